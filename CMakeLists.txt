@@ -1,0 +1,27 @@
+cmake_minimum_required(VERSION 3.18)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Release, or Debug for deal.II's debug library")
+endif()
+project(Equiflux VERSION 0.1.0 LANGUAGES C CXX
+        DESCRIPTION "Heat conduction with a guaranteed error bound")
+
+option(EQUIFLUX_NATIVE "Use the vector instructions of this machine's processor" ON)
+option(EQUIFLUX_TESTS "Offer the test and benchmark targets" ON)
+option(EQUIFLUX_WERROR "Treat the compiler's warnings as errors" OFF)
+option(EQUIFLUX_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
+
+include(GNUInstallDirs)
+include(cmake/Compiler.cmake)
+include(cmake/Dependencies.cmake)
+
+file(GLOB sources CONFIGURE_DEPENDS source/*/*.cc)
+add_library(libequiflux STATIC ${sources})
+set_target_properties(libequiflux PROPERTIES OUTPUT_NAME equiflux)
+target_include_directories(libequiflux PUBLIC include)
+target_link_libraries(libequiflux PUBLIC equiflux_dependencies)
+set_source_files_properties(source/run/command_line.cc PROPERTIES
+                            COMPILE_DEFINITIONS EQUIFLUX_VERSION="${PROJECT_VERSION}")
+
+add_executable(equiflux source/main.cc)
+target_link_libraries(equiflux PRIVATE libequiflux)

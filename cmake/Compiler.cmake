@@ -1,0 +1,28 @@
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+# No -ffast-math: enclosures and the checks for NaN rely on IEEE arithmetic.
+set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+set(CMAKE_CXX_FLAGS_DEBUG "-Og -g1 -D_GLIBCXX_ASSERTIONS")
+add_compile_options(-Wall -Wextra -Wpedantic -fno-math-errno -fopenmp-simd)
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+  # GCC 12 reports these falsely inside its own AVX-512 headers.
+  add_compile_options(-Wno-maybe-uninitialized -Wno-uninitialized -Wno-array-bounds)
+endif()
+if(EQUIFLUX_NATIVE)
+  add_compile_options(-march=native)
+endif()
+if(EQUIFLUX_WERROR)
+  add_compile_options(-Werror)
+endif()
+if(EQUIFLUX_SANITIZE)
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=undefined)
+  add_link_options(-fsanitize=address,undefined)
+endif()
+
+find_program(CCACHE ccache)
+if(CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
+  set(CMAKE_CXX_COMPILER_LAUNCHER ${CCACHE})
+endif()

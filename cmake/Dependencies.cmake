@@ -1,0 +1,33 @@
+find_package(deal.II 9.4 REQUIRED HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
+if(NOT (DEAL_II_WITH_MPI AND DEAL_II_WITH_P4EST AND DEAL_II_WITH_TRILINOS))
+  message(FATAL_ERROR "Equiflux needs a deal.II with MPI, p4est and Trilinos; ${DEAL_II_PATH} lacks one.")
+endif()
+
+set(MPI_CXX_SKIP_MPICXX ON)
+find_package(MPI REQUIRED COMPONENTS CXX)
+find_package(Boost REQUIRED)
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(fmt REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(CLI11 REQUIRED)
+find_path(XSIMD_INCLUDE_DIR xsimd/xsimd.hpp REQUIRED)
+find_package(ZLIB REQUIRED)
+find_path(CHOLMOD_INCLUDE_DIR cholmod.h PATH_SUFFIXES suitesparse REQUIRED)
+find_library(CHOLMOD_LIBRARY cholmod REQUIRED)
+find_path(GMSH_INCLUDE_DIR gmshc.h REQUIRED)
+find_library(GMSH_LIBRARY gmsh REQUIRED)
+
+if(CMAKE_BUILD_TYPE STREQUAL Debug)
+  set(deal_ii_build DEBUG)
+else()
+  set(deal_ii_build RELEASE)
+endif()
+
+add_library(equiflux_dependencies INTERFACE)
+target_include_directories(equiflux_dependencies SYSTEM INTERFACE
+                           ${DEAL_II_INCLUDE_DIRS} ${CHOLMOD_INCLUDE_DIR} ${GMSH_INCLUDE_DIR} ${XSIMD_INCLUDE_DIR})
+target_compile_definitions(equiflux_dependencies INTERFACE
+                           ${DEAL_II_USER_DEFINITIONS} ${DEAL_II_USER_DEFINITIONS_${deal_ii_build}})
+target_link_libraries(equiflux_dependencies INTERFACE
+                      ${DEAL_II_LIBRARIES_${deal_ii_build}} MPI::MPI_CXX Boost::boost Eigen3::Eigen fmt::fmt
+                      nlohmann_json::nlohmann_json CLI11::CLI11 ZLIB::ZLIB ${CHOLMOD_LIBRARY} ${GMSH_LIBRARY})

@@ -1,0 +1,52 @@
+#pragma once
+
+#include "equiflux/algebra/dense.h"
+
+namespace equiflux::algebra {
+
+/// One small matrix for each cell or face, in one allocation. As everywhere in Equiflux,
+/// a row is a mode in time and a column a mode in space.
+class Field {
+ public:
+  Field() = default;
+
+  /// Zero matrices with `columns(i)` columns for i < size.
+  template <class Columns>
+  Field(int rows, int size, const Columns& columns) : rows_(rows) {
+    starts_.reserve(size + 1);
+    for (int i = 0; i < size; ++i) starts_.push_back(starts_.back() + columns(i));
+    values_.resize(starts_.back() * rows);
+  }
+
+  int rows() const { return rows_; }
+  int size() const { return count(starts_) - 1; }
+  Index columns(int i) const { return starts_[i + 1] - starts_[i]; }
+
+  Eigen::Map<Matrix> operator[](int i) { return {values_.data() + starts_[i] * rows_, rows_, columns(i)}; }
+  Eigen::Map<const Matrix> operator[](int i) const { return {values_.data() + starts_[i] * rows_, rows_, columns(i)}; }
+
+  /// The matrices side by side.
+  Eigen::Map<Matrix> all() { return {values_.data(), rows_, starts_.back()}; }
+  Eigen::Map<const Matrix> all() const { return {values_.data(), rows_, starts_.back()}; }
+
+  /// The field whose rows are the combinations `weights` · rows.
+  Field combined(const View& weights) const;
+
+  /// Equally wide matrices, one below the other: the form in which kernels take a batch of cells.
+  Matrix stack(const std::vector<int>& members) const;
+  /// Adds each part of a stack to its member, from column `first` on.
+  void add(const std::vector<int>& members, const View& stacked, Index first = 0);
+
+ private:
+  int rows_ = 0;
+  std::vector<Index> starts_{0};
+  std::vector<double> values_;
+};
+
+/// `weights` · part for each part of a stack.
+Matrix combine_rows(const View& weights, const Matrix& stacked);
+
+/// The sum of squares of each part of a stack.
+Vector squared_norms(const Matrix& stacked, int rows_each);
+
+}  // namespace equiflux::algebra

@@ -1,0 +1,72 @@
+#pragma once
+
+#include "equiflux/formula/program.h"
+#include "equiflux/mesh/cell.h"
+
+#include <deque>
+
+namespace equiflux::data {
+
+struct Material {
+  double conductivity = 1;
+  double capacity = 1;
+  const formula::Program* source = nullptr;
+  const formula::Program* initial_value = nullptr;
+};
+
+/// Either u = temperature, or κ ∂ₙu = inflow − transfer · u.
+struct Condition {
+  int temperature = -1;                      ///< a position in Model::temperatures(), or −1
+  const formula::Program* inflow = nullptr;  ///< heat flux + transfer · ambient temperature
+  double transfer = 0;
+
+  bool is_dirichlet() const { return temperature >= 0; }
+};
+
+/// The problem's data, bound to the coarse cells and faces on which they hold.
+class Model {
+ public:
+  /// Throws an InputError for unknown names, missing values and coefficients that are not admissible.
+  Model(const problem::Physics& physics, const mesh::CoarseMesh& mesh);
+  Model(const Model&) = delete;
+  Model& operator=(const Model&) = delete;
+
+  const Material& material(std::uint32_t tree) const { return materials_[tree]; }
+  const Material& material(const mesh::Cell& cell) const { return materials_[cell.id.tree]; }
+
+  /// κ hᵈ⁻² and c hᵈ, which scale a shape's stiffness and mass.
+  double conductance(const mesh::Cell& cell) const { return material(cell).conductivity * cell.size_to(cell.reference().dim() - 2); }
+  double capacity(const mesh::Cell& cell) const { return material(cell).capacity * cell.size_to(cell.reference().dim()); }
+
+  /// For a face of a coarse cell. Faces inside the domain are as insulated ones.
+  const Condition& condition(std::uint32_t tree, int face) const { return conditions_[condition_of_[tree][face]]; }
+  const Condition& condition(const mesh::Cell& cell, int face) const {
+    return cell.boundaries[face] < 0 ? conditions_[0] : condition(cell.id.tree, cell.boundaries[face]);
+  }
+
+  const std::vector<const formula::Program*>& temperatures() const { return temperatures_; }
+  /// Whether a prescribed temperature is not simply 0.
+  bool needs_lifting() const;
+  /// Whether the boundary holds only zero temperatures and insulation, as the paper's η_X needs.
+  bool is_homogeneous() const;
+
+  /// The sources and boundary data.
+  std::vector<const formula::Program*> time_dependent_data() const;
+
+  /// C with ∫ c v² ≤ C² ∫ κ |∇v|² for all test functions; infinite unless all the boundary is Dirichlet.
+  double friedrichs() const { return friedrichs_; }
+  double total_capacity() const { return total_capacity_; }
+
+ private:
+  class Binder;
+
+  std::deque<formula::Program> programs_;
+  std::vector<Material> materials_;
+  std::vector<Condition> conditions_;
+  std::vector<std::array<int, 6>> condition_of_;
+  std::vector<const formula::Program*> temperatures_;
+  double friedrichs_ = HUGE_VAL;
+  double total_capacity_ = 0;
+};
+
+}  // namespace equiflux::data

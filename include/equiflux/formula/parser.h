@@ -1,0 +1,20 @@
+#pragma once
+
+#include "equiflux/formula/expression.h"
+
+#include <map>
+#include <string>
+#include <string_view>
+
+namespace equiflux::formula {
+
+/// Named formulas. Names that differ only in letter case may both be defined.
+using Definitions = std::map<std::string, Expression>;
+
+/// Reads a formula. Throws an InputError with the cause and the remedy; the caller adds the place.
+Expression parse(std::string_view text, const Definitions& definitions = {});
+
+/// Reads `a = formula; b = formula`, where each formula may use the names before it.
+Definitions parse_definitions(std::string_view text);
+
+}  // namespace equiflux::formula

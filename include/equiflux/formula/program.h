@@ -1,0 +1,57 @@
+#pragma once
+
+#include "equiflux/formula/expression.h"
+
+#include <string>
+#include <vector>
+
+namespace equiflux::formula {
+
+/// Points in space, coordinate by coordinate. A null array stands for zeros.
+struct Points {
+  std::array<const double*, 3> coordinates{};
+  long count = 0;
+};
+
+/// An expression compiled to straight-line code, in which equal parts are computed once.
+class Program {
+ public:
+  struct Instruction {
+    Op op;
+    std::array<int, 3> operands;  ///< earlier instructions; unused ones repeat the first
+    double value;
+    unsigned variables;
+  };
+
+  /// `label` is the place and key that messages name.
+  explicit Program(const Expression& expression = 0, std::string label = {});
+
+  /// Writes the value at point i and time j to values[i + j * points.count]. Parts that depend only on
+  /// the point, or only on the time, are computed once for each. Throws an InputError for NaN or infinity.
+  void evaluate(const Points& points, const std::vector<double>& times, double* values) const;
+
+  /// The value at (x, y, z, t), which may be NaN or infinite.
+  double unchecked(const std::array<double, 4>& at) const;
+
+  /// The value at (x, y, z, t). Throws an InputError for NaN or infinity.
+  double operator()(const std::array<double, 4>& at) const;
+
+  /// The last instruction gives the result.
+  const std::vector<Instruction>& instructions() const { return instructions_; }
+  const Expression& expression() const { return expression_; }
+  const std::string& label() const { return label_; }
+  bool is_zero() const { return expression_.constant() == 0.0; }
+
+ private:
+  class Machine;
+  void assign_registers();
+
+  Expression expression_;
+  std::string label_;
+  std::vector<Instruction> instructions_;
+  std::vector<int> registers_;  ///< for each instruction that depends on the point
+  int register_count_ = 0;
+  std::array<std::vector<int>, 3> stages_;  ///< instructions without the point, without the time, with both
+};
+
+}  // namespace equiflux::formula

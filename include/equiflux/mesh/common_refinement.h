@@ -1,0 +1,52 @@
+#pragma once
+
+#include "equiflux/mesh/grid.h"
+
+#include <deque>
+
+namespace equiflux::mesh {
+
+/// The coarsest mesh that refines both the previous mesh and the current one, within this rank's cells.
+class CommonRefinement {
+ public:
+  struct Member {
+    const Cell* cell;
+    int degree;    ///< the larger of the old and the new
+    int current;   ///< the cell of the grid that holds it
+    int previous;  ///< the previous leaf that holds it
+    /// Where it lies in those two, if it is smaller.
+    const basis::Placement* in_current = nullptr;
+    const basis::Placement* in_previous = nullptr;
+  };
+
+  /// Collective. `previous` are the leaves of the previous mesh that overlap this rank's cells.
+  CommonRefinement(std::shared_ptr<const Grid> grid, std::vector<Leaf> previous);
+  CommonRefinement(const CommonRefinement&) = delete;
+  CommonRefinement& operator=(const CommonRefinement&) = delete;
+
+  const Grid& grid() const { return *grid_; }
+  const ReferenceCell& reference() const { return grid_->reference(); }
+  const std::vector<Leaf>& previous() const { return previous_; }
+
+  int size() const { return count(members_); }
+  long global_size() const { return global_size_; }
+  const Member& operator[](int i) const { return members_[i]; }
+
+  /// The faces on the domain's boundary.
+  struct Face {
+    int member;
+    int face;
+  };
+  const std::vector<Face>& boundary() const { return boundary_; }
+
+ private:
+  std::shared_ptr<const Grid> grid_;
+  std::vector<Leaf> previous_;
+  std::vector<Member> members_;
+  std::vector<Face> boundary_;
+  std::deque<Cell> finer_cells_;
+  std::deque<basis::Placement> placements_;
+  long global_size_;
+};
+
+}  // namespace equiflux::mesh

@@ -1,0 +1,26 @@
+#pragma once
+
+#include "equiflux/mesh/raw_mesh.h"
+
+/// Mesh files. Every reader throws an InputError that names the file and the line or element.
+namespace equiflux::mesh {
+
+/// Reads a file of any of the formats below, which it tells apart by their content.
+RawMesh import_mesh(const files::Path& path);
+
+/// The same for a file's content. `name` is what messages call it.
+RawMesh read_mesh(const std::string& content, const std::string& name);
+
+/// Gmsh 2.2 or 4.1, ASCII or binary, through Gmsh's library, which sees only a checked private copy.
+RawMesh read_gmsh(const std::string& content, const std::string& name);
+
+/// Legacy VTK unstructured grids, ASCII or binary.
+RawMesh read_vtk(const std::string& content, const std::string& name);
+
+RawMesh read_abaqus(const std::string& content, const std::string& name);
+RawMesh read_ucd(const std::string& content, const std::string& name);
+
+/// Refuses a wedge, a pyramid or another kind of element that is no simplex or box.
+[[noreturn]] void refuse_element(const std::string& place, long label, const std::string& kind);
+
+}  // namespace equiflux::mesh

@@ -1,0 +1,60 @@
+#pragma once
+
+#include "equiflux/basis/reference_cell.h"
+
+#include <optional>
+
+namespace equiflux::mesh {
+
+using basis::ReferenceCell;
+
+/// The multilinear map from a reference cell onto a cell.
+class Map {
+ public:
+  Map() = default;
+
+  /// Through the given corners. Distortion at the level of a mesh file's round-off is dropped.
+  Map(const ReferenceCell& reference, const std::array<Point, 8>& corners);
+
+  const ReferenceCell& reference() const { return reference_; }
+  bool is_affine() const { return affine_; }
+
+  /// The coefficient of the product of the coordinates in a set, one bit for each.
+  const Point& term(int axes) const { return terms_[axes]; }
+
+  Point operator()(const Point& x) const { return derivative(0, x); }
+  Matrix of_rows(const Matrix& points) const;
+
+  /// Unused axes are those of the identity.
+  Tensor jacobian(const Point& x) const;
+
+  /// The volume that a unit of the reference measure has at x; negative where the map reflects.
+  double density(const Point& x) const;
+
+  /// The outer normal of a face at a point x of the cell, as long as the area of a unit of the face's measure.
+  Point area_vector(int face, const Point& x) const;
+
+  /// The map of a part of the cell. Its size stays accurate however small the part is.
+  Map restricted(const basis::Placement& part) const;
+
+  /// The map moved to the origin and divided by `size`.
+  Map normalized(double size) const;
+
+  /// The reference point of a point of the closed cell.
+  std::optional<Point> locate(const Point& point) const;
+
+  /// Bounds on density() over the cell.
+  std::pair<double, double> density_range() const;
+
+  /// The least volume spanned by unit vectors along the edges at a corner, scaled to 1 for an ideal cell.
+  double quality() const;
+
+ private:
+  Point derivative(int axes, const Point& x) const;
+
+  ReferenceCell reference_;
+  bool affine_ = true;
+  std::array<Point, 8> terms_;
+};
+
+}  // namespace equiflux::mesh

@@ -1,0 +1,81 @@
+#pragma once
+
+#include "equiflux/algebra/batches.h"
+#include "equiflux/algebra/halo.h"
+#include "equiflux/scheme/skeleton.h"
+
+namespace equiflux::scheme {
+
+/// Vⁿ: all continuous functions with the grid's degree on each cell.
+///
+/// Its unknowns are the hierarchical coefficients on the entities that do not hang, Dirichlet ones included;
+/// the cells' interiors are condensed and stay with the cells. A function is a matrix with a column for each
+/// of this rank's unknowns. Each cell's coefficients follow from them by the cell's terms.
+class Space {
+ public:
+  /// A cell's hierarchical function `mode` takes `weight` times an unknown.
+  struct Term {
+    int mode;
+    int unknown;
+    double weight;
+  };
+  struct Terms {
+    const Term *first, *last;
+    const Term* begin() const { return first; }
+    const Term* end() const { return last; }
+  };
+
+  /// The unknowns of one entity.
+  struct Block : algebra::Halo::Block {
+    bool is_fixed;
+    bool is_vertex;
+    std::array<int, 4> vertices;  ///< the unknowns at those of its corners that do not hang; else −1
+  };
+
+  /// Collective. For the forest's current grid.
+  Space(mesh::Forest& forest, const data::Model& model);
+
+  const mesh::Grid& grid() const { return *grid_; }
+  const std::shared_ptr<const mesh::Grid>& shared_grid() const { return grid_; }
+  const Skeleton& skeleton() const { return skeleton_; }
+  const algebra::Halo& halo() const { return halo_; }
+
+  /// The dimension of Vⁿ.
+  long dimension() const { return dimension_; }
+  /// The number of this rank's unknowns.
+  int size() const { return count(block_of_); }
+  const std::vector<Block>& blocks() const { return blocks_; }
+  const Block& block_of(int unknown) const { return blocks_[block_of_[unknown]]; }
+
+  /// The unknowns on the Dirichlet boundary.
+  const std::vector<int>& fixed() const { return fixed_; }
+
+  /// Collective. Numbers the unknowns of the blocks that `counts` accepts from 0 across all ranks; others get −1.
+  std::vector<long> global_numbers(const std::function<bool(const Block&)>& counts) const;
+
+  Terms terms(int cell) const { return {terms_.data() + starts_[cell], terms_.data() + starts_[cell + 1]}; }
+
+  /// The vertex unknown whose hat function is greatest at a cell's corner. Those of a cell's corners are
+  /// all the hat functions that do not vanish on it.
+  int hat(int cell, int corner) const { return hats_[cell * grid_->reference().corners() + corner]; }
+
+  /// The stacked coefficients of cells that have `modes` functions on their boundary, and the transposed map.
+  Matrix gather(const Matrix& function, const algebra::Batch& cells, Index modes) const;
+  void scatter(const Matrix& stacked, const algebra::Batch& cells, Matrix& function) const;
+
+ private:
+  using Links = std::vector<std::pair<int, double>>;  ///< the unknown and sign of each mode, or −1
+  Links link(const mesh::Map& map, int degree, const std::vector<int>& entities);
+  void add_cell(int cell);
+
+  std::shared_ptr<const mesh::Grid> grid_;
+  Skeleton skeleton_;
+  algebra::Halo halo_;
+  long dimension_ = 0;
+  std::vector<Block> blocks_;
+  std::vector<int> block_of_, block_at_entity_, hats_, fixed_;
+  std::vector<Term> terms_;
+  std::vector<std::size_t> starts_{0};
+};
+
+}  // namespace equiflux::scheme

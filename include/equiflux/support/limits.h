@@ -1,0 +1,27 @@
+#pragma once
+
+#include <cstddef>
+
+/// What the program accepts. doc/parameters.md states these limits to users.
+namespace equiflux::limits {
+
+constexpr std::size_t formula_length = 100'000;
+constexpr int formula_nesting = 200;
+constexpr int formula_depth = 2'000;  ///< chained operations, definitions included
+constexpr std::size_t parameter_file_bytes = std::size_t{16} << 20;
+constexpr std::size_t mesh_file_bytes = std::size_t{1} << 30;
+constexpr int space_degree = 12;
+constexpr int time_degree = 10;
+constexpr long steps = 10'000'000;
+constexpr long cells = 200'000'000;
+constexpr long coarse_cells = 5'000'000;
+constexpr long unknowns = 2'000'000'000;
+constexpr std::size_t study_runs = 1'000;
+constexpr double shortest_step = 1e-12;  ///< relative to the time at which the step ends
+
+/// The deepest refinement level in each dimension; p4est sets those of 2D and 3D.
+constexpr int level(int dim) {
+  return dim == 1 ? 48 : dim == 2 ? 29 : 18;
+}
+
+}  // namespace equiflux::limits

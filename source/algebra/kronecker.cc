@@ -1,0 +1,82 @@
+#include "equiflux/algebra/kronecker.h"
+
+#include <array>
+
+namespace equiflux::algebra {
+
+Kronecker& Kronecker::then(Matrix factor) {
+  const Index inputs = factor.rows();
+  const Index outputs = factor.cols();
+  Matrix transposed = factor.transpose();
+  factors_.push_back({std::move(factor), std::move(transposed), inputs, outputs});
+  return *this;
+}
+
+Kronecker& Kronecker::keep(Index size) {
+  factors_.push_back({{}, {}, size, size});
+  return *this;
+}
+
+Matrix Kronecker::operator()(const Matrix& rows) const {
+  eigen_assert(rows.cols() == inputs());
+  Index outputs = 1;
+  int steps = 0;
+  for (const Factor& factor : factors_) {
+    outputs *= factor.outputs;
+    steps += factor.matrix.size() > 0 ? 1 : 0;
+  }
+  if (outputs == 0 || rows.size() == 0) return Matrix::Zero(rows.rows(), outputs);
+  if (steps == 0) return rows;
+
+  static std::array<std::vector<double>, 2> scratch;
+  Matrix result(rows.rows(), outputs);
+  const double* in = rows.data();
+  Index before = rows.rows();
+  Index after = rows.cols();
+  for (const Factor& factor : factors_) {
+    const Index n = factor.inputs;
+    const Index m = factor.outputs;
+    after /= n;
+    if (factor.matrix.size() > 0) {
+      std::vector<double>& buffer = scratch[--steps % 2];
+      if (steps > 0 && static_cast<Index>(buffer.size()) < before * m * after) buffer.resize(before * m * after);
+      double* out = steps == 0 ? result.data() : buffer.data();
+      if (before == 1)
+        multiply(m, n, after, factor.transposed.data(), m, {in, 1, n}, out);
+      else
+        for (Index i = 0; i < after; ++i)
+          multiply(before, n, m, in + i * before * n, before, {factor.matrix.data(), 1, n}, out + i * before * m);
+      in = out;
+    }
+    before *= m;
+  }
+  return result;
+}
+
+Kronecker Kronecker::transposed() const {
+  Kronecker result = *this;
+  for (Factor& factor : result.factors_) {
+    factor.matrix.swap(factor.transposed);
+    std::swap(factor.inputs, factor.outputs);
+  }
+  return result;
+}
+
+Matrix Kronecker::dense() const {
+  if (factors_.size() == 1 && factors_[0].matrix.size() > 0) return factors_[0].matrix;
+  return (*this)(Matrix::Identity(inputs(), inputs()));
+}
+
+Index Kronecker::inputs() const {
+  Index size = 1;
+  for (const Factor& factor : factors_) size *= factor.inputs;
+  return size;
+}
+
+std::size_t Kronecker::bytes() const {
+  std::size_t size = 0;
+  for (const Factor& factor : factors_) size += 2 * bytes_of(factor.matrix);
+  return size;
+}
+
+}  // namespace equiflux::algebra

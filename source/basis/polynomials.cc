@@ -1,0 +1,88 @@
+#include "equiflux/basis/polynomials.h"
+
+#include "equiflux/support/cache.h"
+
+#include <algorithm>
+
+namespace equiflux::basis {
+namespace {
+
+void dubiner(const ReferenceCell& cell, int degree, const Point& x, double* values) {
+  const double edge = 1 - x[1] - x[2];
+  const double face = 1 - x[2];
+  const Vector first = scaled_jacobi(degree, 0, 0, 2 * x[0] - edge, edge);
+  std::vector<Vector> second(degree + 1);
+  std::vector<Vector> third(degree + 1);
+  for (int n = 0; n <= degree; ++n) {
+    second[n] = scaled_jacobi(degree - n, 2 * n + 1, 0, 2 * x[1] - face, face);
+    if (cell.dim() == 3) third[n] = scaled_jacobi(degree - n, 2 * n + 2, 0, 2 * x[2] - 1, 1);
+  }
+  for (const auto& [i, j, k] : exponents(cell, degree)) {
+    const double plane = std::sqrt((2 * i + 1) * (i + j + 1)) * first[i] * second[i][j];
+    *values++ = cell.dim() == 2 ? plane : plane * std::sqrt((2 * (i + j + k) + 3) / 3.0) * third[i + j][k];
+  }
+}
+
+}  // namespace
+
+const std::vector<Exponents>& exponents(const ReferenceCell& cell, int degree) {
+  static std::map<std::pair<int, int>, std::vector<Exponents>> table;
+  return remember(table, {cell.key(), degree}, [&] {
+    std::vector<Exponents> all;
+    const auto top = [&](int axis) { return axis < cell.dim() ? degree : 0; };
+    for (int k = 0; k <= top(2); ++k)
+      for (int j = 0; j <= top(1); ++j)
+        for (int i = 0; i <= top(0); ++i)
+          if (degree_of(cell, {i, j, k}) <= degree) all.push_back({i, j, k});
+    if (cell.is_simplex())
+      std::stable_sort(all.begin(), all.end(),
+                       [&](const Exponents& a, const Exponents& b) { return degree_of(cell, a) < degree_of(cell, b); });
+    return all;
+  });
+}
+
+int degree_of(const ReferenceCell& cell, const Exponents& mode) {
+  return cell.is_simplex() ? mode[0] + mode[1] + mode[2] : std::max({mode[0], mode[1], mode[2]});
+}
+
+Vector scaled_jacobi(int degree, double alpha, double beta, double x, double s) {
+  Vector p(degree + 1);
+  p[0] = 1;
+  if (degree > 0) p[1] = ((alpha + beta + 2) * x + (alpha - beta) * s) / 2;
+  for (int n = 2; n <= degree; ++n) {
+    const double m = 2 * n + alpha + beta;
+    p[n] = ((m - 1) * (m * (m - 2) * x + (alpha * alpha - beta * beta) * s) * p[n - 1] -
+            2 * (n + alpha - 1) * (n + beta - 1) * m * s * s * p[n - 2]) /
+           (2 * n * (m - n) * (m - 2));
+  }
+  return p;
+}
+
+Matrix legendre(int degree, const Vector& points) {
+  Matrix values(points.size(), degree + 1);
+  const Vector x = 2 * points.array() - 1;
+  const auto coupling = [](int n) { return n / std::sqrt(4.0 * n * n - 1); };
+  for (int n = 0; n <= degree; ++n) {
+    if (n == 0) values.col(0).setOnes();
+    if (n == 1) values.col(1) = x / coupling(1);
+    if (n > 1) values.col(n) = (x.cwiseProduct(values.col(n - 1)) - coupling(n - 1) * values.col(n - 2)) * (1 / coupling(n));
+  }
+  return values.transpose();
+}
+
+Matrix modes_at(const ReferenceCell& cell, int degree, const Matrix& points) {
+  Matrix values = Matrix::Ones(cell.modes(degree), points.rows());
+  if (cell.is_simplex()) {
+    for (Index n = 0; n < points.rows(); ++n) dubiner(cell, degree, points.row(n).transpose(), &values(0, n));
+    return values;
+  }
+  const std::vector<Exponents>& modes = exponents(cell, degree);
+  for (int axis = 0; axis < cell.dim(); ++axis) {
+    const Matrix factors = legendre(degree, points.col(axis));
+    for (Index n = 0; n < points.rows(); ++n)
+      for (int m = 0; m < count(modes); ++m) values(m, n) *= factors(modes[m][axis], n);
+  }
+  return values;
+}
+
+}  // namespace equiflux::basis

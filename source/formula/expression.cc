@@ -1,0 +1,177 @@
+#include "equiflux/formula/expression.h"
+
+#include <algorithm>
+#include <cmath>
+#include <unordered_map>
+
+namespace equiflux::formula {
+namespace {
+
+using Node = Expression::Node;
+
+Expression make(Op op, std::initializer_list<Expression> operands) {
+  Node node;
+  node.op = op;
+  std::array<double, 3> values{};
+  int i = 0;
+  for (const Expression& operand : operands) {
+    node.variables |= operand.node()->variables;
+    node.depth = std::max(node.depth, operand.node()->depth + 1);
+    values[i] = operand.node()->value;
+    node.operands[i++] = operand.node();
+  }
+  if (node.variables == 0) return calculate(op, values[0], values[1], values[2]);
+  return Expression(std::make_shared<const Node>(std::move(node)));
+}
+
+class Differentiator {
+ public:
+  explicit Differentiator(int variable) : mask_(1U << variable) {}
+
+  Expression operator()(const std::shared_ptr<const Node>& node) {
+    if (!node || (node->variables & mask_) == 0) return 0;
+    if (const auto found = done_.find(node.get()); found != done_.end()) return found->second;
+    Expression result = by_chain_rule(Expression(node));
+    return done_.emplace(node.get(), std::move(result)).first->second;
+  }
+
+ private:
+  Expression by_chain_rule(const Expression& f) {
+    const auto& operands = f.node()->operands;
+    const Expression a(operands[0]);
+    const Expression b(operands[1]);
+    const Expression da = (*this)(operands[0]);
+    const Expression db = (*this)(operands[1]);
+    switch (f.node()->op) {
+      case Op::variable: return 1;
+      case Op::negate: return -da;
+      case Op::square: return 2 * a * da;
+      case Op::sqrt: return da * (0.5 / f);
+      case Op::exp: return f * da;
+      case Op::log: return da / a;
+      case Op::sin: return apply(Op::cos, a) * da;
+      case Op::cos: return -(apply(Op::sin, a) * da);
+      case Op::atan: return da / (1 + a * a);
+      case Op::tanh: return (1 - f * f) * da;
+      case Op::erf: return M_2_SQRTPI * apply(Op::exp, -(a * a)) * da;
+      case Op::erfc: return -M_2_SQRTPI * apply(Op::exp, -(a * a)) * da;
+      case Op::abs: return select(apply(Op::less, a, 0), -da, da);
+      case Op::add: return da + db;
+      case Op::subtract: return da - db;
+      case Op::multiply: return da * b + a * db;
+      case Op::divide: return (da - f * db) / b;
+      case Op::power: return b * power(a, b - 1) * da + f * apply(Op::log, a) * db;
+      case Op::atan2: return (b * da - a * db) / (a * a + b * b);
+      case Op::min: return select(apply(Op::less, a, b), da, db);
+      case Op::max: return select(apply(Op::less, a, b), db, da);
+      case Op::select: return select(a, db, (*this)(operands[2]));
+      default: return 0;
+    }
+  }
+
+  unsigned mask_;
+  std::unordered_map<const Node*, Expression> done_;
+};
+
+}  // namespace
+
+Expression::Expression(double value) : node_(std::make_shared<const Node>(Node{Op::constant, value, {}, 0, 0})) {}
+
+Expression Expression::variable(int number) {
+  return Expression(
+      std::make_shared<const Node>(Node{Op::variable, static_cast<double>(number), {}, 1U << number, 0}));
+}
+
+std::optional<double> Expression::constant() const {
+  if (node_->op != Op::constant) return std::nullopt;
+  return node_->value;
+}
+
+double calculate(Op op, double a, double b, double c) {
+  const auto unless_nan = [&](double result) { return std::isunordered(a, b) ? NAN : result; };
+  switch (op) {
+    case Op::negate: return -a;
+    case Op::square: return a * a;
+    case Op::sqrt: return std::sqrt(a);
+    case Op::exp: return std::exp(a);
+    case Op::log: return std::log(a);
+    case Op::sin: return std::sin(a);
+    case Op::cos: return std::cos(a);
+    case Op::atan: return std::atan(a);
+    case Op::tanh: return std::tanh(a);
+    case Op::erf: return std::erf(a);
+    case Op::erfc: return std::erfc(a);
+    case Op::abs: return std::abs(a);
+    case Op::floor: return std::floor(a);
+    case Op::add: return a + b;
+    case Op::subtract: return a - b;
+    case Op::multiply: return a * b;
+    case Op::divide: return a / b;
+    case Op::power: return std::pow(a, b);
+    case Op::atan2: return std::atan2(a, b);
+    case Op::min: return unless_nan(std::min(a, b));
+    case Op::max: return unless_nan(std::max(a, b));
+    case Op::less: return unless_nan(a < b ? 1 : 0);
+    case Op::less_equal: return unless_nan(a <= b ? 1 : 0);
+    case Op::equal: return unless_nan(a == b ? 1 : 0);
+    case Op::select: return std::isnan(a) ? a : a != 0 ? b : c;
+    default: return a;
+  }
+}
+
+Expression apply(Op op, const Expression& a) {
+  return make(op, {a});
+}
+
+Expression apply(Op op, const Expression& a, const Expression& b) {
+  return make(op, {a, b});
+}
+
+Expression select(const Expression& condition, const Expression& yes, const Expression& no) {
+  if (const auto value = condition.constant()) return std::isnan(*value) ? condition : *value != 0 ? yes : no;
+  if (yes.node() == no.node() || (yes.constant() && yes.constant() == no.constant())) return yes;
+  return make(Op::select, {condition, yes, no});
+}
+
+Expression operator-(const Expression& a) {
+  return a.node()->op == Op::negate ? Expression(a.node()->operands[0]) : apply(Op::negate, a);
+}
+
+Expression operator+(const Expression& a, const Expression& b) {
+  if (a.constant() == 0.0) return b;
+  return b.constant() == 0.0 ? a : apply(Op::add, a, b);
+}
+
+Expression operator-(const Expression& a, const Expression& b) {
+  if (a.constant() == 0.0) return -b;
+  return b.constant() == 0.0 ? a : apply(Op::subtract, a, b);
+}
+
+Expression operator*(const Expression& a, const Expression& b) {
+  if (a.constant() == 0.0 || b.constant() == 0.0) return 0;
+  if (a.constant() == 1.0) return b;
+  if (b.constant() == 1.0) return a;
+  return a.node() == b.node() ? apply(Op::square, a) : apply(Op::multiply, a, b);
+}
+
+Expression operator/(const Expression& a, const Expression& b) {
+  if (b.constant() == 1.0 || (a.constant() == 0.0 && b.constant() != 0.0)) return a;
+  return apply(Op::divide, a, b);
+}
+
+Expression power(const Expression& base, const Expression& exponent) {
+  const std::optional<double> n = exponent.constant();
+  if (n == 0.5) return apply(Op::sqrt, base);
+  // Higher powers stay whole, so that enclosures can tell how sharp a peak they make.
+  if (!n || *n != std::floor(*n) || std::abs(*n) > 8) return apply(Op::power, base, exponent);
+  if (*n == 0) return 1;
+  if (*n < 0) return 1 / power(base, -*n);
+  const Expression half = power(base, std::floor(*n / 2));
+  return std::fmod(*n, 2) == 0 ? half * half : half * half * base;
+}
+
+Expression derivative(const Expression& expression, int variable) {
+  return Differentiator(variable)(expression.node());
+}
+
+}  // namespace equiflux::formula

@@ -23,5 +23,11 @@ target_link_libraries(libequiflux PUBLIC equiflux_dependencies)
 set_source_files_properties(source/run/command_line.cc PROPERTIES
                             COMPILE_DEFINITIONS EQUIFLUX_VERSION="${PROJECT_VERSION}")
 
+# Each run leaves this script beside its results.
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS scripts/view.py)
+file(READ scripts/view.py view_script)
+file(CONFIGURE OUTPUT generated/view.py.inc CONTENT "R\"python(@view_script@)python\"\n" @ONLY)
+target_include_directories(libequiflux PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
+
 add_executable(equiflux source/main.cc)
 target_link_libraries(equiflux PRIVATE libequiflux)

@@ -10,17 +10,14 @@ Field Field::combined(const View& weights) const {
   return result;
 }
 
-Matrix Field::stack(const std::vector<int>& members) const {
-  const Index width = columns(members[0]);
+Matrix Field::stack(const std::vector<int>& members, Index first, Index width) const {
   const Index height = Index{rows_} * count(members);
   Matrix result(height, width);
   with_rows(rows_, [&](auto rows) {
     for (Index m = 0; m < count(members); ++m) {
-      const double* from = values_.data() + starts_[members[m]] * rows;
+      const double* from = values_.data() + (starts_[members[m]] + first) * rows;
       double* to = result.data() + m * rows;
-      for (Index j = 0; j < width; ++j, from += rows, to += height)
-#pragma omp simd
-        for (int i = 0; i < static_cast<int>(rows); ++i) to[i] = from[i];
+      for (Index j = 0; j < width; ++j, from += rows, to += height) copy(rows, from, to);
     }
   });
   return result;
@@ -47,7 +44,7 @@ Matrix combine_rows(const View& weights, const Matrix& stacked) {
   return result;
 }
 
-Vector squared_norms(const Matrix& stacked, int rows_each) {
+Vector squared_norms(const View& stacked, int rows_each) {
   Vector sums = Vector::Zero(stacked.rows());
   for (Index j = 0; j < stacked.cols(); ++j) sums += stacked.col(j).cwiseAbs2();
   return sums.reshaped(rows_each, sums.size() / rows_each).colwise().sum().transpose();

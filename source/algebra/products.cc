@@ -98,6 +98,12 @@ Matrix times(const View& a, const View& b) {
 Matrix times_transposed(const View& a, const View& b) {
   eigen_assert(a.cols() == b.cols());
   if (is_large(a.rows(), a.cols(), b.rows())) return a * b.transpose();
+  if (a.rows() < 4 && b.rows() >= 8) {
+    // So few rows would leave the vector registers empty.
+    Matrix turned(b.rows(), a.rows());
+    multiply(b.rows(), b.cols(), a.rows(), b.data(), b.outerStride(), {a.data(), a.outerStride(), 1}, turned.data());
+    return turned.transpose();
+  }
   Matrix out(a.rows(), b.rows());
   multiply(a.rows(), a.cols(), b.rows(), a.data(), a.outerStride(), {b.data(), b.outerStride(), 1}, out.data());
   return out;

@@ -126,4 +126,9 @@ Matrix with_degree(const ReferenceCell& cell, const View& rows, int from, int to
   return result;
 }
 
+Matrix on_part(const ReferenceCell& cell, const View& rows, int from, int to, const Placement* part) {
+  if (part == nullptr) return with_degree(cell, rows, from, to);
+  return with_degree(cell, restriction(cell, from, *part)->to_part(rows), from, to);
+}
+
 }  // namespace equiflux::basis

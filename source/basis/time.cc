@@ -25,6 +25,20 @@ Vector radau_polynomial(int degree) {
   return coefficients;
 }
 
+double oscillation_constant(int degree) {
+  return std::min(1 / M_PI, 0.5 / std::sqrt((degree + 1) * (degree + 2)));
+}
+
+Matrix end_projection(int from, int to, bool at_start) {
+  const auto conditions = [&](int degree) {
+    Matrix rows = Matrix::Identity(to + 1, degree + 1);
+    rows.row(to) = value_at(degree, 1);
+    if (at_start) rows.row(to - 1) = value_at(degree, 0);
+    return rows;
+  };
+  return algebra::times(algebra::right_inverse_and_kernel(conditions(to)), conditions(from));
+}
+
 double jump_weight(const Step& step) {
   const double q = step.degree;
   return step.length() * (q + 1) / ((2 * q + 1) * (2 * q + 3));

@@ -167,7 +167,7 @@ Doubt doubt_about(const Integrand& integrand, const Window& window, const Roughn
 
   const mesh::Shape& shape = *integrand.cell->shape;
   const double density = integrand.face < 0 ? shape.greatest_density() : shape.greatest_area(integrand.face);
-  const double range = enclosure->width() * (integrand.root_of_density ? std::sqrt(density) : density);
+  const double range = enclosure->width() * (integrand.weighted ? density : 1);
   const bool is_shown = range <= 30 * shown;
   if (is_shown || (std::isinf(range) && window.width(wild) <= singular_width)) return doubt;
   doubt.hidden = on_norm * range;

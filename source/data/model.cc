@@ -169,6 +169,8 @@ Model::Model(const problem::Physics& physics, const mesh::CoarseMesh& mesh) {
         conditions_.push_back(binder.condition(tree, f, material.conductivity));
       }
   }
+  for (const Program* g : temperatures_)
+    for (int variable = 0; variable < 4; ++variable) slopes_.emplace_back(derivative(g->expression(), variable), g->label() + ", as its derivative,");
   if (std::all_of(conditions_.begin() + 1, conditions_.end(), [](const Condition& c) { return c.is_dirichlet(); })) {
     const auto [low, high] = mesh.bounding_box();
     friedrichs_ = std::sqrt(greatest_capacity / least_conductivity) / (M_PI * (high - low).head(mesh.dim()).cwiseInverse().norm());

@@ -10,11 +10,11 @@ using algebra::Kronecker;
 
 Vector density(const Integrand& integrand, const Matrix& points) {
   const mesh::Map& map = integrand.cell->shape->map();
-  Vector result(points.rows());
-  for (Index n = 0; n < points.rows(); ++n)
+  Vector result = Vector::Ones(points.rows());
+  for (Index n = 0; n < points.rows() && integrand.weighted; ++n)
     result[n] = integrand.face < 0 ? std::abs(map.density(points.row(n)))
                                    : map.area_vector(integrand.face, map.reference().face(integrand.face).placement(points.row(n))).norm();
-  return integrand.root_of_density ? result.cwiseSqrt() : result;
+  return result;
 }
 
 Matrix values_of(const std::vector<const Integrand*>& integrands, const Matrix& at, const std::vector<double>& times) {

@@ -84,11 +84,15 @@ void prescribe(Forest& forest, const problem::Discretization& formulas, double t
     deeper = parallel::any(deeper);
     forest.adapt(wishes);
   }
+  prescribe_degrees(forest, formulas, t);
+}
+
+void prescribe_degrees(Forest& forest, const problem::Discretization& formulas, double t) {
   const Grid& grid = *forest.grid();
-  wishes = wishes_for(grid.leaves());
+  std::vector<Wish> wishes = wishes_for(grid.leaves());
   parallel::together([&] {
     for (int i = 0; i < grid.size(); ++i)
-      wishes[i].degree = degree_at(formulas.space_degree, grid[i].map(coarse.reference.centre()), t, 1, limits::space_degree);
+      wishes[i].degree = degree_at(formulas.space_degree, grid[i].map(grid.reference().centre()), t, 1, limits::space_degree);
   });
   forest.adapt(wishes);
 }

@@ -69,7 +69,7 @@ RawMesh built_in_shape(const problem::Geometry& geometry) {
   RawMesh mesh;
   mesh.source = "Geometry";
   Position last = grid.cells;
-  last.tail(3 - geometry.dimension).setZero();
+  for (int axis = 0; axis < 3; ++axis) last[axis] = axis < geometry.dimension ? last[axis] : 0;
   mesh.nodes.resize(grid.node(last) + 1, Point::Zero());
   for (int k = 0; k < grid.cells[2]; ++k)
     for (int j = 0; j < grid.cells[1]; ++j)

@@ -97,7 +97,7 @@ class DirectSolver : public CondensedSolver {
     std::map<int, Dense<Scalar>> received;
     for (auto& [rank, message] : mail)
       while (!message.exhausted()) {
-        const int element = message.take<int>();
+        const int element = message.template take<int>();
         Dense<Scalar>& matrix = received[element];
         matrix.resize(count(plan_.elimination->elements[element]), count(plan_.elimination->elements[element]));
         message.take(matrix.data(), matrix.size());

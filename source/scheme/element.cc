@@ -14,7 +14,7 @@ using algebra::times_transposed;
 /// The mass and stiffness matrices of functions given by their orthonormal coefficients.
 std::pair<Matrix, Matrix> gram_matrices(const Matrix& functions, const mesh::Shape& shape, int degree, const std::array<double, 6>& biot) {
   const basis::ReferenceCell& cell = shape.map().reference();
-  const Metric metric({&shape}, static_cast<int>(functions.rows()), degree + 1);
+  const Metric metric({&shape}, static_cast<int>(functions.rows()), degree);
   const Matrix values = metric.sampled(functions, degree);
   const Components gradient = metric.sampled(gradient_of(cell, functions, degree), degree);
   const Components flow = metric.times_metric(gradient);

@@ -2,6 +2,7 @@
 
 #include "equiflux/scheme/multigrid.h"
 #include "equiflux/scheme/stars.h"
+#include <utility>
 
 namespace equiflux::scheme {
 namespace {

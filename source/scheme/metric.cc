@@ -13,7 +13,7 @@ Components gradient_of(const basis::ReferenceCell& cell, const Matrix& rows, int
 Metric::Metric(std::vector<const mesh::Shape*> shapes, int rows_each, int degree)
     : shapes_(std::move(shapes)), cell_(shapes_[0]->map().reference()), rows_each_(rows_each), degree_(degree) {
   if (shapes_[0]->is_affine()) return;
-  points_ = degree + shapes_[0]->extra_points();
+  points_ = degree + 1 + shapes_[0]->extra_points();
   root_weights_ = basis::gauss(cell_, points_).weights.cwiseSqrt();
   for (const mesh::Shape* shape : shapes_) samples_.push_back(shape->samples(points_));
 }

@@ -19,7 +19,7 @@ std::pair<int, double> oriented(int position, const basis::Exponents& mode, cons
 }  // namespace
 
 Space::Space(mesh::Forest& forest, const data::Model& model)
-    : grid_(forest.grid()), skeleton_(forest, model), block_at_entity_(skeleton_.size(), -1) {
+    : grid_(forest.grid()), skeleton_(std::make_shared<const Skeleton>(forest, model)), block_at_entity_(skeleton_->size(), -1) {
   double dimension = 0;
   for (int cell = 0; cell < grid_->size(); ++cell) {
     add_cell(cell);
@@ -33,30 +33,45 @@ Space::Space(mesh::Forest& forest, const data::Model& model)
   halo_ = algebra::Halo({blocks_.begin(), blocks_.end()});
 }
 
-Space::Links Space::link(const mesh::Map& map, int degree, const std::vector<int>& entities) {
-  const basis::ReferenceCell& reference = map.reference();
-  const std::vector<int>& starts = basis::entity_starts(reference, degree);
+Space::Space(const Space& space, int extra)
+    : grid_(space.grid_), skeleton_(space.skeleton_), extra_(extra), block_at_entity_(skeleton_->size(), -1) {
+  for (int cell = 0; cell < grid_->size(); ++cell) {
+    const Terms plain = space.terms(cell);
+    if (std::any_of(plain.begin(), plain.end(), [&](const Term& term) { return space.block_of(term.unknown).is_fixed; }))
+      add_cell(cell);
+    else
+      starts_.push_back(terms_.size());
+  }
+}
+
+Space::Links Space::link(int cell, bool in_parent, const std::vector<int>& entities) {
+  const basis::ReferenceCell& reference = grid_->reference();
+  const mesh::Map map = in_parent ? parent_map((*grid_)[cell]) : (*grid_)[cell].map;
+  const std::vector<int>& starts = basis::entity_starts(reference, degree(cell));
   Links links(starts[entities.size()], {-1, 0});
   for (int e = 0; e < count(entities); ++e) {
     if (entities[e] < 0) continue;
     const basis::Entity& entity = reference.entities()[e];
-    const Skeleton::Entity& shared = skeleton_[entities[e]];
-    const int size = reference.of_dim(entity.dim).bubbles(shared.degree);
-    if (size == 0) continue;
+    const Skeleton::Entity& shared = skeleton()[entities[e]];
+    const int least = shared.degree + extra_;
+    const int size = reference.of_dim(entity.dim).bubbles(least);
+    if (size == 0 || (extra_ > 0 && !shared.is_dirichlet())) continue;
+
     int& number = block_at_entity_[entities[e]];
     if (number < 0) {
       number = count(blocks_);
-      blocks_.push_back({{static_cast<int>(shared.owner), shared.name, this->size(), size}, shared.is_dirichlet(), entity.dim == 0, {-1, -1, -1, -1}});
+      blocks_.push_back({{static_cast<int>(shared.owner), shared.name, this->size(), size}, shared.is_dirichlet(), entity.dim == 0, {-1, -1, -1, -1},
+                         entities[e], cell, e, in_parent});
       block_of_.resize(block_of_.size() + size, number);
       for (int c = 0; c < count(entity.corners); ++c) blocks_.back().vertices[c] = entity.dim == 0 ? this->size() - 1 : links[entity.corners[c]].first;
     }
     const auto first = static_cast<int>(blocks_[number].first);
-    if (shared.degree <= 2 || entity.dim == 0) {
+    if (least <= 2 || entity.dim == 0) {
       links[starts[e]] = {first, 1};
       continue;
     }
     const mesh::Orientation orientation = mesh::orientation_of(map, entity);
-    const std::vector<basis::Exponents>& modes = basis::bubble_exponents(reference.of_dim(entity.dim), shared.degree);
+    const std::vector<basis::Exponents>& modes = basis::bubble_exponents(reference.of_dim(entity.dim), least);
     for (int m = 0; m < size; ++m) {
       const auto [position, sign] = oriented(m, modes[m], orientation);
       links[starts[e] + m] = {first + position, sign};
@@ -66,24 +81,37 @@ Space::Links Space::link(const mesh::Map& map, int degree, const std::vector<int
 }
 
 void Space::add_cell(int cell) {
-  const mesh::Cell& own = (*grid_)[cell];
-  const basis::ReferenceCell& reference = own.reference();
-  const int degree = grid_->degree(cell);
+  const basis::ReferenceCell& reference = grid_->reference();
   std::vector<int> entities(reference.entities().size() - 1);
-  for (int e = 0; e < count(entities); ++e) entities[e] = skeleton_.of_cell(cell, e);
-  const Links links = link(own.map, degree, entities);
+  for (int e = 0; e < count(entities); ++e) entities[e] = skeleton_->of_cell(cell, e);
+  const Links links = link(cell, false, entities);
   for (int m = 0; m < count(links); ++m)
     if (links[m].first >= 0) terms_.push_back({m, links[m].first, links[m].second});
 
   Links above;
-  if (skeleton_.has_hanging(cell)) {
-    above = link(parent_map(own), degree, skeleton_.of_parent(cell));
-    for (const basis::Inheritance& part : basis::inheritance(reference, degree, own.child_number()))
-      if (const auto& [unknown, sign] = above[part.parent_mode]; unknown >= 0 && skeleton_.hangs(cell, part.entity))
+  if (skeleton_->has_hanging(cell)) {
+    above = link(cell, true, skeleton_->of_parent(cell));
+    for (const basis::Inheritance& part : basis::inheritance(reference, degree(cell), (*grid_)[cell].child_number()))
+      if (const auto& [unknown, sign] = above[part.parent_mode]; unknown >= 0 && skeleton_->hangs(cell, part.entity))
         terms_.push_back({part.mode, unknown, sign * part.weight});
   }
-  for (int c = 0; c < reference.corners(); ++c) hats_.push_back((skeleton_.hangs(cell, c) ? above : links)[c].first);
+  for (int c = 0; c < reference.corners(); ++c) hats_.push_back((skeleton_->hangs(cell, c) ? above : links)[c].first);
   starts_.push_back(terms_.size());
+}
+
+mesh::Map Space::map_of(const Block& block) const {
+  return block.in_parent ? parent_map((*grid_)[block.cell]) : (*grid_)[block.cell].map;
+}
+
+void Space::set(const Block& block, const View& bubbles, Matrix& function) const {
+  const basis::Entity& entity = grid_->reference().entities()[block.in_cell];
+  const mesh::Orientation orientation = mesh::orientation_of(map_of(block), entity);
+  const std::vector<basis::Exponents>& modes =
+      basis::bubble_exponents(grid_->reference().of_dim(entity.dim), skeleton()[block.entity].degree + extra_);
+  for (int m = 0; m < block.size; ++m) {
+    const auto [position, sign] = oriented(m, modes[m], orientation);
+    function.col(block.first + position) = sign * bubbles.col(m);
+  }
 }
 
 std::vector<long> Space::global_numbers(const std::function<bool(const Block&)>& counts) const {

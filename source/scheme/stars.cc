@@ -1,6 +1,7 @@
 #include "equiflux/scheme/stars.h"
 
 #include <string_view>
+#include <utility>
 
 namespace equiflux::scheme {
 

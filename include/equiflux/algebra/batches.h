@@ -55,6 +55,12 @@ void add_scaled(Size size, double factor, const double* from, double* to) {
   for (Index i = 0; i < static_cast<Index>(size); ++i) to[i] += factor * from[i];
 }
 
+template <class Size>
+void copy(Size size, const double* from, double* to) {
+#pragma omp simd
+  for (Index i = 0; i < static_cast<Index>(size); ++i) to[i] = from[i];
+}
+
 /// `value(member)` on each of that member's rows in a stack.
 template <class Value>
 Vector by_row(const Batch& batch, int rows_each, const Value& value) {

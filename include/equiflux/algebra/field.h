@@ -33,7 +33,8 @@ class Field {
   Field combined(const View& weights) const;
 
   /// Equally wide matrices, one below the other: the form in which kernels take a batch of cells.
-  Matrix stack(const std::vector<int>& members) const;
+  Matrix stack(const std::vector<int>& members) const { return stack(members, 0, columns(members[0])); }
+  Matrix stack(const std::vector<int>& members, Index first, Index width) const;
   /// Adds each part of a stack to its member, from column `first` on.
   void add(const std::vector<int>& members, const View& stacked, Index first = 0);
 
@@ -47,6 +48,6 @@ class Field {
 Matrix combine_rows(const View& weights, const Matrix& stacked);
 
 /// The sum of squares of each part of a stack.
-Vector squared_norms(const Matrix& stacked, int rows_each);
+Vector squared_norms(const View& stacked, int rows_each);
 
 }  // namespace equiflux::algebra

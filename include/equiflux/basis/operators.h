@@ -41,4 +41,7 @@ const std::vector<int>& embedding(const ReferenceCell& cell, int low, int high);
 /// The same polynomials in the basis of a higher degree, or their L² projections onto a lower one.
 Matrix with_degree(const ReferenceCell& cell, const View& rows, int from, int to);
 
+/// Polynomials on a part of the cell, or on all of it if that is null, in the basis of no lower a degree.
+Matrix on_part(const ReferenceCell& cell, const View& rows, int from, int to, const Placement* part);
+
 }  // namespace equiflux::basis

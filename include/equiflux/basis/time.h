@@ -28,6 +28,13 @@ Matrix upwind_derivative(int degree);
 /// The q + 2 coefficients of (−1)^q (L_q − L_{q+1})/2, by which the jump enters the Radau reconstruction.
 Vector radau_polynomial(int degree);
 
+/// C_q, with which ‖∫ v‖ ≤ C_q τ ‖v‖ for all v that are orthogonal to degree q.
+double oscillation_constant(int degree);
+
+/// From the coefficients of degree `from` to those of the polynomial of degree `to` that has the same value
+/// at the slab's end, if `at_start` also at its start, and as many equal moments as that leaves room for.
+Matrix end_projection(int from, int to, bool at_start);
+
 /// ∫ ‖∇(u − ℐu)‖² over a slab, per unit ‖∇⟦u⟧‖².
 double jump_weight(const Step& step);
 

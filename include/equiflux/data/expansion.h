@@ -22,7 +22,7 @@ struct Integrand {
   const mesh::Cell* cell = nullptr;
   int face = -1;
   int degree = 0;
-  bool root_of_density = false;  ///< weigh by the density's square root instead
+  bool weighted = true;  ///< false leaves the density out
 
   Tail price;  ///< what a unit of each tail adds to the bound
   /// The part beyond this degree, at this price, hints at the error of the discretisation.

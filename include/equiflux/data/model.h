@@ -45,6 +45,9 @@ class Model {
   }
 
   const std::vector<const formula::Program*>& temperatures() const { return temperatures_; }
+  /// A temperature's derivative by one of the four variables.
+  const formula::Program& temperature_slope(int temperature, int variable) const { return slopes_[4 * temperature + variable]; }
+
   /// Whether a prescribed temperature is not simply 0.
   bool needs_lifting() const;
   /// Whether the boundary holds only zero temperatures and insulation, as the paper's η_X needs.
@@ -60,7 +63,7 @@ class Model {
  private:
   class Binder;
 
-  std::deque<formula::Program> programs_;
+  std::deque<formula::Program> programs_, slopes_;
   std::vector<Material> materials_;
   std::vector<Condition> conditions_;
   std::vector<std::array<int, 6>> condition_of_;

@@ -32,6 +32,12 @@ class CommonRefinement {
   long global_size() const { return global_size_; }
   const Member& operator[](int i) const { return members_[i]; }
 
+  std::vector<const Shape*> shapes(const std::vector<int>& members) const {
+    std::vector<const Shape*> result(members.size());
+    for (std::size_t m = 0; m < members.size(); ++m) result[m] = members_[members[m]].cell->shape.get();
+    return result;
+  }
+
   /// The faces on the domain's boundary.
   struct Face {
     int member;

@@ -19,4 +19,7 @@ SizeEstimate estimate_size(const CoarseMesh& coarse, const problem::Discretizati
 /// Collective. Makes the forest the mesh that the formulas give for time t.
 void prescribe(Forest& forest, const problem::Discretization& formulas, double t);
 
+/// Collective. The same for the degrees alone.
+void prescribe_degrees(Forest& forest, const problem::Discretization& formulas, double t);
+
 }  // namespace equiflux::mesh

@@ -30,14 +30,22 @@ class Space {
     bool is_fixed;
     bool is_vertex;
     std::array<int, 4> vertices;  ///< the unknowns at those of its corners that do not hang; else −1
+    int entity;                   ///< its number in the skeleton
+    /// A cell that has the entity, or whose parent has it, and its number there.
+    int cell, in_cell;
+    bool in_parent;
   };
 
   /// Collective. For the forest's current grid.
   Space(mesh::Forest& forest, const data::Model& model);
 
+  /// Only the functions on the Dirichlet boundary of `space`, with `extra` more degrees. It has no halo.
+  Space(const Space& space, int extra);
+
+  int degree(int cell) const { return grid_->degree(cell) + extra_; }
   const mesh::Grid& grid() const { return *grid_; }
   const std::shared_ptr<const mesh::Grid>& shared_grid() const { return grid_; }
-  const Skeleton& skeleton() const { return skeleton_; }
+  const Skeleton& skeleton() const { return *skeleton_; }
   const algebra::Halo& halo() const { return halo_; }
 
   /// The dimension of Vⁿ.
@@ -47,6 +55,12 @@ class Space {
   const std::vector<Block>& blocks() const { return blocks_; }
   const Block& block_of(int unknown) const { return blocks_[block_of_[unknown]]; }
 
+  /// The block of one of the skeleton's entities, or null.
+  const Block* block_at(int entity) const { return block_at_entity_[entity] < 0 ? nullptr : &blocks_[block_at_entity_[entity]]; }
+  /// The map of the cell, or its parent, that has a block's entity.
+  mesh::Map map_of(const Block& block) const;
+  /// Sets a block's unknowns from the coefficients of its bubbles in the frame of map_of().
+  void set(const Block& block, const View& bubbles, Matrix& function) const;
   /// The unknowns on the Dirichlet boundary.
   const std::vector<int>& fixed() const { return fixed_; }
 
@@ -65,11 +79,12 @@ class Space {
 
  private:
   using Links = std::vector<std::pair<int, double>>;  ///< the unknown and sign of each mode, or −1
-  Links link(const mesh::Map& map, int degree, const std::vector<int>& entities);
+  Links link(int cell, bool in_parent, const std::vector<int>& entities);
   void add_cell(int cell);
 
   std::shared_ptr<const mesh::Grid> grid_;
-  Skeleton skeleton_;
+  std::shared_ptr<const Skeleton> skeleton_;
+  int extra_ = 0;
   algebra::Halo halo_;
   long dimension_ = 0;
   std::vector<Block> blocks_;

@@ -1,0 +1,30 @@
+#pragma once
+
+#include "equiflux/basis/time.h"
+#include <functional>
+
+namespace equiflux::adapt {
+
+/// The length and degree that the next attempt should have.
+struct Pace {
+  double length = 0;
+  int degree = 0;
+};
+
+/// A slab's squared error in time, and the energy of its solution's highest mode in time.
+struct TimeError {
+  basis::Step step;
+  double error = 0;
+  double top_mode = 0;
+};
+
+/// The squared error in time that a step of some length may have.
+using Target = std::function<double(double)>;
+
+/// The pace that advances fastest for its cost, with a length of at most `longest`.
+Pace next_pace(const TimeError& last, const Target& target, double longest, bool adapts_degree);
+
+/// A pace for repeating a slab. The attempt before, if it had a length, tells how fast the error really falls.
+Pace retry_pace(const TimeError& last, const TimeError& before, const Target& target, bool adapts_degree);
+
+}  // namespace equiflux::adapt

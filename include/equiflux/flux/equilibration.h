@@ -1,0 +1,36 @@
+#pragma once
+
+#include "equiflux/scheme/slab.h"
+#include <memory>
+
+namespace equiflux::flux {
+
+/// The equilibrated flux σ ≈ −κ∇u on the members of a slab's cover.
+struct Flux {
+  /// Its Piola transform σ̂, with σ = h¹⁻ᵈ F σ̂ / J: the components, of flux_degree() + 1, side by side.
+  algebra::Field values;
+  /// What ∇̂·σ̂ was asked to be: hᵈ J (f_hτ − c ∂ₜℐu), of flux_degree().
+  algebra::Field balance;
+
+  /// The stacked components on members of equal flux_degree().
+  scheme::Components components(const algebra::Batch& members, int dim) const;
+};
+
+/// Sums the paper's σ_a over all vertices. It keeps the patches for as long as the cover stays the same.
+class Equilibrator {
+ public:
+  explicit Equilibrator(const data::Model& model);
+  ~Equilibrator();
+
+  /// Collective.
+  Flux operator()(const scheme::Slab& slab);
+
+ private:
+  struct Layout;
+  class Pass;
+
+  const data::Model& model_;
+  std::unique_ptr<Layout> layout_;
+};
+
+}  // namespace equiflux::flux

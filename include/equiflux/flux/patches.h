@@ -1,0 +1,52 @@
+#pragma once
+
+#include "equiflux/data/model.h"
+#include "equiflux/flux/patch_problem.h"
+#include "equiflux/scheme/cover.h"
+#include <memory>
+#include <vector>
+
+namespace equiflux::flux {
+
+/// The patches ω_a of a cover, each solved on the rank that owns its vertex.
+///
+/// A member has a share in the patch of each of its slots: the outflow that the patch asks of it, then a
+/// reaction or a flux for each of its open faces. Share number `member · corners + slot` is that of a slot.
+class Patches {
+ public:
+  /// Collective.
+  Patches(const scheme::Cover& cover, const data::Model& model);
+
+  /// The faces of a share whose flux is unknown, one bit each: those inside ω_a and, for a vertex with a
+  /// prescribed temperature, those that have one.
+  unsigned open_faces(int share) const { return open_faces_[share]; }
+
+  /// Zeros for all shares, those that other ranks have in this rank's patches included.
+  algebra::Field zero_shares(int rows) const;
+
+  /// Collective. Replaces the reactions by the fluxes.
+  void solve(algebra::Field& shares) const;
+
+ private:
+  /// The patches of one pattern.
+  struct Group {
+    Pattern pattern;
+    std::vector<int> shares;  ///< patch by patch
+    mutable std::weak_ptr<const PatchProblem> problem;
+  };
+  struct Entry {
+    int vertex;
+    int slot;
+    const mesh::Cell* cell;
+    int share;
+  };
+
+  void group(const scheme::Cover& cover, const data::Model& model, std::vector<Entry> entries);
+
+  std::vector<unsigned char> open_faces_;
+  std::vector<int> widths_;
+  std::vector<Group> groups_;
+  algebra::Halo halo_;
+};
+
+}  // namespace equiflux::flux

@@ -1,0 +1,34 @@
+#pragma once
+
+#include "equiflux/adapt/controller.h"
+#include "equiflux/output/results.h"
+#include "equiflux/problem/parameters.h"
+#include <map>
+#include <optional>
+#include <string>
+
+namespace equiflux::output {
+
+/// What a run must share with a checkpoint to continue it: a checksum for the mesh and for each parameter.
+using Fingerprint = std::map<std::string, std::uint32_t>;
+Fingerprint fingerprint(const problem::Parameters& parameters, const mesh::CoarseMesh& mesh);
+
+/// A run between two slabs. The ranks' parts, in their order, run along the curve.
+struct Checkpoint {
+  Record record;
+  adapt::Course course;
+  Bookmark bookmark;
+  scheme::State state;
+  std::vector<mesh::Leaf> next_mesh;
+};
+
+/// Collective. Replaces the checkpoint in a folder of results in one atomic step.
+void write_checkpoint(const files::Path& folder, const Fingerprint& fingerprint, const Checkpoint& checkpoint);
+
+/// Collective, on any number of ranks. Throws an InputError if it is damaged or from another problem.
+std::optional<Checkpoint> read_checkpoint(const files::Path& folder, const Fingerprint& fingerprint);
+
+bool has_checkpoint(const files::Path& folder);
+void remove_checkpoint(const files::Path& folder);
+
+}  // namespace equiflux::output

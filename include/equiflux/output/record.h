@@ -1,0 +1,45 @@
+#pragma once
+
+#include "equiflux/estimate/bound.h"
+#include "equiflux/estimate/continuity.h"
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace equiflux::output {
+
+/// Wall time over all attempts.
+struct Seconds {
+  double total = 0, assemble = 0, solve = 0, estimate = 0, adapt = 0, error = 0, output = 0;
+
+  Seconds& operator+=(const Seconds& other) {
+    for (const auto part : {&Seconds::assemble, &Seconds::solve, &Seconds::estimate, &Seconds::adapt, &Seconds::error, &Seconds::output}) this->*part += other.*part;
+    return *this;
+  }
+};
+
+/// All that is known of a run so far.
+struct Record {
+  double time = 0;
+  long slabs = 0, attempts = 0, max_dofs = 0, space_time_dofs = 0;
+  int max_iterations = 0;
+  long stalls = 0;
+  std::optional<double> tolerance;  ///< absolute; for a relative one, what the pilot sweeps made of it
+  estimate::Totals totals;
+  double error = 0, reconstruction_error = 0;  ///< squared
+  double local_efficiency = 0;
+  estimate::Jumps jumps;
+  double equilibration = 0;
+  estimate::Heat heat;
+  std::string no_bound;  ///< why there is none, if so
+  Seconds seconds;
+
+  std::optional<double> bound() const { return no_bound.empty() ? std::optional(totals.bound()) : std::nullopt; }
+
+  /// The bound on the root mean square, weighted by heat capacity, of the temperature's error at `time`.
+  std::optional<double> rms_bound(const data::Model& model) const {
+    return no_bound.empty() ? std::optional(totals.bound_at_end() / std::sqrt(model.total_capacity())) : std::nullopt;
+  }
+};
+
+}  // namespace equiflux::output

@@ -1,0 +1,32 @@
+#pragma once
+
+#include "equiflux/mesh/coarse_mesh.h"
+#include "equiflux/output/record.h"
+#include "equiflux/support/stopwatch.h"
+#include <string>
+
+namespace equiflux::output {
+
+/// What the first rank tells the user. Warnings go to standard error, even when it is quiet.
+class Terminal {
+ public:
+  explicit Terminal(bool quiet);
+
+  void say(const std::string& text);
+  void warn(const std::string& text);
+
+  /// One line that is overwritten on a terminal, and otherwise repeated now and then.
+  void show_progress(const Record& record, long dofs, double end_time, const char* phase);
+  void end_progress();
+
+ private:
+  bool quiet_, is_interactive_;
+  bool line_is_open_ = false;
+  Stopwatch since_shown_;
+  int tenth_shown_ = -1;
+};
+
+/// Cell counts, volume, worst quality and groups.
+std::string describe_mesh(const mesh::CoarseMesh& mesh);
+
+}  // namespace equiflux::output

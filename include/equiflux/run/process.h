@@ -1,0 +1,32 @@
+#pragma once
+
+#include <exception>
+
+/// The process around a run: MPI, signals and the way out.
+namespace equiflux::run {
+
+/// Starts MPI, if the process was started by a launcher, and ends it.
+class Process {
+ public:
+  Process(int& argc, char**& argv);
+  ~Process();
+  Process(const Process&) = delete;
+  Process& operator=(const Process&) = delete;
+
+  /// Prints an error once and returns the exit code for it. If not all ranks have one, it ends them all.
+  static int report(const std::exception& error);
+};
+
+/// 2 for bad input, else 1.
+int exit_code_for(const std::exception& error);
+
+/// From now on SIGINT and SIGTERM are only noted, the first time.
+void catch_signals();
+
+/// Collective. The signal that any rank has noted, or 0.
+int caught_signal();
+
+/// The most memory that this rank has used, in bytes.
+double peak_memory();
+
+}  // namespace equiflux::run

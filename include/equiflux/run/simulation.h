@@ -1,0 +1,42 @@
+#pragma once
+
+#include "equiflux/output/summary.h"
+#include "equiflux/output/terminal.h"
+#include "equiflux/problem/parameters.h"
+#include "equiflux/run/sweep.h"
+#include <memory>
+
+namespace equiflux::run {
+
+/// One run, from its parameters to its summary. All its methods are collective.
+class Simulation {
+ public:
+  /// Checks all input and writes nothing. Throws an InputError.
+  Simulation(const problem::Parameters& parameters, output::Terminal& terminal);
+
+  const mesh::CoarseMesh& coarse_mesh() const { return *forest_->coarse(); }
+
+  /// Solves and writes the results. If `resume`, it goes on from the checkpoint, if there is one.
+  output::Summary run(bool resume);
+
+ private:
+  std::optional<double> absolute_tolerance(output::Record& pilots);
+  void march(Sweep& sweep, const output::Fingerprint& fingerprint);
+  output::Summary conclude(Sweep& sweep, std::optional<output::Status> status, const std::string& reason);
+
+  Stopwatch watch_;
+  const problem::Parameters& parameters_;
+  output::Terminal& terminal_;
+  problem::Settings settings_;
+  std::unique_ptr<mesh::Forest> forest_;
+  data::Model model_;
+  output::Results results_;
+  double seconds_before_ = 0;
+  
+  std::vector<std::array<double, 4>> by_rank_;
+};
+
+/// The text of parameters.prm: all values, with a mesh file's path such that it holds from the folder of results.
+std::string repeatable(problem::Parameters parameters);
+
+}  // namespace equiflux::run

@@ -1,0 +1,51 @@
+#pragma once
+
+#include "equiflux/adapt/controller.h"
+#include "equiflux/estimate/true_error.h"
+#include "equiflux/output/checkpoint.h"
+#include <functional>
+#include <optional>
+
+namespace equiflux::run {
+
+/// One pass from t = 0 to the end time, slab by slab. All its methods are collective.
+class Sweep {
+ public:
+  /// Told of each accepted slab, with the start if it is the first, and the attempts that it took.
+  using Observer = std::function<void(const output::Finished&, const scheme::Start*, int)>;
+
+  /// Starts at t = 0, on the mesh that the parameters prescribe. Adapts if there is a tolerance.
+  Sweep(const problem::Settings& settings, const data::Model& model, mesh::Forest& forest, std::optional<double> tolerance, bool measures_error);
+
+  /// Jumps to where a checkpoint was taken.
+  void resume(output::Checkpoint checkpoint);
+  /// All of a checkpoint but the bookmark.
+  output::Checkpoint checkpoint();
+
+  /// Makes one attempt at the next slab.
+  void attempt(const Observer& observer);
+
+  bool is_done() const { return record_.time >= settings_.physics.end_time; }
+  output::Record& record() { return record_; }
+  const std::set<std::string>& limits() { return controller_.course().limits; }
+
+ private:
+  const scheme::Start* project_initial_value();
+  void withdraw_bound(const std::string& reason);
+  void enter(const scheme::Slab& slab, const flux::Flux& sigma, const estimate::Indicators& indicators);
+
+  const problem::Settings& settings_;
+  const data::Model& model_;
+  mesh::Forest& forest_;
+  output::Record record_;
+  scheme::Solver solver_;
+  flux::Equilibrator equilibrate_;
+  estimate::ContinuityCheck check_continuity_;
+  std::optional<estimate::ErrorMeter> measure_error_;
+  adapt::Controller controller_;
+  std::optional<scheme::Start> start_;
+  std::vector<double> initial_;  ///< η_init² on the cells of start_
+  scheme::State state_;
+};
+
+}  // namespace equiflux::run

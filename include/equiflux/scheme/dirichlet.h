@@ -1,0 +1,46 @@
+#pragma once
+
+#include "equiflux/scheme/slab.h"
+#include "equiflux/scheme/space.h"
+#include <vector>
+
+namespace equiflux::scheme {
+
+/// The boundary temperature in a space, and the lifting of what the space misses of it.
+///
+/// The temperature is first fitted with lifting_degrees() more degrees, entity by entity, so that the fit is
+/// continuous. The space takes the leading coefficients of that fit, and the lifting the others.
+class Dirichlet {
+ public:
+  Dirichlet(const Space& space, const data::Model& model);
+
+  /// The fit on a slab.
+  struct Fit {
+    Matrix modes;   ///< in time; it is exact at both ends
+    Matrix before;  ///< just before the slab
+  };
+  /// Collective. A step of length 0 stands for the first instant.
+  Fit fit(const basis::Step& step) const;
+
+  /// Collective. The function of the space that the scheme imposes: exact at the slab's end, and with the
+  /// fit's moments up to degree q − 1.
+  Matrix imposed(const Fit& fit, int degree) const;
+
+  /// Collective. The lifting on the current cells at the end of a slab.
+  algebra::Field lifting_at_end(const Fit& fit) const;
+
+  /// Collective. The lifting on a slab, which continues that at the end of the one before.
+  Lifting lifting(const Fit& fit, const Cover& cover, int degree, const algebra::Field& previous) const;
+
+ private:
+  Matrix truncated(const Matrix& rich) const;
+  Matrix less_truncated(Matrix rich, const Matrix& truncate) const;
+  algebra::Field on_cells(const Matrix& rich) const;
+
+  const Space& space_;
+  const data::Model& model_;
+  Space rich_;
+  std::vector<Matrix> points_;  ///< for each temperature, those of its blocks in their order
+};
+
+}  // namespace equiflux::scheme

@@ -1,0 +1,61 @@
+#pragma once
+
+#include "equiflux/basis/time.h"
+#include "equiflux/data/expansion.h"
+#include "equiflux/data/model.h"
+#include "equiflux/scheme/cover.h"
+#include "equiflux/scheme/metric.h"
+#include "equiflux/scheme/state.h"
+#include <memory>
+
+namespace equiflux::scheme {
+
+/// How many degrees in time the lifting has beyond the slab's q.
+constexpr int lifting_time_degrees = 4;
+
+/// The function w that gives ℐu + w the boundary temperature, as far as polynomials of some more degrees
+/// can. Its fields have no columns on the cells where they vanish, and are empty if all temperatures are 0.
+struct Lifting {
+  algebra::Field values;    ///< on the members
+  algebra::Field jump;      ///< w(t_{n−1}+) − w(t_{n−1}) on the members, where the temperature is switched
+  algebra::Field boundary;  ///< on the current cells: a function whose trace stands for the temperature
+};
+
+/// A solved slab as plain data. Fields are on the members of the cover, unless they say otherwise.
+struct Slab {
+  std::shared_ptr<const Cover> cover;
+  basis::Step step;
+  algebra::Field temperature;  ///< u_hτ
+  algebra::Field on_cells;     ///< the same on the current cells
+  algebra::Field jump;         ///< ⟦u⟧ = u_hτ(t_{n−1}) − u_hτ(t_{n−1}+)
+  data::Expansion source;      ///< of the member's flux_degree()
+  data::Expansion inflow;      ///< likewise, on the cover's boundary faces
+  Lifting lifting;
+  State end;
+
+  long dofs = 0;
+  int iterations = 0;
+  bool is_iterative = false;
+  bool stalled = false;
+};
+
+/// For a batch of the cover, the projection onto `degree` of hᵈ J (f − c ∂ₜℐu): what ∇̂·σ has to balance.
+Matrix net_source(const Slab& slab, const data::Model& model, const algebra::Batch& members, int degree);
+
+/// κ hᵈ⁻² on each row of a stack of members.
+Vector conductances(const Slab& slab, const data::Model& model, const algebra::Batch& members, int rows_each);
+
+/// The heat that a boundary face's condition lets out of the body, α u_hτ − inflow, per unit of the face's
+/// reference measure, in the basis of `degree`.
+Matrix prescribed_outflow(const Slab& slab, const data::Model& model, int boundary_face, int degree);
+
+/// The mean squares of the rows of a polynomial on a cell's convective faces, times α and the area.
+Vector convective_energy(const mesh::Cell& cell, const data::Model& model, const Matrix& rows, int degree);
+
+/// ∫ κ |∇v|² over a cell for each row v.
+Vector conductive_energy(const mesh::Cell& cell, const data::Model& model, const Matrix& rows, int degree);
+
+/// The projection onto degree `to` of J times a stack of polynomials.
+Matrix times_density(const std::vector<const mesh::Shape*>& shapes, const Matrix& stacked, int from, int to);
+
+}  // namespace equiflux::scheme

@@ -1,0 +1,52 @@
+#pragma once
+
+#include "equiflux/mesh/forest.h"
+#include "equiflux/problem/settings.h"
+#include "equiflux/scheme/loads.h"
+#include <memory>
+
+namespace equiflux::scheme {
+
+/// The L² projection of the initial value, and the expansion that it was made from.
+struct Start {
+  std::shared_ptr<const mesh::Grid> grid;
+  State state;
+  data::Expansion initial_value;
+};
+
+/// Solves on the forest's current grid. It keeps the space, the common refinement and the factors for as
+/// long as they stay the same. All its methods are collective.
+class Solver {
+ public:
+  /// Where it adds the seconds that it spends.
+  struct Seconds {
+    double& assemble;
+    double& solve;
+    double& lift;  ///< on the lifting, which only the bound needs
+  };
+
+  Solver(mesh::Forest& forest, const data::Model& model, problem::Method method, Seconds seconds);
+  ~Solver();
+
+  /// The dimension of Vⁿ.
+  long dofs();
+
+  Start project_initial_value(const Precision& precision);
+
+  /// The dG(q) solution that starts from `before`, which may lie on any mesh of the forest and any ranks.
+  Slab solve(const State& before, const basis::Step& step, const Precision& precision);
+
+  
+
+ private:
+  struct Workspace;
+  Workspace& workspace();
+
+  mesh::Forest& forest_;
+  const data::Model& model_;
+  problem::Method method_;
+  Seconds seconds_;
+  std::unique_ptr<Workspace> workspace_;
+};
+
+}  // namespace equiflux::scheme

@@ -1,0 +1,123 @@
+#include "equiflux/estimate/continuity.h"
+
+#include "equiflux/basis/polynomials.h"
+#include "equiflux/support/cache.h"
+#include "equiflux/support/parallel.h"
+#include <utility>
+
+namespace equiflux::estimate {
+namespace {
+
+struct Functionals {
+  Vector solution, flux;
+  Index first;
+};
+
+const Functionals& functionals(const basis::ReferenceCell& cell, int face, mesh::FacePlacement where, int p, int k) {
+  static std::map<std::array<int, 5>, Functionals> table;
+  return remember(table, {cell.key(), face, where.code, p, k}, [&] {
+    Point on_face = Point::Zero();
+    on_face.head(cell.dim() - 1) = Point(0.1736481776669303, 0.3826834323650898, 0).head(cell.dim() - 1);
+    const Matrix x = cell.face(face).placement(where.placement(cell.face_cell())(on_face)).transpose();
+    const Vector modes = basis::modes_at(cell, k + 1, x);
+    const int first = cell.is_simplex() ? 0 : face / 2;
+    Matrix flux(modes.size(), cell.is_simplex() ? cell.dim() : 1);
+    for (int i = 0; i < flux.cols(); ++i) flux.col(i) = cell.normal(face)[first + i] * modes;
+    return Functionals{basis::modes_at(cell, p, x), flux.reshaped(), first * modes.size()};
+  });
+}
+
+}  // namespace
+
+void ContinuityCheck::find_pairs() {
+  const scheme::Cover& cover = *cover_;
+  first_members_.assign(cover.grid().size() + 1, cover.size());
+  for (int m = cover.size() - 1; m >= 0; --m) first_members_[cover[m].current] = m;
+
+  std::vector<const mesh::Cell*> cells(cover.size());
+  for (int m = 0; m < cover.size(); ++m) cells[m] = cover[m].cell;
+  std::deque<mesh::Cell> ghosts;
+  mesh::CellMaker make(cover.grid().coarse());
+  ghost_degrees_.clear();
+  cover.grid().share(
+      [&](int i, Bytes& message) {
+        message.put(first_members_[i + 1] - first_members_[i]);
+        for (int m = first_members_[i]; m < first_members_[i + 1]; ++m) {
+          message.put(cover[m].cell->id);
+          message.put(std::array{cover[m].degree, cover.flux_degree(m)});
+        }
+      },
+      [&](int /*ghost*/, Bytes& message) {
+        for (int members = message.take<int>(); members > 0; --members) {
+          cells.push_back(&ghosts.emplace_back(make(message.take<mesh::CellId>())));
+          ghost_degrees_.push_back(message.take<std::array<int, 2>>());
+        }
+      });
+
+  std::vector<mesh::Side> sides;
+  for (int c = 0; c < count(cells); ++c)
+    for (int f = 0; f < cover.reference().faces(); ++f)
+      if (cells[c]->boundaries[f] < 0) sides.push_back({c, f});
+  const auto probe = [&](const mesh::Side& side, mesh::FacePlacement where) {
+    const auto [p, k] = side.cell < cover.size() ? std::array{cover[side.cell].degree, cover.flux_degree(side.cell)} : ghost_degrees_[side.cell - cover.size()];
+    const Functionals& values = functionals(cover.reference(), side.face, where, p, k);
+    return Probe{side.cell, &values.solution, &values.flux, values.first};
+  };
+  const std::vector<mesh::Contact> contacts = mesh::contacts(cells, sides);
+  std::vector<double> covered(sides.size());
+  pairs_.clear();
+  for (int s = 0; s < count(sides); ++s) {
+    const auto& [holder, where] = contacts[s];
+    if (holder == s) continue;
+    const basis::Placement part = where.placement(cover.reference().face_cell());
+    const double share = part.axes.col(0).norm() * part.axes.col(1).norm();
+    covered[s] = 1;
+    covered[holder] += share;
+    if (std::min(sides[s].cell, sides[holder].cell) < cover.size()) pairs_.push_back({{probe(sides[s], {}), probe(sides[holder], where)}, share});
+  }
+  parallel::together([&] {
+    for (int s = 0; s < count(sides) && sides[s].cell < cover.size(); ++s)
+      if (covered[s] != 1) fail("An inner face of the mesh has no neighbour. This is a fault of the program; please report it.");
+  });
+}
+
+Jumps ContinuityCheck::operator()(const scheme::Slab& slab, const flux::Flux& sigma) {
+  if (cover_ != slab.cover) {
+    cover_ = slab.cover;
+    find_pairs();
+  }
+  const int own = cover_->size();
+  const Matrix instant = basis::value_at(slab.step.degree, 0.9396926207859084);
+  const std::array<algebra::Field, 2> fields{slab.temperature.combined(instant), sigma.values.combined(instant)};
+
+  const basis::ReferenceCell& cell = cover_->reference();
+  std::array<algebra::Field, 2> ghosts{algebra::Field(1, count(ghost_degrees_), [&](int g) { return cell.modes(ghost_degrees_[g][0]); }),
+                                       algebra::Field(1, count(ghost_degrees_), [&](int g) { return cell.dim() * cell.modes(ghost_degrees_[g][1] + 1); })};
+  int next = 0;
+  cover_->grid().share(
+      [&](int i, Bytes& message) {
+        message.put(first_members_[i + 1] - first_members_[i]);
+        for (int m = first_members_[i]; m < first_members_[i + 1]; ++m)
+          for (const algebra::Field& field : fields) message.put(field[m].data(), field.columns(m));
+      },
+      [&](int /*ghost*/, Bytes& message) {
+        for (int members = message.take<int>(); members > 0; --members, ++next)
+          for (algebra::Field& field : ghosts) message.take(field[next].data(), field.columns(next));
+      });
+
+  const auto value = [&](int field, int c, Index first, const Vector& modes) {
+    const double* data = c < own ? fields[field][c].data() : std::as_const(ghosts[field])[c - own].data();
+    return modes.dot(Eigen::Map<const Vector>(data + first, modes.size()));
+  };
+  const auto largest = [](const algebra::Field& field) { return field.all().size() > 0 ? field.all().cwiseAbs().maxCoeff() : 0; };
+  std::vector<double> greatest{0, 0, largest(fields[0]), largest(fields[1])};
+  for (const auto& [sides, share] : pairs_) {
+    const auto& [a, b] = sides;
+    greatest[0] = std::max(greatest[0], std::abs(value(0, a.cell, 0, *a.solution) - value(0, b.cell, 0, *b.solution)));
+    greatest[1] = std::max(greatest[1], std::abs(value(1, a.cell, a.first, *a.flux) + share * value(1, b.cell, b.first, *b.flux)));
+  }
+  parallel::max(greatest);
+  return {greatest[0] > 0 ? greatest[0] / greatest[2] : 0, greatest[1] > 0 ? greatest[1] / greatest[3] : 0};
+}
+
+}  // namespace equiflux::estimate

@@ -1,0 +1,229 @@
+#include "equiflux/estimate/indicators.h"
+
+#include <cstring>
+
+#include "equiflux/basis/operators.h"
+#include "equiflux/estimate/lifting_terms.h"
+#include "equiflux/flux/localization.h"
+#include "equiflux/support/parallel.h"
+#include <utility>
+
+namespace equiflux::estimate {
+namespace {
+
+using algebra::Batch;
+using scheme::Components;
+using scheme::Metric;
+using Numbers = std::array<double, sizeof(Terms) / sizeof(double)>;
+
+Numbers numbers_of(const Terms& terms) {
+  Numbers numbers;
+  std::memcpy(numbers.data(), &terms, sizeof terms);
+  return numbers;
+}
+
+Terms terms_of(const double* numbers) {
+  Terms terms;
+  std::memcpy(static_cast<void*>(&terms), numbers, sizeof terms);
+  return terms;
+}
+
+/// The terms inside the members.
+class Interior {
+ public:
+  Interior(const scheme::Slab& slab, const flux::Flux& sigma, const data::Model& model)
+      : terms(slab.cover->size()), residuals(terms.size()), slab_(slab), sigma_(sigma), model_(model), cover_(*slab.cover),
+        cell_(cover_.reference()), rows_(slab.step.modes()), tau_(slab.step.length()) {
+    for (const Batch& members : cover_.batches()) {
+      const Components field = sigma.components(members, cell_.dim());
+      add_energies(members, field);
+      add_residuals(members, field);
+    }
+  }
+
+  std::vector<Terms> terms;
+  std::vector<Residual> residuals;
+  double stored = 0, supplied = 0;
+  double greatest_defect = 0, greatest_flux = 0;  ///< squared
+
+ private:
+  /// The sums over space of a · b for rows that are `shift` apart.
+  static Vector shifted_dot(const Components& a, const Components& b, Index shift) {
+    Vector sums = Vector::Zero(a[0].rows() - shift);
+    for (int axis = 0; axis < count(a); ++axis)
+      for (Index n = 0; n < a[axis].cols(); ++n) sums += a[axis].col(n).head(sums.size()).cwiseProduct(b[axis].col(n).tail(sums.size()));
+    return sums;
+  }
+
+  void add_energies(const Batch& members, const Components& field) {
+    const int p = cover_[members[0]].degree;
+    const int degree = cover_.flux_degree(members[0]) + 1;
+    const std::vector<const mesh::Shape*> shapes = cover_.shapes(members);
+    const Matrix u = slab_.temperature.stack(members);
+    const Vector conductances = scheme::conductances(slab_, model_, members, rows_);
+
+    // On affine cells the gradient needs only its own modes; elsewhere all share the flux's points.
+    const Metric fine(shapes, rows_, degree);
+    const Metric for_gradient = fine.is_affine() ? Metric(shapes, rows_, p) : fine;
+    const Components gradient = for_gradient.sampled(scheme::gradient_of(cell_, u, p), p);
+    const Components conducted = for_gradient.times_metric(gradient);
+    Components gap = fine.sampled(field, degree);
+    for (int axis = 0; axis < cell_.dim(); ++axis)
+      for (int n = 0; n < conducted[axis].cols(); ++n) gap[axis].col(fine.is_affine() ? embedding(p, degree)[n] : n) += conductances.cwiseProduct(conducted[axis].col(n));
+    const Components weighted_gap = fine.times_inverse_metric(gap);
+    const Vector flux = Metric::dot(gap, weighted_gap);
+    const Vector neighbours = shifted_dot(gap, weighted_gap, 1);
+    const Vector energy = Metric::dot(gradient, conducted);
+
+    const Metric for_jump(shapes, 1, fine.is_affine() ? p : degree);
+    const Components jump_gradient = for_jump.sampled(scheme::gradient_of(cell_, slab_.jump.stack(members), p), p);
+    const Vector jump = Metric::dot(jump_gradient, for_jump.times_metric(jump_gradient));
+    Vector cross = Vector::Zero(count(members));
+    for (int axis = 0; axis < cell_.dim(); ++axis)
+      for (int n = 0; n < jump_gradient[axis].cols(); ++n)
+        cross += jump_gradient[axis].col(n).cwiseProduct(gap[axis](Eigen::seqN(rows_ - 1, count(members), rows_), fine.is_affine() ? embedding(p, degree)[n] : n));
+
+    const double weight = basis::jump_weight(slab_.step);
+    const double radau = basis::radau_polynomial(rows_ - 1)[rows_ - 1];
+    for (Index i = 0; i < count(members); ++i) {
+      Terms& own = terms[members[i]];
+      const Index first = i * rows_;
+      const double s = conductances[first];
+      const double safety = 1 + shapes[i]->quadrature_defect();
+      own.flux = safety * tau_ * flux.segment(first, rows_).sum() / s;
+      own.jump = safety * weight * s * jump[i];
+      own.reconstructed_flux = std::max(own.flux + 2 * tau_ * radau * cross[i] + own.jump, 0.0);
+      own.energy = tau_ * s * energy.segment(first, rows_).sum();
+      own.top_mode = tau_ * s * energy[first + rows_ - 1];
+      own.size = tau_ * s * square(u(first, 0));
+      for (int j = 1; j < rows_; ++j) own.trend += 2 * j / std::sqrt(4.0 * j * j - 1) * tau_ * neighbours[first + j - 1] / s;
+    }
+  }
+
+  void add_residuals(const Batch& members, const Components& field) {
+    const int k = cover_.flux_degree(members[0]);
+    const Matrix divergence = flux::divergence(cell_, field, k + 1);
+    const Matrix source = scheme::net_source(slab_, model_, members, k + 1);
+    const Matrix residual = source - divergence;
+    const Vector means = algebra::squared_norms(residual.col(0), rows_);
+    const Vector rests = algebra::squared_norms(residual.rightCols(residual.cols() - 1), rows_);
+    const Matrix defect = basis::with_degree(cell_, divergence, k + 1, k) - sigma_.balance.stack(members);
+    greatest_defect = std::max(greatest_defect, algebra::squared_norms(defect, rows_).maxCoeff());
+    for (const Matrix* part : {&field[0], &source}) greatest_flux = std::max(greatest_flux, algebra::squared_norms(*part, rows_).maxCoeff());
+
+    for (Index i = 0; i < count(members); ++i) {
+      const int m = members[i];
+      const mesh::Cell& cell = *cover_[m].cell;
+      const mesh::Shape& shape = *cell.shape;
+      const data::Material& material = model_.material(cell);
+      const double volume = cell.size_to(cell_.dim());
+      const data::Tail& tail = slab_.source.tails[m];
+      // Off affine cells J ∂ₜℐu reaches into the source's tail, so the two are not orthogonal.
+      const double rest = shape.is_affine() ? std::sqrt(rests[i] + square(volume * tail.space)) : std::sqrt(rests[i]) + volume * tail.space;
+      residuals[m] = {shape.poincare() * rest / std::sqrt(model_.conductance(cell)), std::sqrt(means[i]) + volume * tail.mean};
+
+      const double to_norm = tau_ / (volume * shape.least_density());
+      const double squared = to_norm * (square(rest) + means[i] + square(volume * tail.time));
+      terms[m].time_tail = to_norm * square(volume * tail.time) / material.capacity;
+      terms[m].unsolved = to_norm * means[i] / material.capacity;
+      terms[m].residual = squared / material.capacity;
+      terms[m].oscillation = (1 + M_SQRT2) / 2 * squared * (tau_ / M_PI / material.capacity + square(cell.size * shape.diameter() / M_PI) / material.conductivity);
+
+      const double heat = tau_ * volume * slab_.source.coefficients[m](0, 0);
+      supplied += heat;
+      stored += heat - tau_ * source(i * rows_, 0);
+    }
+  }
+
+  const std::vector<int>& embedding(int low, int high) {
+    if (embedded_ != std::pair(low, high)) columns_ = &basis::embedding(cell_, low, high);
+    embedded_ = {low, high};
+    return *columns_;
+  }
+
+  const scheme::Slab& slab_;
+  const flux::Flux& sigma_;
+  const data::Model& model_;
+  const scheme::Cover& cover_;
+  const basis::ReferenceCell cell_;
+  const int rows_;
+  const double tau_;
+  std::pair<int, int> embedded_{};
+  const std::vector<int>* columns_ = nullptr;
+};
+
+/// Convection belongs to the energy.
+void add_convection(const scheme::Slab& slab, const data::Model& model, std::vector<Terms>& terms) {
+  const scheme::Cover& cover = *slab.cover;
+  int last = -1;
+  for (const auto [m, f] : cover.boundary()) {
+    if (model.condition(*cover[m].cell, f).transfer == 0 || std::exchange(last, m) == m) continue;
+    const Vector energy = slab.step.length() * scheme::convective_energy(*cover[m].cell, model, slab.temperature[m], cover[m].degree);
+    terms[m].energy += energy.sum();
+    terms[m].top_mode += energy[slab.step.degree];
+    terms[m].jump += basis::jump_weight(slab.step) * scheme::convective_energy(*cover[m].cell, model, slab.jump[m], cover[m].degree).sum();
+  }
+}
+
+void sum_over_ranks(Indicators& result) {
+  for (const Terms& terms : result.cells) result.total += terms;
+  const Numbers numbers = numbers_of(result.total);
+  std::vector<double> sums = result.heat.entered;
+  sums.insert(sums.end(), {result.heat.supplied, result.heat.stored});
+  sums.insert(sums.end(), numbers.begin(), numbers.end());
+  parallel::sum(sums);
+  const double* rest = sums.data() + result.heat.entered.size();
+  result.heat = {rest[0], rest[1], {std::as_const(sums).data(), rest}};
+  result.total = terms_of(rest + 2);
+}
+
+}  // namespace
+
+Terms& Terms::operator+=(const Terms& other) {
+  Numbers sum = numbers_of(*this);
+  algebra::add_scaled(sum.size(), 1, numbers_of(other).data(), sum.data());
+  return *this = terms_of(sum.data());
+}
+
+Indicators indicators(const scheme::Slab& slab, const flux::Flux& sigma, const data::Model& model) {
+  const scheme::Cover& cover = *slab.cover;
+  Interior interior(slab, sigma, model);
+  std::vector<Terms>& terms = interior.terms;
+  Indicators result{std::vector<Terms>(cover.grid().size()), {}, {interior.supplied, interior.stored, std::vector<double>(cover.grid().coarse().boundaries.size())}};
+  add_convection(slab, model, terms);
+  for (Terms& own : terms) own.lifted_jump = own.jump;
+  add_boundary_terms(slab, sigma, model, terms, interior.residuals, result.heat);
+  if (model.needs_lifting()) add_lifting_terms(slab, model, terms, interior.residuals);
+
+  const double tau = slab.step.length();
+  double known = 0;
+  for (int m = 0; m < cover.size(); ++m) {
+    const mesh::Cell& cell = *cover[m].cell;
+    terms[m].space = square(std::sqrt(terms[m].flux) + std::sqrt(tau) * interior.residuals[m].on_gradient);
+    terms[m].mean = tau * square(interior.residuals[m].on_mean) / (model.capacity(cell) * cell.shape->least_density());
+    result.cells[cover[m].current] += terms[m];
+    known += terms[m].space + terms[m].lifted_jump;
+  }
+  if (model.needs_lifting()) add_unlifted_terms(slab, model, result.cells, std::sqrt(parallel::sum(known)));
+  sum_over_ranks(result);
+
+  std::vector<double> greatest{interior.greatest_defect, interior.greatest_flux};
+  parallel::max(greatest);
+  result.equilibration = greatest[0] > 0 ? std::sqrt(greatest[0] / greatest[1]) : 0;
+  return result;
+}
+
+std::vector<double> initial_indicators(const scheme::Start& start, const data::Model& model) {
+  const mesh::Grid& grid = *start.grid;
+  std::vector<double> squares(grid.size());
+  for (int i = 0; i < grid.size(); ++i) {
+    const int p = grid.degree(i);
+    const Matrix gap = start.initial_value.coefficients[i] - scheme::times_density({grid[i].shape.get()}, start.state.temperature[i], p, p + 2);
+    double norm = std::sqrt(model.capacity(grid[i]) / grid[i].shape->least_density() * (gap.squaredNorm() + square(start.initial_value.tails[i].space)));
+    if (start.state.lifting.columns(i) > 0) norm += std::sqrt(stored_squares(grid[i], model, start.state.lifting[i], p + scheme::lifting_degrees(grid.reference())).sum());
+    squares[i] = square(norm);
+  }
+  return squares;
+}
+
+}  // namespace equiflux::estimate

@@ -1,0 +1,140 @@
+#include "equiflux/flux/patches.h"
+
+#include <boost/container_hash/hash.hpp>
+#include <deque>
+#include <unordered_map>
+
+#include "equiflux/support/cache.h"
+#include "equiflux/support/parallel.h"
+#include <utility>
+
+namespace equiflux::flux {
+namespace {
+
+unsigned open_faces_of(const scheme::Cover& cover, const data::Model& model, int member, int slot) {
+  const mesh::Cell& cell = *cover[member].cell;
+  const bool is_dirichlet = cover.vertices()[cover.vertex(cover[member].current, slot)].is_dirichlet;
+  unsigned support = 0;
+  for (int c = 0; c < cover.reference().corners(); ++c) support |= cover.hats(member)(slot, c) > 0 ? 1U << c : 0;
+  unsigned faces = 0;
+  for (int f = 0; f < cover.reference().faces(); ++f)
+    if (cell.boundaries[f] < 0 ? (cover.reference().face(f).corner_set & support) != 0 : is_dirichlet && model.condition(cell, f).is_dirichlet())
+      faces |= 1U << f;
+  return faces;
+}
+
+/// Tells the owner of a vertex of a share in its patch.
+struct Notice {
+  mesh::CellId cell;
+  long vertex;
+  long name;
+  int slot;
+  unsigned faces;
+};
+
+}  // namespace
+
+Patches::Patches(const scheme::Cover& cover, const data::Model& model) {
+  std::vector<algebra::Halo::Block> blocks;
+  Index columns = 0;
+  const auto add_share = [&](unsigned faces, int vertex) {
+    open_faces_.push_back(faces);
+    widths_.push_back(1 + __builtin_popcount(faces) * cover.reference().face_cell().modes(cover.vertices()[vertex].degree));
+    return std::exchange(columns, columns + widths_.back());
+  };
+
+  std::vector<Entry> entries;
+  parallel::Mail mail;
+  for (int m = 0; m < cover.size(); ++m)
+    for (int slot = 0; slot < cover.reference().corners(); ++slot) {
+      const int a = cover.vertex(cover[m].current, slot);
+      const int share = count(widths_);
+      const Index first = add_share(open_faces_of(cover, model, m, slot), a);
+      if (const scheme::Cover::Vertex& vertex = cover.vertices()[a]; vertex.owner != parallel::rank()) {
+        blocks.push_back({vertex.owner, long{parallel::rank()} << 32 | share, first, widths_.back()});
+        mail[vertex.owner].put(Notice{cover[m].cell->id, vertex.name, blocks.back().name, slot, open_faces_.back()});
+      } else {
+        entries.push_back({a, slot, cover[m].cell, share});
+      }
+    }
+
+  std::unordered_map<long, int> vertex_named;
+  for (int a = 0; a < count(cover.vertices()) && parallel::size() > 1; ++a)
+    if (cover.vertices()[a].owner == parallel::rank()) vertex_named[cover.vertices()[a].name] = a;
+  std::deque<mesh::Cell> foreign;
+  mesh::CellMaker make(cover.grid().coarse());
+  for (auto& [rank, message] : parallel::exchange(std::move(mail)))
+    while (!message.exhausted()) {
+      const auto notice = message.take<Notice>();
+      const int a = vertex_named.at(notice.vertex);
+      if (foreign.empty() || !(foreign.back().id == notice.cell)) foreign.push_back(make(notice.cell));
+      entries.push_back({a, notice.slot, &foreign.back(), count(widths_)});
+      const Index first = add_share(notice.faces, a);
+      blocks.push_back({parallel::rank(), notice.name, first, widths_.back()});
+    }
+  halo_ = algebra::Halo(blocks);
+  group(cover, model, std::move(entries));
+}
+
+void Patches::group(const scheme::Cover& cover, const data::Model& model, std::vector<Entry> entries) {
+  std::sort(entries.begin(), entries.end(), [](const Entry& a, const Entry& b) {
+    return std::tie(a.vertex, a.slot, a.cell->id) < std::tie(b.vertex, b.slot, b.cell->id);
+  });
+  std::unordered_map<std::vector<long>, int, boost::hash<std::vector<long>>> known;
+  Pattern pattern;
+  std::vector<const mesh::Cell*> cells;
+  for (auto first = entries.begin(), last = first; first != entries.end(); first = last) {
+    pattern.degree = cover.vertices()[first->vertex].degree;
+    pattern.cells.clear();
+    pattern.sides.clear();
+    cells.clear();
+    for (; last != entries.end() && last->vertex == first->vertex; ++last) {
+      for (int f = 0; f < cover.reference().faces(); ++f)
+        if ((open_faces(last->share) >> f & 1) != 0) pattern.sides.push_back({count(cells), f});
+      cells.push_back(last->cell);
+      pattern.cells.push_back({last->cell->shape, static_cast<float>(model.conductance(*first->cell) / model.conductance(*last->cell)),
+                               static_cast<float>(model.capacity(*last->cell) / model.capacity(*first->cell))});
+    }
+    pattern.contacts = mesh::contacts(cells, pattern.sides);
+    const auto [entry, is_new] = known.try_emplace(pattern.key(), count(groups_));
+    if (is_new) groups_.push_back({pattern, {}, {}});
+    for (auto member = first; member != last; ++member) groups_[entry->second].shares.push_back(member->share);
+  }
+}
+
+algebra::Field Patches::zero_shares(int rows) const {
+  return {rows, count(widths_), [&](int share) { return widths_[share]; }};
+}
+
+void Patches::solve(algebra::Field& shares) const {
+  static Cache<std::vector<long>, PatchProblem> cache(1536);
+  halo_.collect(shares.all());
+  algebra::with_rows(shares.rows(), [&](auto rows) {
+    for (const Group& group : groups_) {
+      auto problem = group.problem.lock();
+      if (!problem) group.problem = problem = cache.get(group.pattern.key(), [&] { return PatchProblem(group.pattern); });
+      const Index cells = count(group.pattern.cells);
+      const Index patches = count(group.shares) / cells;
+      for (Index first = 0, step = std::max(algebra::batch_size(problem->columns()), 24); first < patches; first += step) {
+        const Index members = std::min(step, patches - first);
+        const Index height = members * rows;
+        Matrix stacked(height, problem->columns());
+        const auto for_each_column = [&](const auto& work) {
+          for (Index m = 0; m < members; ++m) {
+            double* in_stack = stacked.data() + m * rows;
+            for (Index c = 0; c < cells; ++c) {
+              auto share = shares[group.shares[(first + m) * cells + c]];
+              for (Index j = 0; j < share.cols(); ++j, in_stack += height) work(share.data() + j * rows, in_stack);
+            }
+          }
+        };
+        for_each_column([&](const double* share, double* stack) { algebra::copy(rows, share, stack); });
+        problem->solve(stacked);
+        for_each_column([&](double* share, const double* stack) { algebra::copy(rows, stack, share); });
+      }
+    }
+  });
+  halo_.distribute(shares.all());
+}
+
+}  // namespace equiflux::flux

@@ -1,0 +1,176 @@
+#include "equiflux/output/checkpoint.h"
+
+#include <zlib.h>
+
+#include <nlohmann/json.hpp>
+#include <regex>
+
+#include "equiflux/support/parallel.h"
+#include "equiflux/support/text.h"
+
+// The names of these members are those of the format: keep reading them when members change.
+namespace equiflux::estimate {
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Totals, initial, slabs, mean_integral, mean_squares, switches, flux, jump, oscillation, residual, eta_x_slabs, eta_y_slabs, energy, lifting_at_end, friedrichs)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Jumps, solution, flux)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Heat, supplied, stored, entered)
+}  // namespace equiflux::estimate
+
+namespace equiflux::adapt {
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Pace, length, degree)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Course, pace, residual, limits)
+}  // namespace equiflux::adapt
+
+namespace equiflux::output {
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Seconds, total, assemble, solve, estimate, adapt, error, output)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Record, time, slabs, attempts, max_dofs, space_time_dofs, max_iterations, stalls, totals, error, reconstruction_error, local_efficiency, jumps, equilibration, heat, no_bound, seconds)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Frame, time, file)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Bookmark, table_sizes, ledger_size, frames)
+
+namespace {
+
+using nlohmann::json;
+
+constexpr std::string_view magic = "Equiflux";
+constexpr std::uint32_t format_version = 1;
+
+files::Path head_in(const files::Path& folder) {
+  return folder / "checkpoint" / "run.bin";
+}
+
+files::Path part_in(const files::Path& folder, long generation, long part) {
+  return folder / "checkpoint" / fmt::format("cells-{}-{}.bin", generation, part);
+}
+
+std::uint32_t checksum(std::string_view content) {
+  return crc32_z(0, reinterpret_cast<const Bytef*>(content.data()), content.size());
+}
+
+void write_sealed(const files::Path& path, std::string_view payload) {
+  Bytes file{std::string(magic)};
+  file.put(format_version);
+  file.put(checksum(payload));
+  file.put(payload.data(), payload.size());
+  files::write(path, file.content(), true);
+}
+
+[[noreturn]] void refuse_damaged(const files::Path& path, const char* cause) {
+  refuse("The checkpoint is damaged: {} {}. Restore it from a copy, or run without --resume to start again.", path.string(), cause);
+}
+
+std::string read_sealed(const files::Path& path) {
+  if (!std::filesystem::exists(path)) refuse_damaged(path, "is missing");
+  const std::string content = files::read(path, SIZE_MAX);
+  if (content.size() < magic.size() + 8 || content.rfind(magic, 0) != 0) refuse_damaged(path, "does not start like a checkpoint");
+  Bytes seal(content.substr(magic.size(), 8));
+  if (const auto version = seal.take<std::uint32_t>(); version != format_version)
+    refuse("The checkpoint {} has format {}, but this program reads format {}. Resume with the release that wrote it.", path.string(), version, format_version);
+  std::string payload = content.substr(magic.size() + 8);
+  if (seal.take<std::uint32_t>() != checksum(payload)) refuse_damaged(path, "fails its checksum");
+  return payload;
+}
+
+/// The generations of the parts in the folder, by their paths.
+std::map<files::Path, long> parts_in(const files::Path& folder) {
+  static const std::regex pattern(R"(cells-(\d{1,15})-\d+\.bin(\.unfinished)?)");
+  std::map<files::Path, long> parts;
+  std::error_code error;
+  for (const auto& entry : std::filesystem::directory_iterator(folder / "checkpoint", error)) {
+    const std::string name = entry.path().filename().string();
+    if (std::smatch match; std::regex_match(name, match, pattern)) parts[entry.path()] = std::stol(match[1]);
+  }
+  return parts;
+}
+
+}  // namespace
+
+Fingerprint fingerprint(const problem::Parameters& parameters, const mesh::CoarseMesh& mesh) {
+  static const std::set<std::string> free{"Geometry/File", "Output/Directory", "Output/Fields", "Output/Times", "Output/Checkpoint interval", "Solver/Method", "Solver/Tolerance", "Adaptivity/Maximum DoFs"};
+  Fingerprint result;
+  for (const problem::Entry& entry : parameters.entries())
+    if (free.count(entry.key) == 0) result[entry.key] = checksum(text::join(text::words(text::plain(entry.text)), ""));
+  Bytes cells;
+  // Single precision ignores the last bits, in which builds for different processors may differ.
+  for (const Point& vertex : mesh.vertices)
+    for (const double x : vertex) cells.put(static_cast<float>(x));
+  for (const mesh::Tree& tree : mesh.trees) {
+    cells.put(tree.vertices.data(), mesh.reference.corners());
+    cells.put(tree.boundaries);
+    cells.put(tree.material);
+  }
+  for (const auto* regions : {&mesh.materials, &mesh.boundaries})
+    for (const mesh::Region& region : *regions)
+      for (const mesh::Group& group : region) cells.put(checksum(group.title()));
+  result["mesh"] = checksum(cells.content());
+  return result;
+}
+
+void write_checkpoint(const files::Path& folder, const Fingerprint& fingerprint, const Checkpoint& checkpoint) {
+  std::map<files::Path, long> older;
+  long generation = 0;
+  parallel::together([&] {
+    if (parallel::rank() != 0) return;
+    files::make_directory(head_in(folder).parent_path());
+    older = parts_in(folder);
+    for (const auto& part : older) generation = std::max(generation, part.second + 1);
+  });
+  generation = std::lround(parallel::max(static_cast<double>(generation)));
+
+  Bytes cells;
+  cells.put(static_cast<std::int64_t>(checkpoint.next_mesh.size()));
+  cells.put(checkpoint.next_mesh.data(), checkpoint.next_mesh.size());
+  for (int i = 0; i < count(checkpoint.state.leaves); ++i) checkpoint.state.put(i, cells);
+  parallel::together([&] { write_sealed(part_in(folder, generation, parallel::rank()), cells.content()); });
+  const auto checksums = parallel::all_gather(std::vector{checksum(cells.content())});
+
+  parallel::together([&] {
+    if (parallel::rank() != 0) return;
+    const json head{{"fingerprint", fingerprint}, {"generation", generation}, {"parts", checksums}, {"record", checkpoint.record},
+                    {"tolerance", checkpoint.record.tolerance.value_or(-1)}, {"course", checkpoint.course}, {"bookmark", checkpoint.bookmark}};
+    std::string payload;
+    json::to_cbor(head, payload);
+    write_sealed(head_in(folder), payload);
+    for (const auto& part : older) std::filesystem::remove(part.first);
+  });
+}
+
+std::optional<Checkpoint> read_checkpoint(const files::Path& folder, const Fingerprint& fingerprint) {
+  if (!parallel::any(has_checkpoint(folder))) return std::nullopt;
+  Checkpoint checkpoint;
+  parallel::together([&] {
+    const json head = json::from_cbor(read_sealed(head_in(folder)));
+    for (const auto& [key, sum] : head.at("fingerprint").get<Fingerprint>())
+      if (fingerprint.count(key) == 0 || fingerprint.at(key) != sum)
+        refuse("The checkpoint {} is from another problem: its {} differs. Undo that change, or run without --resume to start again.", head_in(folder).string(), key);
+    head.at("record").get_to(checkpoint.record);
+    head.at("course").get_to(checkpoint.course);
+    head.at("bookmark").get_to(checkpoint.bookmark);
+    if (head.at("tolerance") >= 0) checkpoint.record.tolerance = head.at("tolerance").get<double>();
+
+    const auto checksums = head.at("parts").get<std::vector<std::uint32_t>>();
+    const auto first_part = [&](long rank) { return rank * count(checksums) / parallel::size(); };
+    std::vector<Bytes> parts;
+    for (long part = first_part(parallel::rank()); part < first_part(parallel::rank() + 1); ++part) {
+      const files::Path path = part_in(folder, head.at("generation"), part);
+      Bytes& cells = parts.emplace_back(read_sealed(path));
+      if (checksum(cells.content()) != checksums[part]) refuse_damaged(path, "is from another run");
+      for (auto leaves = cells.take<std::int64_t>(); leaves > 0; --leaves) checkpoint.next_mesh.push_back(cells.take<mesh::Leaf>());
+    }
+    checkpoint.state = scheme::State::take(std::move(parts));
+  });
+  return checkpoint;
+}
+
+bool has_checkpoint(const files::Path& folder) {
+  std::error_code error;
+  return std::filesystem::exists(head_in(folder), error);
+}
+
+void remove_checkpoint(const files::Path& folder) {
+  std::error_code ignored;
+  std::filesystem::remove(head_in(folder), ignored);
+  std::filesystem::remove(head_in(folder).string() + std::string(files::unfinished), ignored);
+  for (const auto& part : parts_in(folder)) std::filesystem::remove(part.first, ignored);
+  if (std::filesystem::is_directory(std::filesystem::symlink_status(folder / "checkpoint", ignored))) std::filesystem::remove(folder / "checkpoint", ignored);
+}
+
+}  // namespace equiflux::output

@@ -1,0 +1,117 @@
+#include "equiflux/output/fields.h"
+
+#include "equiflux/basis/polynomials.h"
+#include "equiflux/output/lagrange.h"
+#include "equiflux/output/probes.h"
+#include "equiflux/support/cache.h"
+#include "equiflux/support/parallel.h"
+
+namespace equiflux::output {
+namespace {
+
+using algebra::times;
+
+/// A mirrored simplex has its nodes mirrored back, so that ParaView finds positive volumes.
+const Matrix& nodes_of(const basis::ReferenceCell& cell, int degree, bool mirrored) {
+  static std::map<std::tuple<int, int, bool>, Matrix> table;
+  return remember(table, {cell.key(), degree, mirrored}, [&] {
+    Matrix nodes = lagrange_nodes(cell, degree);
+    if (mirrored) nodes.col(0).swap(nodes.col(1));
+    return nodes;
+  });
+}
+
+/// The temperature (row 0) and the heat flux (rows 1 to 3) at points of a member.
+Matrix values_at(const Finished& finished, int m, const Matrix& points, bool are_nodes, double fraction) {
+  const scheme::Slab& slab = finished.slab;
+  const mesh::Cell& cell = *(*slab.cover)[m].cell;
+  const basis::ReferenceCell& reference = cell.reference();
+  Matrix scratch;
+  const auto modes = [&](int degree) -> const Matrix& {
+    static std::map<std::pair<const Matrix*, int>, Matrix> table;
+    if (!are_nodes) return scratch = basis::modes_at(reference, degree, points);
+    return remember(table, {&points, degree}, [&] { return basis::modes_at(reference, degree, points); });
+  };
+
+  const Matrix instant = basis::value_at(slab.step.degree, fraction);
+  Matrix temperature = times(instant, slab.temperature[m]);
+  if (fraction == 0) temperature += slab.jump[m];
+  Matrix sigma = times(instant, finished.sigma.values[m]);
+  sigma.resize(sigma.size() / reference.dim(), reference.dim());
+
+  Matrix values = Matrix::Zero(4, points.rows());
+  values.row(0) = times(temperature, modes((*slab.cover)[m].degree));
+  values.middleRows(1, reference.dim()) = algebra::transposed_times(sigma, modes(slab.cover->flux_degree(m) + 1));
+  Tensor piola;
+  for (Index n = 0; n < points.rows(); ++n) {
+    if (n == 0 || !cell.map.is_affine()) piola = cell.map.jacobian(points.row(n)) / std::abs(cell.map.density(points.row(n)));
+    values.col(n).tail(3) = piola * Point(values.col(n).tail(3));
+  }
+  return values;
+}
+
+/// The same at the nodes of a cell that has several members, each from the member that holds it.
+Matrix values_on_members(const Finished& finished, int first, int last, const Matrix& nodes, double fraction) {
+  const scheme::Cover& cover = *finished.slab.cover;
+  Matrix values(4, nodes.rows());
+  for (Index n = 0; n < nodes.rows(); ++n) {
+    int m = first;
+    while (m + 1 < last && depth_inside(cover.reference(), *cover[m].in_current, nodes.row(n)) < -1e-9) ++m;
+    const Point local = basis::Placement{nodes.row(n), Tensor::Identity()}.within(*cover[m].in_current).origin;
+    values.col(n) = values_at(finished, m, local.transpose(), false, fraction);
+  }
+  return values;
+}
+
+std::vector<Piece::Array> cell_arrays(const Finished& finished, const data::Model& model) {
+  const mesh::Grid& grid = finished.slab.cover->grid();
+  const std::vector<estimate::Terms>& terms = finished.indicators.cells;
+  std::vector<Piece::Array> arrays;
+  const auto add = [&](const char* name, const std::function<double(int)>& value) {
+    arrays.push_back({name, 1, {}});
+    for (int i = 0; i < grid.size(); ++i) arrays.back().values.push_back(value(i));
+  };
+  add("eta_flux", [&](int i) { return std::sqrt(terms[i].flux); });
+  add("eta_jump", [&](int i) { return std::sqrt(terms[i].jump); });
+  add("eta_oscillation", [&](int i) { return std::sqrt(terms[i].oscillation); });
+  if (finished.has_errors) add("error", [&](int i) { return std::sqrt(finished.errors[i]); });
+  add("degree", [&](int i) { return grid.degree(i); });
+  add("level", [&](int i) { return grid[i].level(); });
+  add("material", [&](int i) {
+    const int region = grid.coarse().trees[grid[i].id.tree].material;
+    const mesh::Region& groups = grid.coarse().materials[region];
+    return groups.empty() ? 0 : groups[0].number.value_or(region + 1);
+  });
+  add("rank", [](int /*cell*/) { return parallel::rank(); });
+  add("h2_over_tau", [&](int i) { return square(grid[i].shape->diameter()) * model.capacity(grid[i]) / model.conductance(grid[i]) / finished.slab.step.length(); });
+  return arrays;
+}
+
+}  // namespace
+
+Piece fields_at(const Finished& finished, const data::Model& model, double fraction) {
+  const scheme::Cover& cover = *finished.slab.cover;
+  Piece piece{{}, {}, vtk_cell_type(cover.reference()), {{"temperature", 1, {}}, {"heat_flux", 3, {}}}, cell_arrays(finished, model)};
+  for (int i = 0, first = 0, last = 0; i < cover.grid().size(); ++i, first = last) {
+    while (last < cover.size() && cover[last].current == i) ++last;
+    const mesh::Map& map = cover.grid()[i].map;
+    const Matrix& nodes = nodes_of(cover.reference(), cover.grid().degree(i), cover.reference().is_simplex() && map.density(Point::Zero()) < 0);
+    const Matrix values = last - first == 1 ? values_at(finished, first, nodes, true, fraction) : values_on_members(finished, first, last, nodes, fraction);
+    const Matrix points = map.of_rows(nodes).transpose();
+    piece.points.insert(piece.points.end(), points.data(), points.data() + points.size());
+    piece.ends.push_back(static_cast<std::int64_t>(piece.points.size() / 3));
+    for (Index n = 0; n < nodes.rows(); ++n) {
+      piece.on_points[0].values.push_back(values(0, n));
+      piece.on_points[1].values.insert(piece.on_points[1].values.end(), &values(1, n), &values(1, n) + 3);
+    }
+  }
+  return piece;
+}
+
+std::string paraview_script() {
+  return
+#include "view.py.inc"
+      ;
+}
+
+}  // namespace equiflux::output

@@ -1,0 +1,130 @@
+#include "equiflux/scheme/solver.h"
+
+#include <optional>
+
+#include "equiflux/basis/operators.h"
+#include "equiflux/scheme/dirichlet.h"
+#include "equiflux/scheme/slab_system.h"
+#include "equiflux/support/parallel.h"
+#include "equiflux/support/stopwatch.h"
+
+namespace equiflux::scheme {
+namespace {
+
+/// The crossover of doc/performance.md, in unknowns that remain after condensing.
+bool prefers_direct(const Space& space) {
+  const int dim = space.grid().reference().dim();
+  const double unknowns = parallel::sum(space.size());
+  return dim == 1 || unknowns < (dim == 2 ? 400'000 : 25'000) / std::sqrt(parallel::size());
+}
+
+}  // namespace
+
+struct Solver::Workspace {
+  Workspace(mesh::Forest& forest, const data::Model& model, problem::Method method)
+      : space(forest, model), is_direct(method == problem::Method::automatic ? prefers_direct(space) : method == problem::Method::direct) {
+    if (model.needs_lifting()) dirichlet.emplace(space, model);
+  }
+
+  /// The solution on the cells, for loads and the fit of the boundary temperature.
+  algebra::Field solve(const algebra::Field& loads, const Dirichlet::Fit& fit, const basis::Step& step, double tolerance) {
+    if (is_direct && !plan) plan.emplace(space);
+    if (!system || !system->fits(step.degree, step.length())) system.emplace(space, kinds, is_direct ? &*plan : nullptr, step.degree, step.length());
+
+    SlabSystem::Function u = system->extend(dirichlet ? dirichlet->imposed(fit, step.degree) : Matrix::Zero(step.modes(), space.size()));
+    if (last) {
+      clear_fixed(space, last->outer);
+      u.outer.row(0) += last->outer;
+      for (int k = 0; k < count(kinds); ++k) u.inner[k] = algebra::combine_rows(Vector::Unit(step.modes(), 0), last->inner[k]);
+    }
+    report = system->solve(loads, u, tolerance);
+    if (!is_direct) {
+      const Matrix end = basis::value_at(step.degree, 1);
+      last = {algebra::times(end, u.outer), {}};
+      for (const Matrix& inner : u.inner) last->inner.push_back(algebra::combine_rows(end, inner));
+    }
+    return system->on_cells(u);
+  }
+
+  State end_state(const algebra::Field& on_cells, const Dirichlet::Fit& fit) const {
+    return {space.grid().leaves(), on_cells.combined(basis::value_at(on_cells.rows() - 1, 1)),
+            dirichlet ? dirichlet->lifting_at_end(fit) : algebra::Field(1, on_cells.size(), [](int) { return 0; })};
+  }
+
+  Space space;
+  bool is_direct;
+  std::optional<Dirichlet> dirichlet;
+  std::vector<CellKind> kinds;
+  std::optional<DirectPlan> plan;
+  std::optional<SlabSystem> system;
+  std::shared_ptr<const Cover> cover;
+  std::optional<SlabSystem::Function> last;  ///< the end of the last solution, from which iterations start
+  CondensedSolver::Report report;
+};
+
+Solver::Solver(mesh::Forest& forest, const data::Model& model, problem::Method method, Seconds seconds) : forest_(forest), model_(model), method_(method), seconds_(seconds) {}
+
+Solver::~Solver() = default;
+
+Solver::Workspace& Solver::workspace() {
+  if (!workspace_ || workspace_->space.shared_grid() != forest_.grid())
+    timed(seconds_.assemble, [&] {
+      workspace_.reset();
+      workspace_ = std::make_unique<Workspace>(forest_, model_, method_);
+      parallel::together([&] { workspace_->kinds = cell_kinds(workspace_->space, model_); });
+    });
+  return *workspace_;
+}
+
+long Solver::dofs() {
+  return workspace().space.dimension();
+}
+
+Start Solver::project_initial_value(const Precision& precision) {
+  Workspace& work = workspace();
+  const mesh::Grid& grid = work.space.grid();
+  Start start{work.space.shared_grid(), {}, {}};
+  algebra::Field loads(1, grid.size(), [&](int i) { return grid.reference().modes(grid.degree(i)); });
+  Dirichlet::Fit fit;
+  timed(seconds_.assemble, [&] {
+    start.initial_value = expand_initial_value(grid, model_, precision.data);
+    for (int i = 0; i < grid.size(); ++i)
+      loads[i] = model_.capacity(grid[i]) * basis::with_degree(grid.reference(), start.initial_value.coefficients[i], grid.degree(i) + 2, grid.degree(i));
+    if (work.dirichlet) fit = work.dirichlet->fit({});
+  });
+  const bool is_zero = !work.dirichlet && !parallel::any(!loads.all().isZero(0));
+  start.state = timed(seconds_.solve, [&] { return work.end_state(is_zero ? loads : work.solve(loads, fit, {}, std::min(precision.residual, 1e-12)), fit); });
+  return start;
+}
+
+Slab Solver::solve(const State& before, const basis::Step& step, const Precision& precision) {
+  Workspace& work = workspace();
+  Slab slab;
+  slab.step = step;
+  slab.dofs = work.space.dimension();
+  State old;
+  Dirichlet::Fit fit;
+  const algebra::Field loads = timed(seconds_.assemble, [&] {
+    old = overlapping_part(before, work.space.grid());
+    if (!work.cover || parallel::any(!(old.leaves == work.cover->previous()))) work.cover = std::make_shared<const Cover>(work.space, old.leaves);
+    slab.cover = work.cover;
+    slab.jump = slab.cover->from_previous(old.temperature);
+    expand_data(slab, model_, precision);
+    if (work.dirichlet) fit = work.dirichlet->fit(step);
+    return slab_loads(slab, model_, slab.jump);
+  });
+
+  timed(seconds_.solve, [&] {
+    slab.on_cells = work.solve(loads, fit, step, precision.residual);
+    slab.end = work.end_state(slab.on_cells, fit);
+    slab.temperature = slab.cover->from_current(slab.on_cells);
+    slab.jump.all() -= slab.temperature.combined(basis::value_at(step.degree, 0)).all();
+  });
+  slab.is_iterative = !work.is_direct;
+  slab.iterations = work.report.iterations;
+  slab.stalled = work.report.stalled;
+  if (work.dirichlet) slab.lifting = timed(seconds_.lift, [&] { return work.dirichlet->lifting(fit, *slab.cover, step.degree, old.lifting); });
+  return slab;
+}
+
+}  // namespace equiflux::scheme

@@ -13,17 +13,23 @@ namespace equiflux::adapt {
 namespace {
 
 using problem::Adaptation;
-double tune(const char* name, double value) { const char* text = std::getenv(name); return text ? std::atof(text) : value; }
 
 constexpr int most_attempts = 200;
-const double fill = tune("FILL", 0.8);         ///< the part of its allowance at which a slab aims
-const double space_share = tune("SHARE", 0.7);  ///< of that, if space and time both adapt
+constexpr double fill = 0.7;         ///< the part of its allowance at which a slab aims
+constexpr double space_share = 0.85;  ///< of that, if space and time both adapt
 constexpr double balance = 0.05;     ///< neither aims at less than this part of the other's error
-const double most_step_growth = tune("GROW", 3);
+constexpr double most_step_growth = 3;
 
 /// The squared error below which round-off takes over.
 double round_off(const estimate::Terms& terms) {
   return 1e-26 * terms.size + 1e-24 * terms.energy + DBL_MIN;
+}
+
+/// The factor by which a square that changes exponentially during this slab will be larger on the next.
+/// Its trend is Langevin's function of half the exponent, which is inverted here by Cohen's formula.
+double growth_of(double trend, double squared) {
+  const double m = squared > 0 ? std::clamp(trend / squared, -0.9, 0.9) : 0;
+  return std::clamp(std::exp(2 * m * (3 - m * m) / (1 - m * m)), 0.5, 1e4);
 }
 
 bool varies_in_time(const problem::Discretization& formulas) {
@@ -98,7 +104,7 @@ bool Controller::fits(const Attempt& attempt, const Blame& blame, double allowan
   after.add(attempt.indicators.total, attempt.slab.step);
   if (attempt.start != nullptr) after.initial = blame.once_total;
   // A slab that overspends a little is cheaper to make up for than to repeat.
-  const double most = allowance + std::clamp(0.15 * (now.remaining() - allowance), 0.0, tune("OVER", 1.5) * allowance);
+  const double most = allowance + std::clamp(0.15 * (now.remaining() - allowance), 0.0, 1.5 * allowance);
   return (std::isfinite(now.spent(totals_)) ? now.spent(after) - now.spent(totals_) : blame.total()) <= most;
 }
 
@@ -114,7 +120,7 @@ bool Controller::accepts(const Attempt& attempt) {
     allowance = floor;
     course_.limits.insert("round-off");
   }
-  if (std::getenv("TRACE") && parallel::rank() == 0) fmt::print("t {:.6g} tau {:.3g} q {} try {} cells {} dofs {} | space {:.3g} time {:.3g} relax {:.3g} rest {:.3g} once {:.3g} | A/tol2 {:.3g} {} {}\n", step.start, step.length(), step.degree, attempts_, attempt.slab.cover->grid().global_size(), attempt.slab.dofs, blamed.space/allowance, blamed.time/allowance, blamed.relaxation/allowance, blamed.rest/allowance, blamed.once_total/allowance, allowance/square(*tolerance_), space_limit_, time_limit_);
+  if (std::getenv("TRACE") && parallel::rank() == 0) fmt::print(stderr, "t {:.6g} tau {:.3g} q {} try {} cells {} dofs {} | space {:.3g} time {:.3g} relax {:.3g} rest {:.3g} once {:.3g} | A/tol2 {:.3g} {} {}\n", step.start, step.length(), step.degree, attempts_, attempt.slab.cover->grid().global_size(), attempt.slab.dofs, blamed.space/allowance, blamed.time/allowance, blamed.relaxation/allowance, blamed.rest/allowance, blamed.once_total/allowance, allowance/square(*tolerance_), space_limit_, time_limit_);
 
   if (!fits(attempt, blamed, allowance)) {
     if (attempts_ < most_attempts && retry(attempt, blamed, allowance)) return false;
@@ -142,7 +148,7 @@ bool Controller::retry(const Attempt& attempt, const Blame& blame, double allowa
   if (const double aim = std::max(aims(blame, allowance, 1).space, balance * std::min(blame.time, 1e-10 * DBL_MAX)); space_limit_.empty() && blame.space > 1.1 * aim) {
     Forecast forecast{blame.cells, {}, step.length(), attempt.start};
     for (int i = 0; i < count(blame.once); ++i) forecast.errors[i] += blame.once[i];
-    has_changed = adapt_space(attempt.slab, forecast, tune("RETRY", 0.7) * aim);
+    has_changed = adapt_space(attempt.slab, forecast, 0.7 * aim);
   }
 
   const double aim = std::max(aims(blame, allowance, 1).time, balance * blame.space);
@@ -181,12 +187,9 @@ void Controller::advance(const Attempt& attempt, const Blame& blame) {
   }
   if (!adapts_space()) return;
 
-  // An error that grows like exp(β t/τ) has the trend β/6.
   Forecast forecast{blame.cells, {}, length, nullptr};
-  for (const estimate::Terms& cell : attempt.indicators.cells) {
-    const double rate = cell.flux > 0 ? tune("TREND", 6) * cell.trend / cell.flux : 0;
-    forecast.growth.push_back(length / step.length() * std::clamp(std::exp(rate), tune("GMIN", 0.5), tune("GMAX", 100)));
-  }
+  for (const estimate::Terms& cell : attempt.indicators.cells)
+    forecast.growth.push_back(length / step.length() * std::max(growth_of(cell.flux_trend, cell.flux), growth_of(cell.energy_trend, cell.energy)));
   space_limit_.clear();
   adapt_space(attempt.slab, forecast, aims_for(length).space);
 }

@@ -6,18 +6,23 @@
 namespace equiflux::adapt {
 namespace {
 
-double tune(const char* name, double value) { const char* text = std::getenv(name); return text ? std::atof(text) : value; }
+/// Below this degree the spectrum is too short to tell a steep solution from a singular one.
+constexpr int least_telling_degree = 4;
 
-/// A cell counts as smooth if one more degree divides its error by at least this.
-const double smooth_decay = tune("RHO", 0.4);
+/// A singularity's decay slows down with the degree, and a smooth solution's does not.
+double slowest_smooth_decay(int degree) {
+  return degree < least_telling_degree ? 0.4 : 0.6 - 0.03 * (degree - least_telling_degree);
+}
 
-/// The factor by which one more degree should reduce an error, judged by the last two.
+/// The factor by which one more degree should reduce an error. A symmetric solution lacks every other degree,
+/// and the error may be a neighbour's, so the best of three readings counts.
 double decay_of(double error, const Vector& spectrum) {
   const Index p = spectrum.size() - 1;
   if (!(error > 0)) return 0;
-  const double last = std::sqrt(error / (error + spectrum[p]));
-  // A symmetric solution lacks every other degree.
-  return p < 2 ? last : std::min(last, tune("PAR", 1.25) * std::pow(error / (error + spectrum[p] + spectrum[p - 1]), 0.25));
+  double decay = std::sqrt(error / (error + spectrum[p]));
+  if (p >= 2) decay = std::min(decay, 1.25 * std::pow(error / (error + spectrum.tail(2).sum()), 0.25));
+  if (p >= least_telling_degree && spectrum[p - 1] > 0) decay = std::min(decay, 1.05 * std::sqrt(spectrum.tail(2).sum() / spectrum.segment(p - 2, 2).sum()));
+  return decay;
 }
 
 double unknowns(const basis::ReferenceCell& cell, int degree) {
@@ -45,7 +50,7 @@ Marking::Marking(const scheme::Slab& slab, const data::Model& model, const Forec
     const double error = growth(i) * forecast.errors[i];
     Menu& menu = menus_[i];
     menu.push_back({error, cost(p), grid_[i].id.depth, p});
-    offer_finer(i, error, decay_of(forecast.errors[i], spectrum), menu);
+    offer_finer(i, error, decay_of(forecast.errors[i], spectrum), growth(i) * tau > 10 * forecast.next_length, menu);
     if (!is_retry && adapts_degrees) offer_coarser(grid_[i], error, spectrum, p - 1, growth(i), menu);
 
     // What a coarsening lost, no other refinement brings back.
@@ -74,15 +79,16 @@ double Marking::cost(int degree) const {
   return grid_.reference().modes(degree);
 }
 
-void Marking::offer_finer(int cell, double error, double decay, Menu& menu) const {
+void Marking::offer_finer(int cell, double error, double decay, bool is_surging, Menu& menu) const {
   const int dim = grid_.reference().dim();
   const int p = grid_.degree(cell);
   const unsigned depth = grid_[cell].id.depth;
   const unsigned deepest = limits::level(dim) * dim;
-  const bool is_smooth = decay < smooth_decay;
-  if (adapts_degrees_ && p < limits::space_degree && (is_smooth || (depth >= deepest && decay < 0.95))) {
-    const double factor = square(std::max(decay, 0.05));
-    for (int more = 1; more <= 12; ++more) menu.push_back({error *= factor, cost(p + more), depth, std::min({p + more, p + 2, limits::space_degree})});
+  const bool is_smooth = decay < slowest_smooth_decay(p);
+  if (adapts_degrees_ && p < limits::space_degree && (is_smooth || p < least_telling_degree || (depth >= deepest && decay < 0.95))) {
+    const int highest = std::min(is_smooth || is_surging ? p + 4 : std::max(p + 1, least_telling_degree), limits::space_degree);
+    const double factor = square(std::clamp(decay, 0.05, p < least_telling_degree ? 0.4 : 1));
+    for (int more = 1; more <= 12; ++more) menu.push_back({error *= factor, cost(p + more), depth, std::min(p + more, highest)});
     return;
   }
   // Towards a singularity only one child of each split has to be split again.
@@ -99,7 +105,7 @@ void Marking::offer_coarser(const mesh::Cell& cell, double error, const Vector& 
   for (int p = highest; p >= (adapts_degrees_ ? 1 : highest); --p) {
     // What is lost returns in η_F as h² ‖lost‖² / τ. The margin keeps a cell from changing back and forth.
     const double shock = square(model_.capacity(cell) / model_.conductance(cell) * inertia_ / square(2 * p + 1));
-    const double margin = tune("MARGIN", 2);
+    constexpr double margin = 10;
     menu.push_back({error + margin * (1 + shock) * scale * spectrum.tail(spectrum.size() - p - 1).sum(), cost(p), cell.id.depth, p});
   }
 }

@@ -7,7 +7,6 @@
 namespace equiflux::adapt {
 namespace {
 
-double tune(const char* name, double value) { const char* text = std::getenv(name); return text ? std::atof(text) : value; }
 
 /// The power of τ with which a smooth solution's squared error on one slab falls.
 double order_of(int degree) {
@@ -34,7 +33,7 @@ Pace best_pace(const TimeError& last, const Target& target, double longest, int 
     const int more = q - last.step.degree;
     const double error = last.error * std::pow(more > 0 ? std::min(2 * decay, 1.0) : decay, more);
     const double length = length_for(error, last.step.length(), order_of(q), target, longest);
-    const double speed = length / std::pow(q + 2, tune("QC", 1)) * (more == 0 ? 1.03 : 1);
+    const double speed = length / (q + 2) * (more == 0 ? 1.03 : 1);
     if (speed > best_speed) std::tie(best, best_speed) = std::pair(Pace{length, q}, speed);
   }
   return best;

@@ -45,6 +45,11 @@ int degree_of(const ReferenceCell& cell, const Exponents& mode) {
   return cell.is_simplex() ? mode[0] + mode[1] + mode[2] : std::max({mode[0], mode[1], mode[2]});
 }
 
+double stiffness_bound(const ReferenceCell& cell, const Exponents& mode) {
+  const int n = degree_of(cell, mode);
+  return 4 * (cell.is_simplex() ? n * (n + cell.dim()) : mode[0] * (mode[0] + 1) + mode[1] * (mode[1] + 1) + mode[2] * (mode[2] + 1));
+}
+
 Vector scaled_jacobi(int degree, double alpha, double beta, double x, double s) {
   Vector p(degree + 1);
   p[0] = 1;

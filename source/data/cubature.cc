@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+
 namespace equiflux::data {
 namespace {
 
@@ -127,7 +128,7 @@ void Doubt::add(const Doubt& other) {
 
 Tail Doubt::widen(double time_square, double space_square, bool with_hidden) const {
   const double extra = with_hidden ? hidden : 0;
-  return {std::sqrt(time_square + square(estimated.time)) + extra, std::sqrt(space_square + square(estimated.space)) + extra, estimated.mean};
+  return {std::sqrt(time_square + square(estimated.time)) + extra, std::sqrt(space_square + square(estimated.space)) + extra, estimated.mean, extra};
 }
 
 formula::Enclosure enclose_window(const Integrand& integrand, const Window& window, const basis::Step& step) {
@@ -169,7 +170,7 @@ Doubt doubt_about(const Integrand& integrand, const Window& window, const Roughn
   const double density = integrand.face < 0 ? shape.greatest_density() : shape.greatest_area(integrand.face);
   const double range = enclosure->width() * (integrand.weighted ? density : 1);
   const bool is_shown = range <= 30 * shown;
-  if (is_shown || (std::isinf(range) && window.width(wild) <= singular_width)) return doubt;
+  if (is_shown || ((enclosure->has_pole || std::isinf(range)) && window.width(wild) <= singular_width)) return doubt;
   doubt.hidden = on_norm * range;
   doubt.estimated.mean += on_mean * range;
   doubt.axis = window.width(wild) > least_width ? wild : -1;

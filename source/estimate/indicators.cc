@@ -7,6 +7,8 @@
 #include "equiflux/flux/localization.h"
 #include "equiflux/support/parallel.h"
 #include <utility>
+#include "equiflux/basis/polynomials.h"
+#include "equiflux/support/cache.h"
 
 namespace equiflux::estimate {
 namespace {
@@ -26,6 +28,16 @@ Terms terms_of(const double* numbers) {
   Terms terms;
   std::memcpy(static_cast<void*>(&terms), numbers, sizeof terms);
   return terms;
+}
+
+/// π²/Λ for each mode but the mean: by how much its squared dual norm is below what Poincaré's inequality gives.
+const Vector& dual_weights(const basis::ReferenceCell& cell, int degree) {
+  static std::map<std::pair<int, int>, Vector> table;
+  return remember(table, {cell.key(), degree}, [&] {
+    Vector weights = Vector::Zero(cell.modes(degree));
+    for (Index m = 1; m < weights.size(); ++m) weights[m] = M_PI * M_PI / basis::stiffness_bound(cell, basis::exponents(cell, degree)[m]);
+    return weights;
+  });
 }
 
 /// The terms inside the members.
@@ -72,7 +84,8 @@ class Interior {
       for (int n = 0; n < conducted[axis].cols(); ++n) gap[axis].col(fine.is_affine() ? embedding(p, degree)[n] : n) += conductances.cwiseProduct(conducted[axis].col(n));
     const Components weighted_gap = fine.times_inverse_metric(gap);
     const Vector flux = Metric::dot(gap, weighted_gap);
-    const Vector neighbours = shifted_dot(gap, weighted_gap, 1);
+    const Vector flux_pairs = shifted_dot(gap, weighted_gap, 1);
+    const Vector energy_pairs = shifted_dot(gradient, conducted, 1);
     const Vector energy = Metric::dot(gradient, conducted);
 
     const Metric for_jump(shapes, 1, fine.is_affine() ? p : degree);
@@ -96,7 +109,11 @@ class Interior {
       own.energy = tau_ * s * energy.segment(first, rows_).sum();
       own.top_mode = tau_ * s * energy[first + rows_ - 1];
       own.size = tau_ * s * square(u(first, 0));
-      for (int j = 1; j < rows_; ++j) own.trend += 2 * j / std::sqrt(4.0 * j * j - 1) * tau_ * neighbours[first + j - 1] / s;
+      for (int j = 1; j < rows_; ++j) {
+        const double coupling = 2 * j / std::sqrt(4.0 * j * j - 1) * tau_;
+        own.flux_trend += coupling * flux_pairs[first + j - 1] / s;
+        own.energy_trend += coupling * energy_pairs[first + j - 1] * s;
+      }
     }
   }
 
@@ -107,6 +124,8 @@ class Interior {
     const Matrix residual = source - divergence;
     const Vector means = algebra::squared_norms(residual.col(0), rows_);
     const Vector rests = algebra::squared_norms(residual.rightCols(residual.cols() - 1), rows_);
+    const Vector duals = algebra::times(residual.cwiseAbs2(), dual_weights(cell_, k + 1));
+    const double tail_weight = M_PI / std::sqrt(basis::stiffness_bound(cell_, {k + 1, 0, 0}));
     const Matrix defect = basis::with_degree(cell_, divergence, k + 1, k) - sigma_.balance.stack(members);
     greatest_defect = std::max(greatest_defect, algebra::squared_norms(defect, rows_).maxCoeff());
     for (const Matrix* part : {&field[0], &source}) greatest_flux = std::max(greatest_flux, algebra::squared_norms(*part, rows_).maxCoeff());
@@ -119,8 +138,12 @@ class Interior {
       const double volume = cell.size_to(cell_.dim());
       const data::Tail& tail = slab_.source.tails[m];
       // Off affine cells J ∂ₜℐu reaches into the source's tail, so the two are not orthogonal.
-      const double rest = shape.is_affine() ? std::sqrt(rests[i] + square(volume * tail.space)) : std::sqrt(rests[i]) + volume * tail.space;
-      residuals[m] = {shape.poincare() * rest / std::sqrt(model_.conductance(cell)), std::sqrt(means[i]) + volume * tail.mean};
+      const auto with_tail = [&](double squared, double weight) {
+        return shape.is_affine() ? std::sqrt(squared + square(weight * volume * tail.space)) : std::sqrt(squared) + weight * volume * tail.space;
+      };
+      const double rest = with_tail(rests[i], 1);
+      const double dual = std::min(rest, with_tail(duals.segment(i * rows_, rows_).sum(), tail_weight) + volume * (tail.hidden + tail.mean));
+      residuals[m] = {shape.poincare() * dual / std::sqrt(model_.conductance(cell)), std::sqrt(means[i]) + volume * tail.mean};
 
       const double to_norm = tau_ / (volume * shape.least_density());
       const double squared = to_norm * (square(rest) + means[i] + square(volume * tail.time));

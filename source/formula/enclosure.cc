@@ -116,12 +116,17 @@ bool is_wild(Op op, Interval a, Interval b, Interval result, double reach) {
     case Op::power:
       if (b.width() == 0 && b.low > 8) return !(b.low * a.width() <= 2 * reach * magnitude(a).high);
       return nears_zero(a) || !(magnitude(result).high <= std::exp(reach) * magnitude(result).low);
-    case Op::atan2: return crosses_cut(a, b) || nears_zero(hull(magnitude(a), magnitude(b)));
+    case Op::atan2: return crosses_cut(a, b) || nears_zero(range(Op::max, magnitude(a), magnitude(b)));
     case Op::abs: return a.low < 0 && a.high > 0;
     case Op::min:
     case Op::max: return a.low < b.high && b.low < a.high;
     default: return is_stepwise(op) && result.width() > 0;
   }
+}
+
+bool has_pole(Op op, Interval a, Interval b) {
+  const auto touches_zero = [](Interval x) { return !(1e-8 * magnitude(x).high < magnitude(x).low); };
+  return op == Op::divide ? touches_zero(b) : (op == Op::log || (op == Op::power && b.low < 0)) && touches_zero(a);
 }
 
 /// Covers the rounding errors of one operation, the C library's included.
@@ -134,6 +139,7 @@ Interval padded(Interval a) {
 void inherit(Enclosure& result, const Enclosure& operand) {
   result.wild |= operand.wild;
   result.jumps |= operand.jumps;
+  result.has_pole = result.has_pole || operand.has_pole;
   result.switches_in_time = result.switches_in_time || operand.switches_in_time;
 }
 
@@ -180,6 +186,7 @@ Enclosure enclose(const Program& program, const Box& box, int points) {
       if (exact.width() != 0) {
         inherit(result, a);
         inherit(result, b);
+        result.has_pole = result.has_pole || has_pole(op, a, b);
         if (is_wild(op, a, b, exact, reach)) result.wild |= op == Op::divide ? code[operands[1]].variables : variables;
         if (is_stepwise(op) || (op == Op::atan2 && crosses_cut(a, b))) mark_jump(result, variables);
       }

@@ -41,7 +41,7 @@ class Marking {
   };
   using Menu = std::vector<Option>;
 
-  void offer_finer(int cell, double error, double decay, Menu& menu) const;
+  void offer_finer(int cell, double error, double decay, bool is_surging, Menu& menu) const;
   void offer_coarser(const mesh::Cell& cell, double error, const Vector& spectrum, int highest, double scale, Menu& menu) const;
   double cost(int degree) const;
 

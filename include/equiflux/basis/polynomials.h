@@ -14,6 +14,10 @@ const std::vector<Exponents>& exponents(const ReferenceCell& cell, int degree);
 /// The least degree whose space holds the mode.
 int degree_of(const ReferenceCell& cell, const Exponents& mode);
 
+/// Each mode's Λ in Σ Λ v_m² ≤ L² mean |∇v|², where L is a box's longest edge or a simplex's diameter.
+/// The modes are the eigenfunctions of a degenerate Laplacian (doc/method.md).
+double stiffness_bound(const ReferenceCell& cell, const Exponents& mode);
+
 /// Legendre's polynomials 0 … degree (rows), orthonormal on (0, 1), at the given points (columns).
 Matrix legendre(int degree, const Vector& points);
 

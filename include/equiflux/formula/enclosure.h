@@ -22,6 +22,8 @@ struct Enclosure : Interval {
   unsigned jumps = 0;
   /// Whether one of those jumps depends on nothing but the time.
   bool switches_in_time = false;
+  /// Whether some operation has a pole in the box or on its rim. The range then says little.
+  bool has_pole = false;
 };
 
 /// Encloses all finite values that the program takes on the box. `points` is the number of Gauss points

@@ -1,12 +1,55 @@
 #include "equiflux/algebra/field.h"
 
 #include "equiflux/algebra/batches.h"
+#include <array>
 
 namespace equiflux::algebra {
+namespace {
+
+/// Fixed sizes let the compiler vectorise across the columns.
+template <int outputs, int inputs>
+void mix_few_rows(std::array<double, 16> weights, Index columns, const double* in, double* out) {
+#pragma omp simd
+  for (Index j = 0; j < columns; ++j) {
+#pragma GCC unroll 4
+    for (int i = 0; i < outputs; ++i) {
+      double sum = 0;
+#pragma GCC unroll 4
+      for (int k = 0; k < inputs; ++k) sum += weights[i + k * outputs] * in[j * inputs + k];
+      out[j * outputs + i] = sum;
+    }
+  }
+}
+
+/// out = weights · in for many short columns.
+void mix_rows(const View& weights, Index columns, const double* in, double* out) {
+  if (weights.rows() > 3 || weights.cols() > 4) return multiply(weights.rows(), weights.cols(), columns, weights.data(), weights.outerStride(), {in, 1, weights.cols()}, out);
+  std::array<double, 16> w{};
+  Eigen::Map<Matrix>(w.data(), weights.rows(), weights.cols()) = weights;
+  with_rows(static_cast<int>(weights.rows()), [&](auto outputs) {
+    with_rows(static_cast<int>(weights.cols()), [&](auto inputs) {
+      if constexpr (!std::is_same_v<decltype(outputs), int> && !std::is_same_v<decltype(inputs), int>) mix_few_rows<decltype(outputs)::value, decltype(inputs)::value>(w, columns, in, out);
+    });
+  });
+}
+
+}  // namespace
+
+void Field::set(const std::vector<int>& members, const Matrix& stacked) {
+  const Index stride = stacked.rows();
+  const Index width = stacked.cols();
+  with_rows(rows_, [&](auto rows) {
+    for (Index m = 0; m < count(members); ++m) {
+      const double* from = stacked.data() + m * rows;
+      double* to = values_.data() + starts_[members[m]] * rows;
+      for (Index j = 0; j < width; ++j, from += stride, to += rows) copy(rows, from, to);
+    }
+  });
+}
+
 Field Field::combined(const View& weights) const {
-  Field result(static_cast<int>(weights.rows()), size(), [&](int i) { return columns(i); });
-  multiply(weights.rows(), rows_, starts_.back(), weights.data(), weights.outerStride(), {values_.data(), 1, rows_},
-           result.values_.data());
+  Field result = unset(static_cast<int>(weights.rows()), size(), [&](int i) { return columns(i); });
+  mix_rows(weights, starts_.back(), values_.data(), result.values_.data());
   return result;
 }
 
@@ -39,8 +82,7 @@ void Field::add(const std::vector<int>& members, const View& stacked, Index firs
 Matrix combine_rows(const View& weights, const Matrix& stacked) {
   const Index parts = stacked.rows() / weights.cols();
   Matrix result(parts * weights.rows(), stacked.cols());
-  multiply(weights.rows(), weights.cols(), parts * stacked.cols(), weights.data(), weights.outerStride(),
-           {stacked.data(), 1, weights.cols()}, result.data());
+  mix_rows(weights, parts * stacked.cols(), stacked.data(), result.data());
   return result;
 }
 

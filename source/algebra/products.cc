@@ -36,12 +36,14 @@ inline void tile(const Product& p, Index row, Index column) {
   const double* a = p.a;
   const double* b = p.b.data + column * p.b.column_stride;
   for (Index k = 0; k < p.inner; ++k, a += p.a_stride, b += p.b.row_stride) {
+Lanes x[height];
 #pragma GCC unroll 4
-    for (int i = 0; i < height; ++i) {
-      Lanes x;
-      std::memcpy(&x, a + starts[i], sizeof x);
+    for (int i = 0; i < height; ++i) std::memcpy(&x[i], a + starts[i], sizeof(Lanes));
 #pragma GCC unroll 4
-      for (int j = 0; j < breadth; ++j) sums[i][j] += x * b[j * p.b.column_stride];
+    for (int j = 0; j < breadth; ++j) {
+      const double factor = b[j * p.b.column_stride];
+#pragma GCC unroll 4
+      for (int i = 0; i < height; ++i) sums[i][j] += x[i] * factor;
     }
   }
 #pragma GCC unroll 4

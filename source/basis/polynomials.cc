@@ -7,20 +7,37 @@
 namespace equiflux::basis {
 namespace {
 
-void dubiner(const ReferenceCell& cell, int degree, const Point& x, double* values) {
-  const double edge = 1 - x[1] - x[2];
-  const double face = 1 - x[2];
-  const Vector first = scaled_jacobi(degree, 0, 0, 2 * x[0] - edge, edge);
-  std::vector<Vector> second(degree + 1);
-  std::vector<Vector> third(degree + 1);
+/// scaled_jacobi() for many points (rows).
+Matrix scaled_jacobi(int degree, double alpha, double beta, const Eigen::ArrayXd& x, const Eigen::ArrayXd& s) {
+  Matrix p(x.size(), degree + 1);
+  p.col(0).setOnes();
+  if (degree > 0) p.col(1) = ((alpha + beta + 2) * x + (alpha - beta) * s) / 2;
+  for (int n = 2; n <= degree; ++n) {
+    const double m = 2 * n + alpha + beta;
+    p.col(n) = ((m - 1) * (m * (m - 2) * x + (alpha * alpha - beta * beta) * s) * p.col(n - 1).array() -
+                2 * (n + alpha - 1) * (n + beta - 1) * m * s * s * p.col(n - 2).array()) * (1 / (2 * n * (m - n) * (m - 2)));
+  }
+  return p;
+}
+
+Matrix dubiner(const ReferenceCell& cell, int degree, const Matrix& points) {
+  const Eigen::ArrayXd face = 1 - points.col(2).array();
+  const Eigen::ArrayXd edge = face - points.col(1).array();
+  const Matrix first = scaled_jacobi(degree, 0, 0, 2 * points.col(0).array() - edge, edge);
+  std::vector<Matrix> second(degree + 1);
+  std::vector<Matrix> third(degree + 1);
   for (int n = 0; n <= degree; ++n) {
-    second[n] = scaled_jacobi(degree - n, 2 * n + 1, 0, 2 * x[1] - face, face);
-    if (cell.dim() == 3) third[n] = scaled_jacobi(degree - n, 2 * n + 2, 0, 2 * x[2] - 1, 1);
+    second[n] = scaled_jacobi(degree - n, 2 * n + 1, 0, 2 * points.col(1).array() - face, face);
+    if (cell.dim() == 3) third[n] = scaled_jacobi(degree - n, 2 * n + 2, 0, 1 - 2 * face, Eigen::ArrayXd::Ones(face.size()));
   }
+  Matrix values(points.rows(), cell.modes(degree));
+  Index m = 0;
   for (const auto& [i, j, k] : exponents(cell, degree)) {
-    const double plane = std::sqrt((2 * i + 1) * (i + j + 1)) * first[i] * second[i][j];
-    *values++ = cell.dim() == 2 ? plane : plane * std::sqrt((2 * (i + j + k) + 3) / 3.0) * third[i + j][k];
+    values.col(m) = std::sqrt((2 * i + 1) * (i + j + 1)) * first.col(i).cwiseProduct(second[i].col(j));
+    if (cell.dim() == 3) values.col(m).array() *= std::sqrt((2 * (i + j + k) + 3) / 3.0) * third[i + j].col(k).array();
+    ++m;
   }
+  return values.transpose();
 }
 
 }  // namespace
@@ -51,16 +68,7 @@ double stiffness_bound(const ReferenceCell& cell, const Exponents& mode) {
 }
 
 Vector scaled_jacobi(int degree, double alpha, double beta, double x, double s) {
-  Vector p(degree + 1);
-  p[0] = 1;
-  if (degree > 0) p[1] = ((alpha + beta + 2) * x + (alpha - beta) * s) / 2;
-  for (int n = 2; n <= degree; ++n) {
-    const double m = 2 * n + alpha + beta;
-    p[n] = ((m - 1) * (m * (m - 2) * x + (alpha * alpha - beta * beta) * s) * p[n - 1] -
-            2 * (n + alpha - 1) * (n + beta - 1) * m * s * s * p[n - 2]) /
-           (2 * n * (m - n) * (m - 2));
-  }
-  return p;
+  return scaled_jacobi(degree, alpha, beta, Eigen::ArrayXd::Constant(1, x), Eigen::ArrayXd::Constant(1, s)).transpose();
 }
 
 Matrix legendre(int degree, const Vector& points) {
@@ -76,11 +84,8 @@ Matrix legendre(int degree, const Vector& points) {
 }
 
 Matrix modes_at(const ReferenceCell& cell, int degree, const Matrix& points) {
+  if (cell.is_simplex()) return dubiner(cell, degree, points);
   Matrix values = Matrix::Ones(cell.modes(degree), points.rows());
-  if (cell.is_simplex()) {
-    for (Index n = 0; n < points.rows(); ++n) dubiner(cell, degree, points.row(n).transpose(), &values(0, n));
-    return values;
-  }
   const std::vector<Exponents>& modes = exponents(cell, degree);
   for (int axis = 0; axis < cell.dim(); ++axis) {
     const Matrix factors = legendre(degree, points.col(axis));

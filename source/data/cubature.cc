@@ -5,6 +5,7 @@
 #include <algorithm>
 
 
+
 namespace equiflux::data {
 namespace {
 
@@ -50,14 +51,14 @@ class Assembly {
 
   Matrix coefficients() const {
     Matrix sum = Matrix::Zero(1, Index{cell_.modes(degree_)} * time_modes_);
-    for (const auto& [rule, values] : parts_) sum += rule.project(values);
+    for (const auto& [rule, values] : parts_) sum += rule->project(values);
     return sum;
   }
 
   /// The mean square of Π_q f less a polynomial.
   double distance(const Matrix& coefficients) const {
     double sum = 0;
-    for (const auto& [rule, values] : parts_) sum += rule.mean_squares(values - rule.evaluate(coefficients))[0];
+    for (const auto& [rule, values] : parts_) sum += rule->mean_squares(values - rule->evaluate(coefficients))[0];
     return sum;
   }
 
@@ -87,7 +88,7 @@ class Assembly {
       for (int axis = 0; axis < 3; ++axis) window.points[axis] = std::max(window.points[axis], leaf->window.points[axis]);
     Matrix values = Matrix::Zero(1, Index{window.space_points()} * time_modes_);
     for (const Leaf* leaf : leaves) values += interpolation(leaf->window, window)(leaf->samples.time_moments);
-    const SpaceRule& rule = parts_.emplace_back(SpaceRule(cell_, degree_, window, time_modes_), values).first;
+    const SpaceRule& rule = *parts_.emplace_back(space_rule(cell_, degree_, window, time_modes_), values).first;
     if (leaves.size() > 1) split_square_ += rule.mean_squares(values)[0];
   }
 
@@ -108,7 +109,7 @@ class Assembly {
   ReferenceCell cell_;
   int degree_;
   int time_modes_;
-  std::vector<std::pair<SpaceRule, Matrix>> parts_;
+  std::vector<std::pair<std::shared_ptr<const SpaceRule>, Matrix>> parts_;
   double split_square_ = 0;  ///< of Π_q f where the slab is split, so that the leaves hold all of f's square
 };
 
@@ -133,9 +134,17 @@ Tail Doubt::widen(double time_square, double space_square, bool with_hidden) con
 
 formula::Enclosure enclose_window(const Integrand& integrand, const Window& window, const basis::Step& step) {
   int points = most_points;
-  for (const int n : window.points) points = n > 1 ? std::min(points, n) : points;
-  const formula::Interval times{step.time(window.times.low), step.time(window.times.high)};
-  return enclose(*integrand.formula, box_around(domain_of(integrand), window.region, times), points);
+  for (int axis = 0; axis < time_axis; ++axis) points = window.points[axis] > 1 ? std::min(points, window.points[axis]) : points;
+  const int in_time = window.points[time_axis];
+  if (window.space_points() == 1) points = in_time;
+  formula::Box box = box_around(domain_of(integrand), window.region, {step.time(window.times.low), step.time(window.times.high)});
+  formula::Enclosure result = enclose(*integrand.formula, box, points);
+  if (result.wild != 0 || in_time == 1 || in_time >= points) return result;
+
+  // The fewer points in time have to follow only what changes at a fixed place.
+  for (int axis = 0; axis < time_axis; ++axis) box[axis].low = box[axis].high = (box[axis].low + box[axis].high) / 2;
+  result.wild = enclose(*integrand.formula, box, in_time).wild & formula::time_mask;
+  return result;
 }
 
 Doubt doubt_about(const Integrand& integrand, const Window& window, const Roughness& roughness, const basis::Step& step,
@@ -156,7 +165,9 @@ Doubt doubt_about(const Integrand& integrand, const Window& window, const Roughn
     const double top = roughness.top[axis];
     const double decay = wild >= 0 && enclosure->jumps != 0 ? 1 : roughness.decay[axis];
     (axis == time_axis ? doubt.estimated.time : doubt.estimated.space) += on_norm * top * decay;
-    doubt.estimated.mean += on_mean * top * square(decay) * (axis == time_axis ? 1 : 2.0 / window.points[axis]);
+    // The rule errs first at twice the top degree. A tame function is trusted to decay over two thirds of that way.
+    const double reach = wild < 0 ? std::max(2.0, window.points[axis] / 3.0) : 2;
+    if (top > 0) doubt.estimated.mean += on_mean * top * std::pow(decay, reach) * (axis == time_axis ? 1 : 2.0 / window.points[axis]);
     shown += top;
     if (top * decay > worst && window.width(axis) > least_width) {
       worst = top * decay;
@@ -195,7 +206,7 @@ Integral integrate_adaptively(const Integrand& integrand, const Window& root, in
   std::vector<Leaf> leaves;
   int spent = 0;
   const auto add_leaf = [&](const Window& window, bool tame) {
-    Leaf leaf{window, sample({&integrand}, window, SpaceRule(cell, 0, window, 1), step, time_degree), {}, 0};
+    Leaf leaf{window, sample({&integrand}, window, *space_rule(cell, 0, window, 1), step, time_degree), {}, 0};
     const formula::Enclosure enclosure = tame ? formula::Enclosure() : enclose_window(integrand, window, step);
     leaf.doubt = doubt_about(integrand, window, leaf.samples.roughness[0], step, tame ? nullptr : &enclosure);
     leaf.cost = leaf.doubt.cost(price);

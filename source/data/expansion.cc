@@ -100,9 +100,7 @@ class Expander {
   void sample_batch(const algebra::Batch& batch) {
     const Start start = start_for(integrands_[batch[0]], step_, accuracy_);
     const ReferenceCell cell = reference(batch[0]);
-    static Cache<std::array<int, 4>, SpaceRule> rules(128);
-    const auto rule = rules.get({cell.key(), start.degree, start.window.points[0], start.time_degree},
-                                [&] { return SpaceRule(cell, start.degree, start.window, start.time_degree + 1); });
+    const auto rule = space_rule(cell, start.degree, start.window, start.time_degree + 1);
     std::vector<const Integrand*> members;
     for (const int i : batch) members.push_back(&integrands_[i]);
     const Samples samples = sample(members, start.window, *rule, step_, start.time_degree);

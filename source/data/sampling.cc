@@ -99,10 +99,17 @@ Domain domain_of(const Integrand& integrand) {
 SpaceRule::SpaceRule(const ReferenceCell& cell, int degree, const Window& window, int time_modes)
     : basis::Rule(basis::product_rule(cell, {window.points[0], window.points[1], window.points[2]}, window.region)) {
   if (window.space_points() == 1) weights.setOnes();
-  if (cell.is_simplex()) evaluate.then(basis::modes_at(cell, degree, points));
+  if (cell.is_simplex()) evaluate.then(degree == 0 ? Matrix::Ones(1, points.rows()) : basis::modes_at(cell, degree, points));
   for (int axis = 0; axis < cell.dim() && !cell.is_simplex(); ++axis)
     evaluate.then(basis::legendre(degree, window.region.low[axis] + window.region.size[axis] * basis::gauss_line(window.points[axis]).points.col(0).array()));
   integrate = evaluate.keep(time_modes).transposed();
+}
+
+std::shared_ptr<const SpaceRule> space_rule(const ReferenceCell& cell, int degree, const Window& window, int time_modes) {
+  static Cache<std::pair<std::array<int, 6>, std::array<double, 3>>, SpaceRule> cache(256);
+  const Point centre = window.region.low + window.region.size / 2;  // it tells a dyadic region's size too
+  return cache.get({{cell.key(), degree, time_modes, window.points[0], window.points[1], window.points[2]}, {centre[0], centre[1], centre[2]}},
+                   [&] { return SpaceRule(cell, degree, window, time_modes); });
 }
 
 Matrix SpaceRule::weighted(const Matrix& values) const {

@@ -47,9 +47,9 @@ class Interior {
       : terms(slab.cover->size()), residuals(terms.size()), slab_(slab), sigma_(sigma), model_(model), cover_(*slab.cover),
         cell_(cover_.reference()), rows_(slab.step.modes()), tau_(slab.step.length()) {
     for (const Batch& members : cover_.batches()) {
-      const Components field = sigma.components(members, cell_.dim());
-      add_energies(members, field);
+      Components field = sigma.components(members, cell_.dim());
       add_residuals(members, field);
+      add_energies(members, std::move(field));
     }
   }
 
@@ -67,7 +67,7 @@ class Interior {
     return sums;
   }
 
-  void add_energies(const Batch& members, const Components& field) {
+  void add_energies(const Batch& members, Components field) {
     const int p = cover_[members[0]].degree;
     const int degree = cover_.flux_degree(members[0]) + 1;
     const std::vector<const mesh::Shape*> shapes = cover_.shapes(members);
@@ -79,7 +79,7 @@ class Interior {
     const Metric for_gradient = fine.is_affine() ? Metric(shapes, rows_, p) : fine;
     const Components gradient = for_gradient.sampled(scheme::gradient_of(cell_, u, p), p);
     const Components conducted = for_gradient.times_metric(gradient);
-    Components gap = fine.sampled(field, degree);
+    Components gap = fine.sampled(std::move(field), degree);
     for (int axis = 0; axis < cell_.dim(); ++axis)
       for (int n = 0; n < conducted[axis].cols(); ++n) gap[axis].col(fine.is_affine() ? embedding(p, degree)[n] : n) += conductances.cwiseProduct(conducted[axis].col(n));
     const Components weighted_gap = fine.times_inverse_metric(gap);

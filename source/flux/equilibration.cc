@@ -4,8 +4,7 @@
 #include "equiflux/basis/quadrature.h"
 #include "equiflux/flux/cell_problem.h"
 #include "equiflux/flux/localization.h"
-#include "equiflux/flux/patches.h"
-#include "equiflux/scheme/element.h"
+#include "equiflux/flux/layout.h"
 
 namespace equiflux::flux {
 namespace {
@@ -14,93 +13,39 @@ using algebra::Batch;
 using algebra::Field;
 using scheme::Components;
 
-/// The slots of a member whose patches have one degree. The cell problem is linear, so one solve serves them all.
-struct Part {
-  int member;
-  int degree;
-  int slots = 0;
-  std::array<unsigned char, 8> slot{};
-};
-
-std::vector<Part> parts_of(const scheme::Cover& cover) {
-  std::vector<Part> parts;
-  for (int m = 0; m < cover.size(); ++m) {
-    const auto first = static_cast<std::ptrdiff_t>(parts.size());
-    for (int slot = 0; slot < cover.reference().corners(); ++slot) {
-      const int degree = cover.vertices()[cover.vertex(cover[m].current, slot)].degree;
-      auto part = std::find_if(parts.begin() + first, parts.end(), [&](const Part& p) { return p.degree == degree; });
-      if (part == parts.end()) part = parts.insert(part, {m, degree});
-      part->slot[part->slots++] = slot;
-    }
-  }
-  return parts;
-}
-
-}  // namespace
-
-struct Equilibrator::Layout {
-  Layout(std::shared_ptr<const scheme::Cover> shared, const data::Model& model) : cover(std::move(shared)), patches(*cover, model), parts(parts_of(*cover)) {
-    const auto shape = [&](const Part& part) { return (*cover)[part.member].cell->shape.get(); };
-    if (cover->reference().is_simplex())
-      std::stable_sort(parts.begin(), parts.end(), [&](const Part& a, const Part& b) { return shape(a)->id() < shape(b)->id(); });
-    const auto kind = [&](int i) {
-      const Part& part = parts[i];
-      return std::tuple((*cover)[part.member].degree, part.degree, cover->flux_degree(part.member), part.slots, shape(part)->extra_points());
-    };
-    batches = algebra::batches(count(parts), kind, [&](int i) { return cover->reference().modes(parts[i].degree + 1); });
-    for (int b = 0; b < count(cover->boundary()); ++b) {
-      const auto [m, f] = cover->boundary()[b];
-      if (const data::Condition& condition = model.condition(*(*cover)[m].cell, f); condition.transfer > 0 || !condition.inflow->is_zero()) loaded_faces.emplace(m, b);
-    }
-  }
-
-  std::shared_ptr<const scheme::Cover> cover;
-  Patches patches;
-  std::vector<Part> parts;
-  std::vector<Batch> batches;            ///< of parts
-  std::multimap<int, int> loaded_faces;  ///< by member, the boundary faces whose prescribed flux is not 0
-};
-
-/// The work on one slab.
-class Equilibrator::Pass {
+/// The work on one slab: from the cells to the patches, and back.
+class Pass {
  public:
   Pass(const Layout& layout, const scheme::Slab& slab, const data::Model& model)
       : layout_(layout), slab_(slab), model_(model), cover_(*slab.cover), cell_(cover_.reference()), rows_(slab.step.modes()),
-        shares_(layout.patches.zero_shares(rows_)) {}
+        shares_(layout.patches.make_shares(rows_)) {}
 
   Flux run() {
     std::vector<Data> data;
     data.reserve(layout_.batches.size());
-    for (const Batch& parts : layout_.batches) data.push_back(localize(parts));
+    for (const PartBatch& batch : layout_.batches) data.push_back(batch.matrix ? localize_by_matrix(batch) : localize(batch));
     layout_.patches.solve(shares_);
 
-    Flux flux{Field(rows_, cover_.size(), [&](int m) { return cell_.dim() * cell_.modes(cover_.flux_degree(m) + 1); }),
-              Field(rows_, cover_.size(), [&](int m) { return cell_.modes(cover_.flux_degree(m)); })};
-    for (std::size_t b = 0; b < data.size(); ++b) recover(layout_.batches[b], std::move(data[b]), flux);
+    Flux flux{Field::unset(rows_, cover_.size(), [&](int m) { return cell_.dim() * cell_.modes(cover_.flux_degree(m) + 1); }),
+              Field::unset(rows_, cover_.size(), [&](int m) { return cell_.modes(cover_.flux_degree(m)); })};
+    for (const bool top : {true, false})
+      for (std::size_t b = 0; b < data.size(); ++b)
+        if (const PartBatch& batch = layout_.batches[b]; is_top(batch) == top) recover(batch, std::move(data[b]), flux);
     return flux;
   }
 
  private:
-  /// The stacked data of the cell problems, summed over each part's slots, and κ∇u.
+  /// The stacked data of the cell problems, summed over each part's slots.
   struct Data {
     Matrix divergence, fluxes;
-    Components conducted;
+    Components conducted;  ///< if it has been computed
   };
 
-  Batch members_of(const Batch& parts) const {
-    Batch members(parts.size());
-    for (std::size_t i = 0; i < parts.size(); ++i) members[i] = layout_.parts[parts[i]].member;
-    return members;
-  }
+  /// Whether these are their members' parts of the highest degree.
+  bool is_top(const PartBatch& batch) const { return batch.parts[0].degree == cover_.flux_degree(batch.members[0]); }
 
-  /// Π_p (κ hᵈ⁻² G ∇̂u), by the scheme's own quadrature.
-  Components conducted(const Batch& members) const {
-    const int p = cover_[members[0]].degree;
-    const Matrix scaled = scheme::conductances(slab_, model_, members, rows_).asDiagonal() * slab_.temperature.stack(members);
-    const scheme::Metric metric(cover_.shapes(members), rows_, p);
-    Components field = metric.times_metric(metric.sampled(scheme::gradient_of(cell_, scaled, p), p));
-    for (Matrix& component : field) component = metric.projected(component, p);
-    return field;
+  Matrix scaled_temperature(const Batch& members) const {
+    return scheme::conductances(slab_, model_, members, rows_).asDiagonal() * slab_.temperature.stack(members);
   }
 
   /// Applies a method of the cell problems to a stack, at once for neighbours in it that have the same shape.
@@ -121,7 +66,7 @@ class Equilibrator::Pass {
 
   /// Calls `work(share, stack)` with each column of the open faces of the parts' j-th slots.
   template <class Work>
-  void for_open_columns(const Batch& parts, int j, Matrix& stacked, const Work& work) {
+  void for_open_columns(const std::vector<Part>& parts, int j, Matrix& stacked, const Work& work) {
     const Index width = stacked.cols() / cell_.faces();
     algebra::with_rows(rows_, [&](auto rows) {
       for (Index i = 0; i < count(parts); ++i) {
@@ -135,7 +80,7 @@ class Equilibrator::Pass {
     });
   }
 
-  int share_of(int part, int j) const { return layout_.parts[part].member * cell_.corners() + layout_.parts[part].slot[j]; }
+  int share_of(const Part& part, int j) const { return part.member * cell_.corners() + part.slot[j]; }
 
   /// Adds the flux that the boundary conditions prescribe to values on the faces.
   void add_prescribed(const Batch& members, int k, Matrix& on_faces) const {
@@ -147,21 +92,19 @@ class Equilibrator::Pass {
   }
 
   /// Fills the parts' shares.
-  Data localize(const Batch& parts) {
-    const Batch members = members_of(parts);
-    const int k = layout_.parts[parts[0]].degree;
-    const Localization& local = localization(cell_, cover_[members[0]].degree, k);
-    Data sum{{}, {}, conducted(members)};
+  Data localize(const PartBatch& batch) {
+    const auto& [parts, members, matrix] = batch;
+    const int p = cover_[members[0]].degree;
+    const int k = parts[0].degree;
+    const Localization& local = localization(cell_, p, k);
+    Data sum{{}, {}, conducted(cover_.shapes(members), scaled_temperature(members), p)};
     Localization::Residuals residuals = local.residuals(scheme::net_source(slab_, model_, members, k), sum.conducted);
     add_prescribed(members, k, residuals.on_faces);
 
     Matrix hats(Index{rows_} * count(parts), cell_.corners());
-    for (int j = 0; j < layout_.parts[parts[0]].slots; ++j) {
-      for (Index i = 0; i < count(parts); ++i) hats.middleRows(i * rows_, rows_).rowwise() = cover_.hats(members[i]).row(layout_.parts[parts[i]].slot[j]);
-      const Matrix divergence = local.weighted_projection(residuals, hats);
-      const Matrix fluxes = local.weighted_fluxes(residuals.on_faces, hats);
-      Vector outflow = divergence.col(0);
-      for (int f = 0; f < cell_.faces(); ++f) outflow -= fluxes.col(f * (fluxes.cols() / cell_.faces()));
+    for (int j = 0; j < parts[0].slots; ++j) {
+      for (Index i = 0; i < count(parts); ++i) hats.middleRows(i * rows_, rows_).rowwise() = cover_.hats(members[i]).row(parts[i].slot[j]);
+      const auto [divergence, fluxes, outflow] = local.weighted(residuals, hats);
       for (Index i = 0; i < count(parts); ++i) shares_[share_of(parts[i], j)].col(0) = outflow.segment(i * rows_, rows_);
       Matrix reactions = by_shape(members, k, divergence, fluxes, &CellProblem::reactions);
       for_open_columns(parts, j, reactions, [](auto rows, double* share, const double* stack) { algebra::copy(rows, stack, share); });
@@ -171,23 +114,38 @@ class Equilibrator::Pass {
     return sum;
   }
 
-  /// Adds the parts' σ_a to the flux. The part of the highest degree subtracts κ∇u for all.
-  void recover(const Batch& parts, Data data, Flux& flux) {
-    const Batch members = members_of(parts);
+  /// The same in one product. A member's shares lie side by side.
+  Data localize_by_matrix(const PartBatch& batch) {
+    const int k = batch.parts[0].degree;
+    Matrix input(Index{rows_} * count(batch.members), batch.matrix->rows());
+    input << scheme::net_source(slab_, model_, batch.members, k), scaled_temperature(batch.members);
+    const Index inside = cell_.modes(k);
+    const Index on_faces = Index{cell_.faces()} * cell_.face_cell().modes(k);
+    const Matrix shares = algebra::times(input, batch.matrix->leftCols(batch.matrix->cols() - inside - on_faces));
+    Batch firsts = batch.members;
+    for (int& share : firsts) share *= cell_.corners();
+    shares_.set(firsts, shares);
+    return {algebra::times(input, batch.matrix->middleCols(shares.cols(), inside)), algebra::times(input, batch.matrix->rightCols(on_faces)), {}};
+  }
+
+  /// Adds the parts' σ_a to the flux. The part of the highest degree comes first, and subtracts κ∇u for all.
+  void recover(const PartBatch& batch, Data data, Flux& flux) {
+    const auto& [parts, members, matrix] = batch;
     const int p = cover_[members[0]].degree;
-    const int k = layout_.parts[parts[0]].degree;
+    const int k = parts[0].degree;
     const int top = cover_.flux_degree(members[0]);
-    for (int j = 0; j < layout_.parts[parts[0]].slots; ++j)
+    for (int j = 0; j < parts[0].slots; ++j)
       for_open_columns(parts, j, data.fluxes, [](auto rows, const double* share, double* stack) { algebra::add_scaled(rows, 1, share, stack); });
     Matrix field = by_shape(members, k, data.divergence, data.fluxes, &CellProblem::field);
 
     const Index width = cell_.modes(k + 1);
     if (k == top) {
+      if (data.conducted.empty()) data.conducted = conducted(cover_.shapes(members), scaled_temperature(members), p);
       const std::vector<int>& columns = basis::embedding(cell_, p, k + 1);
       for (int axis = 0; axis < cell_.dim(); ++axis)
         for (int m = 0; m < count(columns); ++m) field.col(axis * width + columns[m]) -= data.conducted[axis].col(m);
-      flux.values.add(members, field);
-      flux.balance.add(members, data.divergence - basis::with_degree(cell_, divergence(cell_, data.conducted, p), p, k));
+      flux.values.set(members, field);
+      flux.balance.set(members, data.divergence - basis::with_degree(cell_, divergence(cell_, data.conducted, p), p, k));
       return;
     }
     for (int axis = 0; axis < cell_.dim(); ++axis)
@@ -203,6 +161,8 @@ class Equilibrator::Pass {
   const int rows_;
   Field shares_;
 };
+
+}  // namespace
 
 Components Flux::components(const Batch& members, int dim) const {
   const Index width = values.columns(members[0]) / dim;

@@ -4,6 +4,7 @@
 #include "equiflux/basis/polynomials.h"
 #include "equiflux/basis/quadrature.h"
 #include "equiflux/support/cache.h"
+#include "equiflux/flux/cell_problem.h"
 
 namespace equiflux::flux {
 namespace {
@@ -19,19 +20,19 @@ Matrix hats_at(const ReferenceCell& cell, const Matrix& points) {
   return values;
 }
 
-/// ψ Π^a on a simplex, as a symmetric matrix on the modes of degree k.
-struct SimplexProjection {
+struct StoredMatrix {
   Matrix matrix;
   std::size_t bytes() const { return bytes_of(matrix); }
 };
 
-std::shared_ptr<const SimplexProjection> simplex_projection(const ReferenceCell& cell, int k, const std::array<double, 4>& hat) {
-  static Cache<std::tuple<int, int, std::array<double, 4>>, SimplexProjection> cache(128);
+/// ψ Π^a on a simplex, as a symmetric matrix on the modes of degree k.
+std::shared_ptr<const StoredMatrix> simplex_projection(const ReferenceCell& cell, int k, const std::array<double, 4>& hat) {
+  static Cache<std::tuple<int, int, std::array<double, 4>>, StoredMatrix> cache(128);
   return cache.get({cell.key(), k, hat}, [&] {
     const Matrix& points = basis::gauss(cell, k + 1).points;
     const Vector psi = algebra::transposed_times(hats_at(cell, points), Eigen::Map<const Vector>(hat.data(), cell.corners()));
     const Matrix product = basis::projection(cell, k, k + 1)(basis::evaluation(cell, k - 1, k + 1).dense() * psi.asDiagonal());
-    return SimplexProjection{algebra::transposed_times(product, algebra::solve_positive(product.leftCols(product.rows()), product))};
+    return StoredMatrix{algebra::transposed_times(product, algebra::solve_positive(product.leftCols(product.rows()), product))};
   });
 }
 
@@ -81,8 +82,49 @@ Matrix Localization::weighted_projection(const Residuals& residuals, const Matri
   return result;
 }
 
-Matrix Localization::weighted_fluxes(const Matrix& on_faces, const Matrix& hats) const {
-  return project_faces_(times(hats, hats_on_faces_).cwiseProduct(on_faces));
+Localization::Weighted Localization::weighted(const Residuals& residuals, const Matrix& hats) const {
+  Weighted result{weighted_projection(residuals, hats), project_faces_(times(hats, hats_on_faces_).cwiseProduct(residuals.on_faces)), {}};
+  result.outflow = result.divergence.col(0);
+  for (int f = 0; f < cell_.faces(); ++f) result.outflow -= result.fluxes.col(f * (result.fluxes.cols() / cell_.faces()));
+  return result;
+}
+
+scheme::Components conducted(const std::vector<const mesh::Shape*>& shapes, const Matrix& u, int p) {
+  const scheme::Metric metric(shapes, static_cast<int>(u.rows()) / count(shapes), p);
+  scheme::Components field = metric.times_metric(metric.sampled(scheme::gradient_of(shapes[0]->map().reference(), u, p), p));
+  for (Matrix& component : field) component = metric.projected(std::move(component), p);
+  return field;
+}
+
+std::shared_ptr<const Matrix> localization_matrix(const mesh::Shape& shape, int p, int k, const OpenFaces& faces) {
+  static Cache<std::tuple<long, int, int, OpenFaces>, StoredMatrix> cache(128);
+  const auto stored = cache.get({shape.id(), p, k, faces}, [&] {
+    const ReferenceCell& cell = shape.map().reference();
+    const Localization& local = localization(cell, p, k);
+    const Index width = cell.face_cell().modes(k);
+    const Matrix unit = Matrix::Identity(cell.modes(k) + cell.modes(p), cell.modes(k) + cell.modes(p));
+    const Localization::Residuals residuals = local.residuals(unit.leftCols(cell.modes(k)), conducted({&shape}, unit.rightCols(cell.modes(p)), p));
+    Matrix matrix(unit.rows(), 0);
+    const auto append = [&](const View& columns) {
+      matrix.conservativeResize(Eigen::NoChange, matrix.cols() + columns.cols());
+      matrix.rightCols(columns.cols()) = columns;
+    };
+    Matrix sums = Matrix::Zero(unit.rows(), cell.modes(k) + cell.faces() * width);
+    for (int slot = 0; slot < cell.corners(); ++slot) {
+      Matrix hats = Matrix::Zero(unit.rows(), cell.corners());
+      hats.col(slot).setOnes();
+      const auto [divergence, fluxes, outflow] = local.weighted(residuals, hats);
+      const Matrix reactions = cell_problem(shape, k)->reactions(divergence, fluxes);
+      append(outflow);
+      for (int f = 0; f < cell.faces(); ++f)
+        if ((faces[slot] >> f & 1) != 0) append(reactions.middleCols(f * width, width));
+      sums.leftCols(divergence.cols()) += divergence;
+      sums.rightCols(fluxes.cols()) += fluxes;
+    }
+    append(sums);
+    return StoredMatrix{matrix};
+  });
+  return {stored, &stored->matrix};
 }
 
 const Localization& localization(const ReferenceCell& cell, int p, int k) {

@@ -58,6 +58,8 @@ Patches::Patches(const scheme::Cover& cover, const data::Model& model) {
       }
     }
 
+  own_shares_ = count(widths_);
+
   std::unordered_map<long, int> vertex_named;
   for (int a = 0; a < count(cover.vertices()) && parallel::size() > 1; ++a)
     if (cover.vertices()[a].owner == parallel::rank()) vertex_named[cover.vertices()[a].name] = a;
@@ -102,8 +104,10 @@ void Patches::group(const scheme::Cover& cover, const data::Model& model, std::v
   }
 }
 
-algebra::Field Patches::zero_shares(int rows) const {
-  return {rows, count(widths_), [&](int share) { return widths_[share]; }};
+algebra::Field Patches::make_shares(int rows) const {
+  algebra::Field shares = algebra::Field::unset(rows, count(widths_), [&](int share) { return widths_[share]; });
+  for (int share = own_shares_; share < shares.size(); ++share) shares[share].setZero();
+  return shares;
 }
 
 void Patches::solve(algebra::Field& shares) const {
@@ -115,7 +119,7 @@ void Patches::solve(algebra::Field& shares) const {
       if (!problem) group.problem = problem = cache.get(group.pattern.key(), [&] { return PatchProblem(group.pattern); });
       const Index cells = count(group.pattern.cells);
       const Index patches = count(group.shares) / cells;
-      for (Index first = 0, step = std::max(algebra::batch_size(problem->columns()), 24); first < patches; first += step) {
+      for (Index first = 0, step = std::max(algebra::batch_size(problem->columns()), 36); first < patches; first += step) {
         const Index members = std::min(step, patches - first);
         const Index height = members * rows;
         Matrix stacked(height, problem->columns());

@@ -64,7 +64,7 @@ void Cover::tabulate_hats(const Space& space) {
 
 algebra::Field Cover::on_members(const algebra::Field& field, int extra, bool is_previous) const {
   const auto origin = [&](int m) { return is_previous ? (*this)[m].previous : (*this)[m].current; };
-  algebra::Field result(field.rows(), size(), [&](int m) { return field.columns(origin(m)) > 0 ? reference().modes((*this)[m].degree + extra) : 0; });
+  algebra::Field result = algebra::Field::unset(field.rows(), size(), [&](int m) { return field.columns(origin(m)) > 0 ? reference().modes((*this)[m].degree + extra) : 0; });
   for (int m = 0; m < size(); ++m) {
     const Member& member = (*this)[m];
     const int degree = is_previous ? previous()[member.previous].degree : grid().degree(member.current);

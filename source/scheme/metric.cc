@@ -18,18 +18,19 @@ Metric::Metric(std::vector<const mesh::Shape*> shapes, int rows_each, int degree
   for (const mesh::Shape* shape : shapes_) samples_.push_back(shape->samples(points_));
 }
 
-Matrix Metric::sampled(const Matrix& rows, int degree) const {
+Matrix Metric::sampled(Matrix rows, int degree) const {
+  if (is_affine() && degree == degree_) return rows;
   if (is_affine()) return basis::with_degree(cell_, rows, degree, degree_);
   return basis::evaluation(cell_, degree, points_)(rows) * root_weights_.asDiagonal();
 }
 
-Components Metric::sampled(const Components& field, int degree) const {
-  Components result;
-  for (const Matrix& component : field) result.push_back(sampled(component, degree));
-  return result;
+Components Metric::sampled(Components field, int degree) const {
+  for (Matrix& component : field) component = sampled(std::move(component), degree);
+  return field;
 }
 
-Matrix Metric::projected(const Matrix& samples, int degree) const {
+Matrix Metric::projected(Matrix samples, int degree) const {
+  if (is_affine() && degree == degree_) return samples;
   if (is_affine()) return basis::with_degree(cell_, samples, degree_, degree);
   return basis::projection(cell_, degree, points_)(samples * root_weights_.cwiseInverse().asDiagonal());
 }

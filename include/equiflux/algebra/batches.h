@@ -12,7 +12,8 @@ using Batch = std::vector<int>;
 inline int batch_size(Index numbers_each) {
   constexpr Index numbers = 4096;
   const auto members = static_cast<int>(std::clamp<Index>(numbers / std::max<Index>(numbers_each, 1), 2, 128));
-  return members > 8 ? members / 8 * 8 : members;
+  // Products take twelve rows at a time, and columns that are a power of two apart would share cache sets.
+  return members > 12 ? (members + 4) / 12 * 12 : members;
 }
 
 /// Groups 0 … size − 1 into batches of equal `kind(i)`, of at most batch_size(numbers(i)) members each.

@@ -12,10 +12,19 @@ class Field {
 
   /// Zero matrices with `columns(i)` columns for i < size.
   template <class Columns>
-  Field(int rows, int size, const Columns& columns) : rows_(rows) {
-    starts_.reserve(size + 1);
-    for (int i = 0; i < size; ++i) starts_.push_back(starts_.back() + columns(i));
-    values_.resize(starts_.back() * rows);
+  Field(int rows, int size, const Columns& columns) : Field(unset(rows, size, columns)) {
+    values_.setZero();
+  }
+
+  /// The same with undefined values.
+  template <class Columns>
+  static Field unset(int rows, int size, const Columns& columns) {
+    Field field;
+    field.rows_ = rows;
+    field.starts_.resize(size + 1);
+    for (int i = 0; i < size; ++i) field.starts_[i + 1] = field.starts_[i] + columns(i);
+    field.values_.resize(field.starts_.back() * rows);
+    return field;
   }
 
   int rows() const { return rows_; }
@@ -37,11 +46,13 @@ class Field {
   Matrix stack(const std::vector<int>& members, Index first, Index width) const;
   /// Adds each part of a stack to its member, from column `first` on.
   void add(const std::vector<int>& members, const View& stacked, Index first = 0);
+  /// Overwrites each member's columns, and as many of those that follow as the stack is wider.
+  void set(const std::vector<int>& members, const Matrix& stacked);
 
  private:
   int rows_ = 0;
   std::vector<Index> starts_{0};
-  std::vector<double> values_;
+  Vector values_;
 };
 
 /// `weights` · part for each part of a stack.

@@ -35,6 +35,9 @@ struct SpaceRule : basis::Rule {
   std::size_t bytes() const { return evaluate.bytes() + integrate.bytes() + 2 * bytes_of(points); }
 };
 
+/// The same from a cache, since the windows that cubature cuts recur from cell to cell.
+std::shared_ptr<const SpaceRule> space_rule(const ReferenceCell& cell, int degree, const Window& window, int time_modes);
+
 /// What samples tell about a function on a window, as root mean squares there.
 struct Roughness {
   std::array<double, 4> top{};    ///< of the two highest Legendre modes along each axis

@@ -16,6 +16,8 @@ struct Flux {
   scheme::Components components(const algebra::Batch& members, int dim) const;
 };
 
+struct Layout;
+
 /// Sums the paper's σ_a over all vertices. It keeps the patches for as long as the cover stays the same.
 class Equilibrator {
  public:
@@ -26,8 +28,7 @@ class Equilibrator {
   Flux operator()(const scheme::Slab& slab);
 
  private:
-  struct Layout;
-  class Pass;
+  
 
   const data::Model& model_;
   std::unique_ptr<Layout> layout_;

@@ -20,13 +20,17 @@ class Localization {
   /// For the net source, of degree k, and the field κ∇u, of degree p.
   Residuals residuals(const Matrix& source, const scheme::Components& conducted) const;
 
-  /// ψ Π^a of the residual inside, where each row of `hats` holds a ψ's values at the corners.
-  Matrix weighted_projection(const Residuals& residuals, const Matrix& hats) const;
-
-  /// ψ times values on all faces, projected onto degree k.
-  Matrix weighted_fluxes(const Matrix& on_faces, const Matrix& hats) const;
+  /// The data of a cell problem for e, and the heat that σ_a has to let out of the cell.
+  struct Weighted {
+    Matrix divergence, fluxes;
+    Vector outflow;
+  };
+  /// Each row of `hats` holds a ψ's values at the corners.
+  Weighted weighted(const Residuals& residuals, const Matrix& hats) const;
 
  private:
+  /// ψ Π^a of the residual inside.
+  Matrix weighted_projection(const Residuals& residuals, const Matrix& hats) const;
   const basis::ReferenceCell cell_;
   int p_, k_;
   Matrix hats_inside_, hats_at_nodes_, hats_on_faces_;  ///< the reference cell's, as rows
@@ -34,6 +38,16 @@ class Localization {
 };
 
 const Localization& localization(const basis::ReferenceCell& cell, int p, int k);
+
+/// Π_p (G ∇̂u) on a stack of cells, by the scheme's own quadrature.
+scheme::Components conducted(const std::vector<const mesh::Shape*>& shapes, const Matrix& u, int p);
+
+/// Patches::open_faces() for each slot.
+using OpenFaces = std::array<unsigned char, 8>;
+
+/// The whole way from [net source, κ hᵈ⁻² u] to [all shares, the sums of the slots' divergences and fluxes]
+/// as one matrix, for an affine cell whose hat functions are its own and have one degree.
+std::shared_ptr<const Matrix> localization_matrix(const mesh::Shape& shape, int p, int k, const OpenFaces& faces);
 
 /// The outward normal component on a face of a field, in the basis of the same degree.
 Matrix normal_trace(const basis::ReferenceCell& cell, const scheme::Components& field, int degree, int face);

@@ -21,8 +21,8 @@ class Patches {
   /// prescribed temperature, those that have one.
   unsigned open_faces(int share) const { return open_faces_[share]; }
 
-  /// Zeros for all shares, those that other ranks have in this rank's patches included.
-  algebra::Field zero_shares(int rows) const;
+  /// Room for all shares, those that other ranks have in this rank's patches included.
+  algebra::Field make_shares(int rows) const;
 
   /// Collective. Replaces the reactions by the fluxes.
   void solve(algebra::Field& shares) const;
@@ -45,6 +45,7 @@ class Patches {
 
   std::vector<unsigned char> open_faces_;
   std::vector<int> widths_;
+  int own_shares_ = 0;
   std::vector<Group> groups_;
   algebra::Halo halo_;
 };

@@ -22,10 +22,10 @@ class Metric {
 
   bool is_affine() const { return points_ == 0; }
 
-  Matrix sampled(const Matrix& rows, int degree) const;
-  Components sampled(const Components& field, int degree) const;
+  Matrix sampled(Matrix rows, int degree) const;
+  Components sampled(Components field, int degree) const;
   /// The orthonormal coefficients of the L² projection of a sampled function.
-  Matrix projected(const Matrix& samples, int degree) const;
+  Matrix projected(Matrix samples, int degree) const;
 
   /// Times J, G or G⁻¹ of mesh::Shape.
   Matrix times_density(Matrix samples) const;

@@ -31,3 +31,10 @@ target_include_directories(libequiflux PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/gener
 
 add_executable(equiflux source/main.cc)
 target_link_libraries(equiflux PRIVATE libequiflux)
+
+include(cmake/Install.cmake)
+
+if(EQUIFLUX_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

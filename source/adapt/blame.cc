@@ -1,8 +1,8 @@
 #include "equiflux/adapt/blame.h"
 
-#include <cfloat>
-
 #include "equiflux/support/parallel.h"
+
+#include <cfloat>
 
 namespace equiflux::adapt {
 namespace {
@@ -16,7 +16,8 @@ std::vector<Change> changes(const scheme::Cover& cover) {
     Change& change = result[member.current];
     if (member.in_current != nullptr || member.degree > cover.grid().degree(member.current))
       change = Change::coarsened;
-    else if (change == Change::none && (member.in_previous != nullptr || member.degree > cover.previous()[member.previous].degree))
+    else if (change == Change::none &&
+             (member.in_previous != nullptr || member.degree > cover.previous()[member.previous].degree))
       change = Change::refined;
   }
   return result;
@@ -28,11 +29,13 @@ double ratio(double part, double whole) {
 
 }  // namespace
 
-Blame blame(const scheme::Slab& slab, const estimate::Indicators& indicators, const std::vector<double>& initial, const estimate::Totals& before, const Budget& budget) {
+Blame blame(const scheme::Slab& slab, const estimate::Indicators& indicators,
+            const std::vector<double>& initial, const estimate::Totals& before, const Budget& budget) {
   const std::vector<estimate::Terms>& cells = indicators.cells;
   const estimate::Terms& total = indicators.total;
 
-  // η_J is the error in time only where the space stayed the same. Those cells tell how large it can be elsewhere.
+  // η_J is the error in time only where the space stayed the same. Those cells tell how large it can be
+  // elsewhere.
   const std::vector<Change> changed = changes(*slab.cover);
   std::vector<double> steady(2);
   for (int i = 0; i < count(cells); ++i)
@@ -46,7 +49,9 @@ Blame blame(const scheme::Slab& slab, const estimate::Indicators& indicators, co
   estimate::Totals after = before;
   after.add(total, slab.step);
   const double bound = estimate::slab_bound(total, slab.step, before.friedrichs);
-  const double per_unlifted = std::isfinite(bound) ? ratio(square(bound) - square(bound - std::sqrt(total.unlifted)), total.unlifted) : 1;
+  const double per_unlifted =
+      std::isfinite(bound) ? ratio(square(bound) - square(bound - std::sqrt(total.unlifted)), total.unlifted)
+                           : 1;
   estimate::Totals switch_alone;
   switch_alone.switches = std::sqrt(total.switched);
   const double per_switched = ratio(budget.spent(switch_alone), total.switched);
@@ -54,10 +59,14 @@ Blame blame(const scheme::Slab& slab, const estimate::Indicators& indicators, co
   Blame result;
   std::vector<double> sums(4);
   for (int i = 0; i < count(cells); ++i) {
-    const double excess = changed[i] != Change::none && can_tell ? std::max(cells[i].jump - 4 * steady[0] / steady[1] * cells[i].top_mode, 0.0) : 0;
-    const double error = cells[i].space + cells[i].lifting_space + per_unlifted * cells[i].unlifted_space + (changed[i] == Change::coarsened ? excess : 0);
+    const double excess = changed[i] != Change::none && can_tell
+                              ? std::max(cells[i].jump - 4 * steady[0] / steady[1] * cells[i].top_mode, 0.0)
+                              : 0;
+    const double error = cells[i].space + cells[i].lifting_space + per_unlifted * cells[i].unlifted_space +
+                         (changed[i] == Change::coarsened ? excess : 0);
     result.cells.push_back(std::min(error, 1e-10 * DBL_MAX));
-    result.once.push_back((initial.empty() ? 0 : std::min(initial[i], 1e-10 * DBL_MAX)) + per_switched * cells[i].switched);
+    result.once.push_back((initial.empty() ? 0 : std::min(initial[i], 1e-10 * DBL_MAX)) +
+                          per_switched * cells[i].switched);
     sums[0] += result.cells.back();
     sums[1] += result.once.back();
     sums[changed[i] == Change::coarsened ? 2 : 3] += excess;
@@ -69,7 +78,8 @@ Blame blame(const scheme::Slab& slab, const estimate::Indicators& indicators, co
   in_time.lifted_jump = std::max(total.lifted_jump - total.lifting_space - sums[2] - sums[3], 0.0);
   result.space = sums[0] + sums[1];
   result.once_total = sums[1];
-  result.time = square(estimate::slab_bound(in_time, slab.step, before.friedrichs)) + per_unlifted * std::max(total.unlifted - total.unlifted_space, 0.0);
+  result.time = square(estimate::slab_bound(in_time, slab.step, before.friedrichs)) +
+                per_unlifted * std::max(total.unlifted - total.unlifted_space, 0.0);
   result.relaxation = sums[3];
   estimate::Totals remainder_alone;
   remainder_alone.switches = after.remainder() - before.remainder() - std::sqrt(total.switched);

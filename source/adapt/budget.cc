@@ -3,7 +3,10 @@
 namespace equiflux::adapt {
 
 Budget::Budget(double tolerance, double end_time, const estimate::Totals& totals, long slabs)
-    : tolerance_(tolerance), end_time_(end_time), energy_before_(totals.energy), slab_share_(0.25 / (static_cast<double>(slabs) + 25)),
+    : tolerance_(tolerance),
+      end_time_(end_time),
+      energy_before_(totals.energy),
+      slab_share_(0.25 / (static_cast<double>(slabs) + 25)),
       remaining_(0.999 * square(tolerance) - spent(totals)) {
   if (!(remaining_ > 0)) remaining_ = 0.25 * square(tolerance);
 }

@@ -1,12 +1,12 @@
 #include "equiflux/adapt/controller.h"
 
-#include <cfloat>
-
 #include "equiflux/adapt/schedule.h"
 #include "equiflux/data/jumps.h"
 #include "equiflux/mesh/prescription.h"
 #include "equiflux/support/limits.h"
 #include "equiflux/support/parallel.h"
+
+#include <cfloat>
 #include <utility>
 
 namespace equiflux::adapt {
@@ -15,9 +15,9 @@ namespace {
 using problem::Adaptation;
 
 constexpr int most_attempts = 200;
-constexpr double fill = 0.7;         ///< the part of its allowance at which a slab aims
+constexpr double fill = 0.7;          ///< the part of its allowance at which a slab aims
 constexpr double space_share = 0.85;  ///< of that, if space and time both adapt
-constexpr double balance = 0.05;     ///< neither aims at less than this part of the other's error
+constexpr double balance = 0.05;      ///< neither aims at less than this part of the other's error
 constexpr double most_step_growth = 3;
 
 /// The squared error below which round-off takes over.
@@ -32,13 +32,10 @@ double growth_of(double trend, double squared) {
   return std::clamp(std::exp(2 * m * (3 - m * m) / (1 - m * m)), 0.5, 1e4);
 }
 
-bool varies_in_time(const problem::Discretization& formulas) {
-  return formulas.level.expression().depends_on(formula::time_mask) || formulas.space_degree.expression().depends_on(formula::time_mask);
-}
-
 }  // namespace
 
-Controller::Controller(const problem::Settings& settings, const data::Model& model, mesh::Forest& forest, scheme::Solver& solver, std::optional<double> tolerance)
+Controller::Controller(const problem::Settings& settings, const data::Model& model, mesh::Forest& forest,
+                       scheme::Solver& solver, std::optional<double> tolerance)
     : settings_(settings), model_(model), forest_(forest), solver_(solver), tolerance_(tolerance) {
   const basis::Step first = prescribed_step(settings, 0);
   course_.pace = {first.length(), first.degree};
@@ -65,15 +62,20 @@ basis::Step Controller::propose(double t, long slabs, const estimate::Totals& to
     double stop = next_stop(settings_.physics, t);
     const double length = std::max(course_.pace.length, limits::shortest_step * t);
     const double soon = t * (1 + limits::shortest_step);
-    if (const auto found = data::next_switch(model_, *forest_.coarse(), soon, std::min(stop, t + 3 * length)); found && *found * (1 + limits::shortest_step) < stop) stop = *found;
+    if (const auto found = data::next_switch(model_, *forest_.coarse(), soon, std::min(stop, t + 3 * length));
+        found && *found * (1 + limits::shortest_step) < stop)
+      stop = *found;
     const double steps = std::ceil((stop - t) / length - 0.1);
     step.end = steps <= 1 ? stop : t + (stop - t) / steps;
-    step.degree = settings_.adaptivity.time == Adaptation::hp ? course_.pace.degree : prescribed_time_degree(settings_, step.end);
+    step.degree = settings_.adaptivity.time == Adaptation::hp ? course_.pace.degree
+                                                              : prescribed_time_degree(settings_, step.end);
   }
-  if (!adapts_space() && varies_in_time(settings_.discretization)) mesh::prescribe(forest_, settings_.discretization, step.end);
+  if (!adapts_space() && settings_.discretization.mesh_moves())
+    mesh::prescribe(forest_, settings_.discretization, step.end);
 
   precision_.residual = settings_.solver.tolerance.value_or(course_.residual);
-  precision_.data.allowance = tolerance_ ? std::sqrt(budget(totals_, slabs).allowance(t, step.length(), 0)) : 0;
+  precision_.data.allowance =
+      tolerance_ ? std::sqrt(budget(totals_, slabs).allowance(t, step.length(), 0)) : 0;
   return step;
 }
 
@@ -81,9 +83,13 @@ basis::Step Controller::propose(double t, long slabs, const estimate::Totals& to
 bool Controller::must_solve_again(const Attempt& attempt) {
   if (!attempt.slab.is_iterative || settings_.solver.tolerance) return false;
   const estimate::Terms& terms = attempt.indicators.total;
-  const double rest = std::max({terms.space + terms.lifted_jump, square(precision_.data.allowance), round_off(terms)});
-  const double excess = std::sqrt(terms.unsolved * std::min(settings_.physics.end_time, square(model_.friedrichs())) / rest) / 0.01;
-  const bool again = excess > 3 && course_.residual > 1e-13 && terms.unsolved < 0.25 * unsolved_ && !attempt.slab.stalled;
+  const double rest =
+      std::max({terms.space + terms.lifted_jump, square(precision_.data.allowance), round_off(terms)});
+  const double excess =
+      std::sqrt(terms.unsolved * std::min(settings_.physics.end_time, square(model_.friedrichs())) / rest) /
+      0.01;
+  const bool again =
+      excess > 3 && course_.residual > 1e-13 && terms.unsolved < 0.25 * unsolved_ && !attempt.slab.stalled;
   unsolved_ = again ? terms.unsolved : HUGE_VAL;
   course_.residual = std::clamp(course_.residual * std::clamp(0.3 / excess, 1e-5, 10.0), 1e-13, 1e-4);
   return again;
@@ -92,7 +98,8 @@ bool Controller::must_solve_again(const Attempt& attempt) {
 Controller::Aims Controller::aims(const Blame& blame, double allowance, double scale) const {
   const double space = scale * blame.space;
   const double time = scale * blame.time;
-  const double fixed = scale * blame.rest + (space_limit_.empty() ? 0 : space) + (time_limit_.empty() ? 0 : time);
+  const double fixed =
+      scale * blame.rest + (space_limit_.empty() ? 0 : space) + (time_limit_.empty() ? 0 : time);
   const double room = std::max(fill * allowance - fixed, balance * fixed);
   const bool is_shared = space_limit_.empty() && time_limit_.empty();
   return {is_shared ? space_share * room : room, is_shared ? (1 - space_share) * room : room};
@@ -120,14 +127,15 @@ bool Controller::accepts(const Attempt& attempt) {
     allowance = floor;
     course_.limits.insert("round-off");
   }
-  if (std::getenv("TRACE") && parallel::rank() == 0) fmt::print(stderr, "t {:.6g} tau {:.3g} q {} try {} cells {} dofs {} | space {:.3g} time {:.3g} relax {:.3g} rest {:.3g} once {:.3g} | A/tol2 {:.3g} {} {}\n", step.start, step.length(), step.degree, attempts_, attempt.slab.cover->grid().global_size(), attempt.slab.dofs, blamed.space/allowance, blamed.time/allowance, blamed.relaxation/allowance, blamed.rest/allowance, blamed.once_total/allowance, allowance/square(*tolerance_), space_limit_, time_limit_);
 
   if (!fits(attempt, blamed, allowance)) {
     if (attempts_ < most_attempts && retry(attempt, blamed, allowance)) return false;
-    if (attempts_ >= most_attempts) course_.limits.insert(fmt::format("{} attempts at one slab", most_attempts));
+    if (attempts_ >= most_attempts)
+      course_.limits.insert(fmt::format("{} attempts at one slab", most_attempts));
     for (const std::string& limit : {space_limit_, time_limit_})
       if (!limit.empty()) course_.limits.insert(limit);
-    if (blamed.rest > 0.3 * blamed.total()) course_.limits.insert("the accuracy of the solver and of the integrals of data");
+    if (blamed.rest > 0.3 * blamed.total())
+      course_.limits.insert("the accuracy of the solver and of the integrals of data");
   }
   if (step.end < settings_.physics.end_time) advance(attempt, blamed);
   return true;
@@ -139,13 +147,18 @@ bool Controller::retry(const Attempt& attempt, const Blame& blame, double allowa
   const Budget now = budget(totals_, slabs_);
   const double energy_rate = attempt.indicators.total.energy / step.length();
   const auto relative_allowance = [&](double length) {
-    return now.allowance(step.start, length, energy_rate * length) / now.allowance(step.start, step.length(), energy_rate * step.length());
+    return now.allowance(step.start, length, energy_rate * length) /
+           now.allowance(step.start, step.length(), energy_rate * step.length());
   };
-  if (time_limit_.empty() && (step.length() <= std::max(2 * limits::shortest_step * step.end, 1e-30 * settings_.physics.end_time) || slabs_ >= limits::steps))
+  if (time_limit_.empty() &&
+      (step.length() <= std::max(2 * limits::shortest_step * step.end, 1e-30 * settings_.physics.end_time) ||
+       slabs_ >= limits::steps))
     time_limit_ = slabs_ >= limits::steps ? "the number of steps" : "the shortest step";
 
   bool has_changed = false;
-  if (const double aim = std::max(aims(blame, allowance, 1).space, balance * std::min(blame.time, 1e-10 * DBL_MAX)); space_limit_.empty() && blame.space > 1.1 * aim) {
+  if (const double aim =
+          std::max(aims(blame, allowance, 1).space, balance * std::min(blame.time, 1e-10 * DBL_MAX));
+      space_limit_.empty() && blame.space > 1.1 * aim) {
     Forecast forecast{blame.cells, {}, step.length(), attempt.start};
     for (int i = 0; i < count(blame.once); ++i) forecast.errors[i] += blame.once[i];
     has_changed = adapt_space(attempt.slab, forecast, 0.7 * aim);
@@ -155,7 +168,10 @@ bool Controller::retry(const Attempt& attempt, const Blame& blame, double allowa
   course_.pace = {step.length(), step.degree};
   if (time_limit_.empty() && blame.time > 1.1 * aim) {
     const TimeError last{step, blame.time, attempt.indicators.total.top_mode};
-    course_.pace = retry_pace(last, std::exchange(rejected_, last), [&](double length) { return 0.7 * aim * relative_allowance(length); }, settings_.adaptivity.time == Adaptation::hp);
+    course_.pace = retry_pace(
+        last, std::exchange(rejected_, last),
+        [&](double length) { return 0.7 * aim * relative_allowance(length); },
+        settings_.adaptivity.time == Adaptation::hp);
     return true;
   }
   if (has_changed) return true;
@@ -175,13 +191,17 @@ void Controller::advance(const Attempt& attempt, const Blame& blame) {
   lasting.space -= blame.once_total;
   const auto aims_for = [&](double length) {
     const double scale = length / step.length();
-    return aims(lasting, std::max(next.allowance(step.end, length, scale * total.energy), scale * round_off(total)), scale);
+    return aims(lasting,
+                std::max(next.allowance(step.end, length, scale * total.energy), scale * round_off(total)),
+                scale);
   };
 
   double length = prescribed_step(settings_, step.end).length();
   if (adapts_time()) {
     const double longest = std::max(most_step_growth * step.length(), course_.pace.length);
-    course_.pace = next_pace({step, blame.time, total.top_mode}, [&](double tau) { return aims_for(tau).time; }, longest, settings_.adaptivity.time == Adaptation::hp);
+    course_.pace = next_pace(
+        {step, blame.time, total.top_mode}, [&](double tau) { return aims_for(tau).time; }, longest,
+        settings_.adaptivity.time == Adaptation::hp);
     course_.pace.length = std::max(course_.pace.length, step.length() / 2);
     length = std::min(course_.pace.length, settings_.physics.end_time - step.end);
   }
@@ -189,7 +209,9 @@ void Controller::advance(const Attempt& attempt, const Blame& blame) {
 
   Forecast forecast{blame.cells, {}, length, nullptr};
   for (const estimate::Terms& cell : attempt.indicators.cells)
-    forecast.growth.push_back(length / step.length() * std::max(growth_of(cell.flux_trend, cell.flux), growth_of(cell.energy_trend, cell.energy)));
+    forecast.growth.push_back(
+        length / step.length() *
+        std::max(growth_of(cell.flux_trend, cell.flux), growth_of(cell.energy_trend, cell.energy)));
   space_limit_.clear();
   adapt_space(attempt.slab, forecast, aims_for(length).space);
 }
@@ -208,12 +230,16 @@ bool Controller::adapt_space(const scheme::Slab& slab, const Forecast& forecast,
     if (!adapts_degrees) mesh::prescribe_degrees(forest_, settings_.discretization, slab.step.end);
     const long dofs = solver_.dofs();
     if (dofs > most) {
-      growth = 1 + (growth - 1) * 0.8 * static_cast<double>(most - slab.dofs) / static_cast<double>(dofs - slab.dofs) - (forecast.growth.empty() ? 0 : 0.02);
+      growth =
+          1 +
+          (growth - 1) * 0.8 * static_cast<double>(most - slab.dofs) / static_cast<double>(dofs - slab.dofs) -
+          (forecast.growth.empty() ? 0 : 0.02);
       continue;
     }
     const bool has_changed = forest_.grid().get() != &grid;
     if (choice.is_stuck) space_limit_ = "the deepest refinement level";
-    if ((choice.is_capped || round > 0) && dofs < slab.dofs + slab.dofs / 50 + 1) space_limit_ = "Adaptivity/Maximum DoFs";
+    if ((choice.is_capped || round > 0) && dofs < slab.dofs + slab.dofs / 50 + 1)
+      space_limit_ = "Adaptivity/Maximum DoFs";
     return has_changed;
   }
   forest_.adapt(mesh::wishes_for(grid.leaves()));

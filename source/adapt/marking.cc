@@ -21,7 +21,8 @@ double decay_of(double error, const Vector& spectrum) {
   if (!(error > 0)) return 0;
   double decay = std::sqrt(error / (error + spectrum[p]));
   if (p >= 2) decay = std::min(decay, 1.25 * std::pow(error / (error + spectrum.tail(2).sum()), 0.25));
-  if (p >= least_telling_degree && spectrum[p - 1] > 0) decay = std::min(decay, 1.05 * std::sqrt(spectrum.tail(2).sum() / spectrum.segment(p - 2, 2).sum()));
+  if (p >= least_telling_degree && spectrum[p - 1] > 0)
+    decay = std::min(decay, 1.05 * std::sqrt(spectrum.tail(2).sum() / spectrum.segment(p - 2, 2).sum()));
   return decay;
 }
 
@@ -31,31 +32,40 @@ double unknowns(const basis::ReferenceCell& cell, int degree) {
 
 }  // namespace
 
-Marking::Marking(const scheme::Slab& slab, const data::Model& model, const Forecast& forecast, bool adapts_degrees)
-    : grid_(slab.cover->grid()), model_(model), adapts_degrees_(adapts_degrees), inertia_(slab.step.modes() / forecast.next_length), menus_(grid_.size()) {
+Marking::Marking(const scheme::Slab& slab, const data::Model& model, const Forecast& forecast,
+                 bool adapts_degrees)
+    : grid_(slab.cover->grid()),
+      model_(model),
+      adapts_degrees_(adapts_degrees),
+      inertia_(slab.step.modes() / forecast.next_length),
+      menus_(grid_.size()) {
   const bool is_retry = forecast.growth.empty();
   const double tau = slab.step.length();
   const auto growth = [&](int i) { return is_retry ? 1 : forecast.growth[i]; };
   std::vector<mesh::Leaf> before = grid_.leaves();
   for (int m = 0; m < slab.cover->size(); ++m) {
     const auto& member = (*slab.cover)[m];
-    if (member.in_current != nullptr) before[member.current].id.depth = grid_[member.current].id.depth + grid_.coarse().halvings();
+    if (member.in_current != nullptr)
+      before[member.current].id.depth = grid_[member.current].id.depth + grid_.coarse().halvings();
     before[member.current].degree = std::max(before[member.current].degree, member.degree);
   }
 
   for (int i = 0; i < grid_.size(); ++i) {
     const int p = grid_.degree(i);
     Vector spectrum = tau * energy_spectrum(grid_[i], model, slab.on_cells[i], p);
-    if (forecast.start != nullptr) spectrum += value_spectrum(grid_[i], model, forecast.start->state.temperature[i], p);
+    if (forecast.start != nullptr)
+      spectrum += value_spectrum(grid_[i], model, forecast.start->state.temperature[i], p);
     const double error = growth(i) * forecast.errors[i];
     Menu& menu = menus_[i];
     menu.push_back({error, cost(p), grid_[i].id.depth, p});
-    offer_finer(i, error, decay_of(forecast.errors[i], spectrum), growth(i) * tau > 10 * forecast.next_length, menu);
+    offer_finer(i, error, decay_of(forecast.errors[i], spectrum), growth(i) * tau > 10 * forecast.next_length,
+                menu);
     if (!is_retry && adapts_degrees) offer_coarser(grid_[i], error, spectrum, p - 1, growth(i), menu);
 
     // What a coarsening lost, no other refinement brings back.
     if (is_retry && !(before[i] == mesh::Leaf{grid_[i].id, p}))
-      for (auto option = menu.begin() + 1; option != menu.end(); ++option) std::tie(option->depth, option->degree) = std::pair(before[i].id.depth, before[i].degree);
+      for (auto option = menu.begin() + 1; option != menu.end(); ++option)
+        std::tie(option->depth, option->degree) = std::pair(before[i].id.depth, before[i].degree);
   }
   if (is_retry) return;
 
@@ -68,9 +78,11 @@ Marking::Marking(const scheme::Slab& slab, const data::Model& model, const Forec
       scale = std::max(scale, growth(i));
       degree = std::max(degree, grid_.degree(i));
     }
-    if (adapts_degrees && !grid_.reference().is_simplex()) degree = std::min(degree + 1, limits::space_degree);
+    if (adapts_degrees && !grid_.reference().is_simplex())
+      degree = std::min(degree + 1, limits::space_degree);
     Menu menu;
-    offer_coarser(family.parent, error, tau * merged_spectrum(slab, model, family, degree), degree, scale, menu);
+    offer_coarser(family.parent, error, tau * merged_spectrum(slab, model, family, degree), degree, scale,
+                  menu);
     families_.emplace_back(std::move(family), std::move(menu));
   }
 }
@@ -85,10 +97,13 @@ void Marking::offer_finer(int cell, double error, double decay, bool is_surging,
   const unsigned depth = grid_[cell].id.depth;
   const unsigned deepest = limits::level(dim) * dim;
   const bool is_smooth = decay < slowest_smooth_decay(p);
-  if (adapts_degrees_ && p < limits::space_degree && (is_smooth || p < least_telling_degree || (depth >= deepest && decay < 0.95))) {
-    const int highest = std::min(is_smooth || is_surging ? p + 4 : std::max(p + 1, least_telling_degree), limits::space_degree);
+  if (adapts_degrees_ && p < limits::space_degree &&
+      (is_smooth || p < least_telling_degree || (depth >= deepest && decay < 0.95))) {
+    const int highest = std::min(is_smooth || is_surging ? p + 4 : std::max(p + 1, least_telling_degree),
+                                 limits::space_degree);
     const double factor = square(std::clamp(decay, 0.05, p < least_telling_degree ? 0.4 : 1));
-    for (int more = 1; more <= 12; ++more) menu.push_back({error *= factor, cost(p + more), depth, std::min(p + more, highest)});
+    for (int more = 1; more <= 12; ++more)
+      menu.push_back({error *= factor, cost(p + more), depth, std::min(p + more, highest)});
     return;
   }
   // Towards a singularity only one child of each split has to be split again.
@@ -96,17 +111,21 @@ void Marking::offer_finer(int cell, double error, double decay, bool is_surging,
   const unsigned stride = grid_.coarse().halvings();
   const double factor = std::exp2(-2 * order * stride / dim);
   for (unsigned more = stride; depth + more <= deepest && more <= 24U * dim; more += stride) {
-    const double cells = is_smooth || more <= 1U * dim ? std::exp2(more) : 1 + (std::exp2(dim) - 1) * more / dim;
+    const double cells =
+        is_smooth || more <= 1U * dim ? std::exp2(more) : 1 + (std::exp2(dim) - 1) * more / dim;
     menu.push_back({error *= factor, cells * cost(p), depth + std::min<unsigned>(more, dim), p});
   }
 }
 
-void Marking::offer_coarser(const mesh::Cell& cell, double error, const Vector& spectrum, int highest, double scale, Menu& menu) const {
+void Marking::offer_coarser(const mesh::Cell& cell, double error, const Vector& spectrum, int highest,
+                            double scale, Menu& menu) const {
   for (int p = highest; p >= (adapts_degrees_ ? 1 : highest); --p) {
     // What is lost returns in η_F as h² ‖lost‖² / τ. The margin keeps a cell from changing back and forth.
-    const double shock = square(model_.capacity(cell) / model_.conductance(cell) * inertia_ / square(2 * p + 1));
+    const double shock =
+        square(model_.capacity(cell) / model_.conductance(cell) * inertia_ / square(2 * p + 1));
     constexpr double margin = 10;
-    menu.push_back({error + margin * (1 + shock) * scale * spectrum.tail(spectrum.size() - p - 1).sum(), cost(p), cell.id.depth, p});
+    menu.push_back({error + margin * (1 + shock) * scale * spectrum.tail(spectrum.size() - p - 1).sum(),
+                    cost(p), cell.id.depth, p});
   }
 }
 
@@ -114,7 +133,8 @@ template <class Take>
 void Marking::select(double price, const Take& take) const {
   const auto value = [&](const Option& option) { return option.error + price * option.cost; };
   const auto best = [&](const Menu& menu) -> const Option& {
-    return *std::min_element(menu.begin(), menu.end(), [&](const Option& a, const Option& b) { return value(a) < value(b); });
+    return *std::min_element(menu.begin(), menu.end(),
+                             [&](const Option& a, const Option& b) { return value(a) < value(b); });
   };
   auto family = families_.begin();
   for (int i = 0; i < grid_.size(); ++i) {
@@ -166,8 +186,11 @@ Marking::Choice Marking::choose(double target, double growth) const {
   target = std::max(target, 1.3 * least_error);
   double price = least_price([&](double p) { return outcome(p)[0] > target; }).first;
   choice.is_capped = outcome(price)[1] > growth * now[1];
-  if (choice.is_capped) price = least_price([&](double p) { return outcome(p)[1] <= growth * now[1]; }).second;
-  select(price, [&](const mesh::CellId& id, const Option& option) { choice.wishes.push_back({id, option.depth, option.degree}); });
+  if (choice.is_capped)
+    price = least_price([&](double p) { return outcome(p)[1] <= growth * now[1]; }).second;
+  select(price, [&](const mesh::CellId& id, const Option& option) {
+    choice.wishes.push_back({id, option.depth, option.degree});
+  });
   return choice;
 }
 

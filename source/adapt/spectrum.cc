@@ -16,7 +16,8 @@ Vector energy_spectrum(const mesh::Cell& cell, const data::Model& model, const M
       for (int m = 0; m < count(modes); ++m) {
         basis::Exponents integrated = modes[m];
         ++integrated[i];
-        if (const int shell = basis::degree_of(reference, integrated); shell <= degree) spectrum[shell] += weight * gradient[i].col(m).dot(gradient[j].col(m));
+        if (const int shell = basis::degree_of(reference, integrated); shell <= degree)
+          spectrum[shell] += weight * gradient[i].col(m).dot(gradient[j].col(m));
       }
     }
   return model.conductance(cell) * spectrum.cwiseMax(0);
@@ -25,7 +26,8 @@ Vector energy_spectrum(const mesh::Cell& cell, const data::Model& model, const M
 Vector value_spectrum(const mesh::Cell& cell, const data::Model& model, const Matrix& rows, int degree) {
   const std::vector<basis::Exponents>& modes = basis::exponents(cell.reference(), degree);
   Vector spectrum = Vector::Zero(degree + 1);
-  for (int m = 1; m < count(modes); ++m) spectrum[basis::degree_of(cell.reference(), modes[m])] += rows.col(m).squaredNorm();
+  for (int m = 1; m < count(modes); ++m)
+    spectrum[basis::degree_of(cell.reference(), modes[m])] += rows.col(m).squaredNorm();
   return model.capacity(cell) * spectrum;
 }
 
@@ -39,9 +41,13 @@ std::vector<Family> families(const mesh::Grid& grid) {
     const mesh::CellId& last = grid[first + size - 1].id;
     if (id.depth == 0 || last.depth != id.depth) continue;
     const mesh::CellId parent = id.ancestor(id.depth - halvings);
-    const auto is_child = [&](int i) { return i >= 0 && i < grid.size() && grid[i].id.depth >= id.depth && grid[i].id.ancestor(parent.depth) == parent; };
+    const auto is_child = [&](int i) {
+      return i >= 0 && i < grid.size() && grid[i].id.depth >= id.depth &&
+             grid[i].id.ancestor(parent.depth) == parent;
+    };
     bool is_whole = true;
-    for (int i = first; i < first + size; ++i) is_whole = is_whole && is_child(i) && grid[i].id.depth == id.depth;
+    for (int i = first; i < first + size; ++i)
+      is_whole = is_whole && is_child(i) && grid[i].id.depth == id.depth;
     if (is_whole) result.push_back({first, size, make(parent)});
   }
   return result;
@@ -53,12 +59,16 @@ Vector merged_spectrum(const scheme::Slab& slab, const data::Model& model, const
   std::vector<std::pair<Matrix, std::shared_ptr<const basis::Restriction>>> children;
   Matrix merged = Matrix::Zero(slab.step.modes(), reference.modes(degree));
   for (int i = family.first; i < family.first + family.size; ++i) {
-    const auto& [values, restriction] = children.emplace_back(basis::with_degree(reference, slab.on_cells[i], grid.degree(i), degree),
-                                                              basis::restriction(reference, degree, grid[i].in_tree.within(family.parent.in_tree)));
+    const auto& [values, restriction] = children.emplace_back(
+        basis::with_degree(reference, slab.on_cells[i], grid.degree(i), degree),
+        basis::restriction(reference, degree, grid[i].in_tree.within(family.parent.in_tree)));
     merged += restriction->to_whole(values) / family.size;
   }
   double lost = 0;
-  for (int c = 0; c < family.size; ++c) lost += energy_spectrum(grid[family.first + c], model, children[c].first - children[c].second->to_part(merged), degree).sum();
+  for (int c = 0; c < family.size; ++c)
+    lost += energy_spectrum(grid[family.first + c], model,
+                            children[c].first - children[c].second->to_part(merged), degree)
+                .sum();
   Vector result(degree + 2);
   result << energy_spectrum(family.parent, model, merged, degree), lost;
   return result;

@@ -1,12 +1,11 @@
 #include "equiflux/adapt/step_control.h"
 
-#include <cfloat>
-
 #include "equiflux/support/limits.h"
+
+#include <cfloat>
 
 namespace equiflux::adapt {
 namespace {
-
 
 /// The power of τ with which a smooth solution's squared error on one slab falls.
 double order_of(int degree) {
@@ -52,7 +51,10 @@ Pace retry_pace(const TimeError& last, const TimeError& before, const Target& ta
   if (!std::isfinite(last.error)) return {tau / 4, q};
   if (before.step.length() > 1.1 * tau) {
     const double order = std::log(before.error / last.error) / std::log(before.step.length() / tau);
-    if (order < order_of(q) / 2) return {std::max(length_for(last.error, tau, std::max(order, 0.5), target, 0.5 * tau), tau / (order > 0.2 ? 100 : 4)), q};
+    if (order < order_of(q) / 2)
+      return {std::max(length_for(last.error, tau, std::max(order, 0.5), target, 0.5 * tau),
+                       tau / (order > 0.2 ? 100 : 4)),
+              q};
   }
   Pace pace = best_pace(last, target, tau, q, adapts_degree ? q + 2 : q);
   pace.length = std::clamp(pace.length, tau / 20, pace.degree > q ? tau : 0.85 * tau);

@@ -10,7 +10,8 @@ namespace equiflux::algebra {
 Matrix solve_positive(const View& a, const View& b) {
   if (a.rows() == 0) return b;
   const Eigen::LLT<Matrix> factors(a);
-  if (factors.info() != Eigen::Success) fail("A cell's matrix is not positive definite. Improve the flattest cells.");
+  if (factors.info() != Eigen::Success)
+    fail("A cell's matrix is not positive definite. Improve the flattest cells.");
   return factors.solve(Matrix(b));
 }
 
@@ -19,7 +20,8 @@ Matrix right_inverse_and_kernel(const View& a) {
   Matrix result = factors.householderQ();
   const auto first = result.leftCols(a.rows());
   const Matrix image = times(a, first);
-  result.leftCols(a.rows()) = times(first, image.triangularView<Eigen::Lower>().solve(Matrix::Identity(a.rows(), a.rows())));
+  result.leftCols(a.rows()) =
+      times(first, image.triangularView<Eigen::Lower>().solve(Matrix::Identity(a.rows(), a.rows())));
   return result;
 }
 
@@ -37,7 +39,8 @@ Diagonalization diagonalize(const View& a) {
   Matrix real(2 * n, 2 * n);
   real << vectors.real(), -vectors.imag(), vectors.imag(), vectors.real();
   const Matrix inverse = right_inverse_and_kernel(real);
-  return {solver.eigenvalues(), vectors, inverse.topLeftCorner(n, n) + Complex(0, 1) * inverse.bottomLeftCorner(n, n)};
+  return {solver.eigenvalues(), vectors,
+          inverse.topLeftCorner(n, n) + Complex(0, 1) * inverse.bottomLeftCorner(n, n)};
 }
 
 }  // namespace equiflux::algebra

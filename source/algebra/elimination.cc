@@ -88,7 +88,8 @@ Elimination::Elimination(const std::vector<int>& block_starts, std::vector<std::
     for (int i = 0; i < fronts[f].pivots; ++i) front_of[fronts[f].unknowns[i]] = f;
   for (int e = 0; e < count(elements); ++e) {
     int first = count(fronts);
-    for (int i = touched.starts[e]; i < touched.starts[e + 1]; ++i) first = std::min(first, front_of[touched.blocks[i]]);
+    for (int i = touched.starts[e]; i < touched.starts[e + 1]; ++i)
+      first = std::min(first, front_of[touched.blocks[i]]);
     if (first < count(fronts)) fronts[first].elements.push_back(e);
   }
   for (int f = 0; f < count(fronts); ++f) {
@@ -97,7 +98,8 @@ Elimination::Elimination(const std::vector<int>& block_starts, std::vector<std::
     const int pivot_blocks = front.pivots;
     if (pivot_blocks < count(members)) fronts[front_of[members[pivot_blocks]]].children.push_back(f);
     for (int i = 0; i < count(members); ++i) {
-      for (int u = block_starts[members[i]]; u < block_starts[members[i] + 1]; ++u) front.unknowns.push_back(u);
+      for (int u = block_starts[members[i]]; u < block_starts[members[i] + 1]; ++u)
+        front.unknowns.push_back(u);
       if (i + 1 == pivot_blocks) front.pivots = count(front.unknowns);
     }
   }

@@ -14,7 +14,8 @@ void update(Block<Dense> a, Index done, Index next) {
   const Dense scaled = a.block(done, 0, next, done) * a.diagonal().head(done).asDiagonal();
   a.block(done, done, next, next).template triangularView<Eigen::Lower>() -=
       a.block(done, 0, next, done) * scaled.transpose();
-  if (below > 0) a.block(done + next, done, below, next).noalias() -= a.bottomLeftCorner(below, done) * scaled.transpose();
+  if (below > 0)
+    a.block(done + next, done, below, next).noalias() -= a.bottomLeftCorner(below, done) * scaled.transpose();
 }
 
 /// Overwrites a tall panel with L, and its diagonal with D.
@@ -45,7 +46,8 @@ void add_to_front(const Dense& part, const int* unknowns, const std::vector<int>
     const int column = places[j];
     if (column < 0) continue;
     for (Index i = j; i < part.rows(); ++i)
-      if (const int row = places[i]; row >= 0) front(std::max(row, column), std::min(row, column)) += part(i, j);
+      if (const int row = places[i]; row >= 0)
+        front(std::max(row, column), std::min(row, column)) += part(i, j);
   }
 }
 
@@ -119,7 +121,8 @@ void Factorization<Scalar>::solve(Dense& rows) const {
     const Elimination::Front& front = plan_->fronts[f];
     gather(front.unknowns, front.pivots);
     sweep(panels_[f].sweep, true, in, out);
-    for (int i = 0; i < front.pivots; ++i) rows.col(front.unknowns[i]) = out.col(i) * panels_[f].inverse_pivots[i];
+    for (int i = 0; i < front.pivots; ++i)
+      rows.col(front.unknowns[i]) = out.col(i) * panels_[f].inverse_pivots[i];
     for (int i = front.pivots; i < count(front.unknowns); ++i) rows.col(front.unknowns[i]) += out.col(i);
   }
   for (std::size_t f = panels_.size(); f-- > 0;) {

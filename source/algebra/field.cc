@@ -1,6 +1,7 @@
 #include "equiflux/algebra/field.h"
 
 #include "equiflux/algebra/batches.h"
+
 #include <array>
 
 namespace equiflux::algebra {
@@ -23,12 +24,15 @@ void mix_few_rows(std::array<double, 16> weights, Index columns, const double* i
 
 /// out = weights · in for many short columns.
 void mix_rows(const View& weights, Index columns, const double* in, double* out) {
-  if (weights.rows() > 3 || weights.cols() > 4) return multiply(weights.rows(), weights.cols(), columns, weights.data(), weights.outerStride(), {in, 1, weights.cols()}, out);
+  if (weights.rows() > 3 || weights.cols() > 4)
+    return multiply(weights.rows(), weights.cols(), columns, weights.data(), weights.outerStride(),
+                    {in, 1, weights.cols()}, out);
   std::array<double, 16> w{};
   Eigen::Map<Matrix>(w.data(), weights.rows(), weights.cols()) = weights;
   with_rows(static_cast<int>(weights.rows()), [&](auto outputs) {
     with_rows(static_cast<int>(weights.cols()), [&](auto inputs) {
-      if constexpr (!std::is_same_v<decltype(outputs), int> && !std::is_same_v<decltype(inputs), int>) mix_few_rows<decltype(outputs)::value, decltype(inputs)::value>(w, columns, in, out);
+      if constexpr (!std::is_same_v<decltype(outputs), int> && !std::is_same_v<decltype(inputs), int>)
+        mix_few_rows<decltype(outputs)::value, decltype(inputs)::value>(w, columns, in, out);
     });
   });
 }

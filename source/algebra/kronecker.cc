@@ -39,13 +39,15 @@ Matrix Kronecker::operator()(const Matrix& rows) const {
     after /= n;
     if (factor.matrix.size() > 0) {
       std::vector<double>& buffer = scratch[--steps % 2];
-      if (steps > 0 && static_cast<Index>(buffer.size()) < before * m * after) buffer.resize(before * m * after);
+      if (steps > 0 && static_cast<Index>(buffer.size()) < before * m * after)
+        buffer.resize(before * m * after);
       double* out = steps == 0 ? result.data() : buffer.data();
       if (before == 1)
         multiply(m, n, after, factor.transposed.data(), m, {in, 1, n}, out);
       else
         for (Index i = 0; i < after; ++i)
-          multiply(before, n, m, in + i * before * n, before, {factor.matrix.data(), 1, n}, out + i * before * m);
+          multiply(before, n, m, in + i * before * n, before, {factor.matrix.data(), 1, n},
+                   out + i * before * m);
       in = out;
     }
     before *= m;

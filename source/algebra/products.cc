@@ -36,7 +36,7 @@ inline void tile(const Product& p, Index row, Index column) {
   const double* a = p.a;
   const double* b = p.b.data + column * p.b.column_stride;
   for (Index k = 0; k < p.inner; ++k, a += p.a_stride, b += p.b.row_stride) {
-Lanes x[height];
+    Lanes x[height];
 #pragma GCC unroll 4
     for (int i = 0; i < height; ++i) std::memcpy(&x[i], a + starts[i], sizeof(Lanes));
 #pragma GCC unroll 4
@@ -85,7 +85,8 @@ bool is_large(Index rows, Index inner, Index columns) {
 
 }  // namespace
 
-void multiply(Index rows, Index inner, Index columns, const double* a, Index a_stride, Strided b, double* out) {
+void multiply(Index rows, Index inner, Index columns, const double* a, Index a_stride, Strided b,
+              double* out) {
   by_stripes<widest>({rows, inner, columns, a, a_stride, b, out});
 }
 
@@ -93,7 +94,8 @@ Matrix times(const View& a, const View& b) {
   eigen_assert(a.cols() == b.rows());
   if (is_large(a.rows(), a.cols(), b.cols())) return a * b;
   Matrix out(a.rows(), b.cols());
-  multiply(a.rows(), a.cols(), b.cols(), a.data(), a.outerStride(), {b.data(), 1, b.outerStride()}, out.data());
+  multiply(a.rows(), a.cols(), b.cols(), a.data(), a.outerStride(), {b.data(), 1, b.outerStride()},
+           out.data());
   return out;
 }
 
@@ -103,11 +105,13 @@ Matrix times_transposed(const View& a, const View& b) {
   if (a.rows() < 4 && b.rows() >= 8) {
     // So few rows would leave the vector registers empty.
     Matrix turned(b.rows(), a.rows());
-    multiply(b.rows(), b.cols(), a.rows(), b.data(), b.outerStride(), {a.data(), a.outerStride(), 1}, turned.data());
+    multiply(b.rows(), b.cols(), a.rows(), b.data(), b.outerStride(), {a.data(), a.outerStride(), 1},
+             turned.data());
     return turned.transpose();
   }
   Matrix out(a.rows(), b.rows());
-  multiply(a.rows(), a.cols(), b.rows(), a.data(), a.outerStride(), {b.data(), b.outerStride(), 1}, out.data());
+  multiply(a.rows(), a.cols(), b.rows(), a.data(), a.outerStride(), {b.data(), b.outerStride(), 1},
+           out.data());
   return out;
 }
 

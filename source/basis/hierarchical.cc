@@ -15,7 +15,8 @@ Vector edge_bubbles(int degree, double a, double b) {
   return values;
 }
 
-double* simplex_bubbles(const ReferenceCell& cell, const Entity& entity, int degree, const Point& x, double* out) {
+double* simplex_bubbles(const ReferenceCell& cell, const Entity& entity, int degree, const Point& x,
+                        double* out) {
   const auto lambda = [&](int c) { return cell.hat(entity.corners[c], x); };
   const Vector edge = edge_bubbles(degree, lambda(0), lambda(1));
   for (const Exponents& mode : bubble_exponents(cell.of_dim(entity.dim), degree)) {
@@ -24,7 +25,8 @@ double* simplex_bubbles(const ReferenceCell& cell, const Entity& entity, int deg
     int order = mode[0];
     for (int c = 2; c <= entity.dim; ++c) {
       const int n = mode[c - 1];
-      value *= 4 * lambda(c) * scaled_jacobi(n, 2 * order + 2 * c - 1, 1, lambda(c) - below, lambda(c) + below)[n];
+      value *=
+          4 * lambda(c) * scaled_jacobi(n, 2 * order + 2 * c - 1, 1, lambda(c) - below, lambda(c) + below)[n];
       below += lambda(c);
       order += n;
     }
@@ -33,7 +35,8 @@ double* simplex_bubbles(const ReferenceCell& cell, const Entity& entity, int deg
   return out;
 }
 
-double* box_bubbles(const ReferenceCell& cell, const Entity& entity, int degree, const Point& x, double* out) {
+double* box_bubbles(const ReferenceCell& cell, const Entity& entity, int degree, const Point& x,
+                    double* out) {
   double blend = 0;
   for (const int c : entity.corners) blend += cell.hat(c, x);
   std::array<Vector, 3> factors;
@@ -56,9 +59,11 @@ Matrix halving(int degree, int half) {
   part.origin[0] = 0.5 * half;
   part.axes(0, 0) = 0.5;
   const Matrix& functions = hierarchical(line, degree);
-  Matrix result = algebra::times(algebra::times(functions, composition(line, degree, part)), algebra::right_inverse_and_kernel(functions));
+  Matrix result = algebra::times(algebra::times(functions, composition(line, degree, part)),
+                                 algebra::right_inverse_and_kernel(functions));
   // The ends are known exactly, and no bubble of the half has a higher degree than the function.
-  result.leftCols(2) = hierarchical_at(line, degree, part.of_rows(Eigen::Matrix<double, 2, 3>{{0, 0, 0}, {1, 0, 0}}));
+  result.leftCols(2) =
+      hierarchical_at(line, degree, part.of_rows(Eigen::Matrix<double, 2, 3>{{0, 0, 0}, {1, 0, 0}}));
   for (int j = 2; j <= degree; ++j) result.col(j).head(j).setZero();
   return result;
 }
@@ -69,8 +74,10 @@ std::vector<Exponents> line_factors(const ReferenceCell& cell, int degree) {
   for (const Entity& entity : cell.entities())
     for (const Exponents& mode : bubble_exponents(ReferenceCell(entity.dim), degree)) {
       Point factors = entity.placement.origin;
-      for (int axis = 0; axis < entity.dim; ++axis) factors += (2 + mode[axis]) * entity.placement.axes.col(axis);
-      result.push_back({static_cast<int>(factors[0]), static_cast<int>(factors[1]), static_cast<int>(factors[2])});
+      for (int axis = 0; axis < entity.dim; ++axis)
+        factors += (2 + mode[axis]) * entity.placement.axes.col(axis);
+      result.push_back(
+          {static_cast<int>(factors[0]), static_cast<int>(factors[1]), static_cast<int>(factors[2])});
     }
   return result;
 }
@@ -80,7 +87,8 @@ std::vector<Exponents> line_factors(const ReferenceCell& cell, int degree) {
 const std::vector<Exponents>& bubble_exponents(const ReferenceCell& entity, int degree) {
   static std::map<std::pair<int, int>, std::vector<Exponents>> table;
   return remember(table, {entity.key(), degree}, [&] {
-    auto modes = exponents(entity, entity.dim() == 0 ? 0 : degree - (entity.is_simplex() ? entity.dim() + 1 : 2));
+    auto modes =
+        exponents(entity, entity.dim() == 0 ? 0 : degree - (entity.is_simplex() ? entity.dim() + 1 : 2));
     std::stable_sort(modes.begin(), modes.end(), [&](const Exponents& a, const Exponents& b) {
       return degree_of(entity, a) < degree_of(entity, b);
     });
@@ -92,7 +100,8 @@ const std::vector<int>& entity_starts(const ReferenceCell& cell, int degree) {
   static std::map<std::pair<int, int>, std::vector<int>> table;
   return remember(table, {cell.key(), degree}, [&] {
     std::vector<int> starts{0};
-    for (const Entity& entity : cell.entities()) starts.push_back(starts.back() + cell.of_dim(entity.dim).bubbles(degree));
+    for (const Entity& entity : cell.entities())
+      starts.push_back(starts.back() + cell.of_dim(entity.dim).bubbles(degree));
     return starts;
   });
 }
@@ -114,7 +123,8 @@ Matrix hierarchical_at(const ReferenceCell& cell, int degree, const Matrix& poin
 const Matrix& hierarchical(const ReferenceCell& cell, int degree) {
   static std::map<std::pair<int, int>, Matrix> table;
   return remember(table, {cell.key(), degree}, [&] {
-    return projection(cell, degree, degree + 1)(hierarchical_at(cell, degree, gauss(cell, degree + 1).points));
+    return projection(cell, degree,
+                      degree + 1)(hierarchical_at(cell, degree, gauss(cell, degree + 1).points));
   });
 }
 
@@ -129,10 +139,12 @@ const std::vector<Inheritance>& inheritance(const ReferenceCell& cell, int degre
     for (int entity = 0, mode = 0; mode < outer; ++mode) {
       while (mode >= starts[entity + 1]) ++entity;
       bool on_boundary = false;
-      for (int axis = 0; axis < cell.dim(); ++axis) on_boundary = on_boundary || factors[mode][axis] == (child >> axis & 1);
+      for (int axis = 0; axis < cell.dim(); ++axis)
+        on_boundary = on_boundary || factors[mode][axis] == (child >> axis & 1);
       for (int parent = 0; parent < outer && on_boundary; ++parent) {
         double weight = 1;
-        for (int axis = 0; axis < cell.dim(); ++axis) weight *= halves[child >> axis & 1](factors[parent][axis], factors[mode][axis]);
+        for (int axis = 0; axis < cell.dim(); ++axis)
+          weight *= halves[child >> axis & 1](factors[parent][axis], factors[mode][axis]);
         if (weight != 0) parts.push_back({entity, mode, parent, weight});
       }
     }

@@ -55,7 +55,8 @@ Matrix dense_derivative(const ReferenceCell& cell, int degree, int axis) {
 const Kronecker& evaluation(const ReferenceCell& cell, int degree, int n) {
   static Table table;
   return remember(table, {cell.key(), degree, n}, [&] {
-    return in_all_directions(cell, [&](const ReferenceCell& part) { return modes_at(part, degree, gauss(part, n).points); });
+    return in_all_directions(
+        cell, [&](const ReferenceCell& part) { return modes_at(part, degree, gauss(part, n).points); });
   });
 }
 
@@ -88,7 +89,8 @@ const Kronecker& trace(const ReferenceCell& cell, int degree, int face) {
 }
 
 Matrix composition(const ReferenceCell& cell, int degree, const Placement& part) {
-  return projection(cell, degree, degree + 1)(modes_at(cell, degree, part.of_rows(gauss(cell, degree + 1).points)));
+  return projection(cell, degree,
+                    degree + 1)(modes_at(cell, degree, part.of_rows(gauss(cell, degree + 1).points)));
 }
 
 std::shared_ptr<const Restriction> restriction(const ReferenceCell& cell, int degree, const Placement& part) {

@@ -8,14 +8,16 @@ namespace equiflux::basis {
 namespace {
 
 /// scaled_jacobi() for many points (rows).
-Matrix scaled_jacobi(int degree, double alpha, double beta, const Eigen::ArrayXd& x, const Eigen::ArrayXd& s) {
+Matrix scaled_jacobi(int degree, double alpha, double beta, const Eigen::ArrayXd& x,
+                     const Eigen::ArrayXd& s) {
   Matrix p(x.size(), degree + 1);
   p.col(0).setOnes();
   if (degree > 0) p.col(1) = ((alpha + beta + 2) * x + (alpha - beta) * s) / 2;
   for (int n = 2; n <= degree; ++n) {
     const double m = 2 * n + alpha + beta;
     p.col(n) = ((m - 1) * (m * (m - 2) * x + (alpha * alpha - beta * beta) * s) * p.col(n - 1).array() -
-                2 * (n + alpha - 1) * (n + beta - 1) * m * s * s * p.col(n - 2).array()) * (1 / (2 * n * (m - n) * (m - 2)));
+                2 * (n + alpha - 1) * (n + beta - 1) * m * s * s * p.col(n - 2).array()) *
+               (1 / (2 * n * (m - n) * (m - 2)));
   }
   return p;
 }
@@ -28,13 +30,15 @@ Matrix dubiner(const ReferenceCell& cell, int degree, const Matrix& points) {
   std::vector<Matrix> third(degree + 1);
   for (int n = 0; n <= degree; ++n) {
     second[n] = scaled_jacobi(degree - n, 2 * n + 1, 0, 2 * points.col(1).array() - face, face);
-    if (cell.dim() == 3) third[n] = scaled_jacobi(degree - n, 2 * n + 2, 0, 1 - 2 * face, Eigen::ArrayXd::Ones(face.size()));
+    if (cell.dim() == 3)
+      third[n] = scaled_jacobi(degree - n, 2 * n + 2, 0, 1 - 2 * face, Eigen::ArrayXd::Ones(face.size()));
   }
   Matrix values(points.rows(), cell.modes(degree));
   Index m = 0;
   for (const auto& [i, j, k] : exponents(cell, degree)) {
     values.col(m) = std::sqrt((2 * i + 1) * (i + j + 1)) * first.col(i).cwiseProduct(second[i].col(j));
-    if (cell.dim() == 3) values.col(m).array() *= std::sqrt((2 * (i + j + k) + 3) / 3.0) * third[i + j].col(k).array();
+    if (cell.dim() == 3)
+      values.col(m).array() *= std::sqrt((2 * (i + j + k) + 3) / 3.0) * third[i + j].col(k).array();
     ++m;
   }
   return values.transpose();
@@ -52,8 +56,9 @@ const std::vector<Exponents>& exponents(const ReferenceCell& cell, int degree) {
         for (int i = 0; i <= top(0); ++i)
           if (degree_of(cell, {i, j, k}) <= degree) all.push_back({i, j, k});
     if (cell.is_simplex())
-      std::stable_sort(all.begin(), all.end(),
-                       [&](const Exponents& a, const Exponents& b) { return degree_of(cell, a) < degree_of(cell, b); });
+      std::stable_sort(all.begin(), all.end(), [&](const Exponents& a, const Exponents& b) {
+        return degree_of(cell, a) < degree_of(cell, b);
+      });
     return all;
   });
 }
@@ -64,11 +69,14 @@ int degree_of(const ReferenceCell& cell, const Exponents& mode) {
 
 double stiffness_bound(const ReferenceCell& cell, const Exponents& mode) {
   const int n = degree_of(cell, mode);
-  return 4 * (cell.is_simplex() ? n * (n + cell.dim()) : mode[0] * (mode[0] + 1) + mode[1] * (mode[1] + 1) + mode[2] * (mode[2] + 1));
+  return 4 * (cell.is_simplex()
+                  ? n * (n + cell.dim())
+                  : mode[0] * (mode[0] + 1) + mode[1] * (mode[1] + 1) + mode[2] * (mode[2] + 1));
 }
 
 Vector scaled_jacobi(int degree, double alpha, double beta, double x, double s) {
-  return scaled_jacobi(degree, alpha, beta, Eigen::ArrayXd::Constant(1, x), Eigen::ArrayXd::Constant(1, s)).transpose();
+  return scaled_jacobi(degree, alpha, beta, Eigen::ArrayXd::Constant(1, x), Eigen::ArrayXd::Constant(1, s))
+      .transpose();
 }
 
 Matrix legendre(int degree, const Vector& points) {
@@ -78,7 +86,9 @@ Matrix legendre(int degree, const Vector& points) {
   for (int n = 0; n <= degree; ++n) {
     if (n == 0) values.col(0).setOnes();
     if (n == 1) values.col(1) = x / coupling(1);
-    if (n > 1) values.col(n) = (x.cwiseProduct(values.col(n - 1)) - coupling(n - 1) * values.col(n - 2)) * (1 / coupling(n));
+    if (n > 1)
+      values.col(n) =
+          (x.cwiseProduct(values.col(n - 1)) - coupling(n - 1) * values.col(n - 2)) * (1 / coupling(n));
   }
   return values.transpose();
 }

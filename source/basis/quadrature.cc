@@ -51,7 +51,9 @@ Rule product_rule(const ReferenceCell& cell, const std::array<int, 3>& points, c
 
 const Rule& gauss(const ReferenceCell& cell, int n) {
   static std::map<std::pair<int, int>, Rule> table;
-  return remember(table, {cell.key(), n}, [&] { return product_rule(cell, {n, n, cell.is_simplex() ? n + 1 : n}); });
+  return remember(table, {cell.key(), n}, [&] {
+    return product_rule(cell, {n, n, cell.is_simplex() ? n + 1 : n});
+  });
 }
 
 }  // namespace equiflux::basis

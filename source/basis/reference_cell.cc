@@ -34,7 +34,8 @@ Topology make_topology(const ReferenceCell& cell) {
       if (!cell.is_simplex() && __builtin_popcount(moving) != dim) continue;
       if (dim + 1 == cell.dim()) {
         const int lacking = __builtin_ctz(cell.is_simplex() ? ~set : ~moving);
-        result.faces[cell.is_simplex() ? lacking : 2 * lacking + (corners[0] >> lacking & 1)] = count(result.entities);
+        result.faces[cell.is_simplex() ? lacking : 2 * lacking + (corners[0] >> lacking & 1)] =
+            count(result.entities);
       }
       result.entities.push_back(entity_through(cell, dim, corners, set));
     }

@@ -4,8 +4,6 @@
 
 #include <algorithm>
 
-
-
 namespace equiflux::data {
 namespace {
 
@@ -35,7 +33,8 @@ int wild_axis(const Integrand& integrand, const Window& window, unsigned variabl
 /// Π_q f on a region, from the leaves that overlap it, each of which covers only a part of the slab.
 class Assembly {
  public:
-  Assembly(const ReferenceCell& cell, int degree, int time_modes) : cell_(cell), degree_(degree), time_modes_(time_modes) {}
+  Assembly(const ReferenceCell& cell, int degree, int time_modes)
+      : cell_(cell), degree_(degree), time_modes_(time_modes) {}
 
   void visit(const basis::Region& region, const std::vector<const Leaf*>& leaves) {
     for (int axis = 0; axis < cell_.dim(); ++axis) {
@@ -58,7 +57,8 @@ class Assembly {
   /// The mean square of Π_q f less a polynomial.
   double distance(const Matrix& coefficients) const {
     double sum = 0;
-    for (const auto& [rule, values] : parts_) sum += rule->mean_squares(values - rule->evaluate(coefficients))[0];
+    for (const auto& [rule, values] : parts_)
+      sum += rule->mean_squares(values - rule->evaluate(coefficients))[0];
     return sum;
   }
 
@@ -85,10 +85,12 @@ class Assembly {
   void add(const basis::Region& region, const std::vector<const Leaf*>& leaves) {
     Window window{region};
     for (const Leaf* leaf : leaves)
-      for (int axis = 0; axis < 3; ++axis) window.points[axis] = std::max(window.points[axis], leaf->window.points[axis]);
+      for (int axis = 0; axis < 3; ++axis)
+        window.points[axis] = std::max(window.points[axis], leaf->window.points[axis]);
     Matrix values = Matrix::Zero(1, Index{window.space_points()} * time_modes_);
     for (const Leaf* leaf : leaves) values += interpolation(leaf->window, window)(leaf->samples.time_moments);
-    const SpaceRule& rule = *parts_.emplace_back(space_rule(cell_, degree_, window, time_modes_), values).first;
+    const SpaceRule& rule =
+        *parts_.emplace_back(space_rule(cell_, degree_, window, time_modes_), values).first;
     if (leaves.size() > 1) split_square_ += rule.mean_squares(values)[0];
   }
 
@@ -100,8 +102,10 @@ class Assembly {
         result.keep(n);
         continue;
       }
-      const Vector at = to.region.low[axis] - from.region.low[axis] + to.width(axis) * basis::gauss_line(to.points[axis]).points.col(0).array();
-      result.then(algebra::times(basis::projection(ReferenceCell(1), n - 1, n).dense(), basis::legendre(n - 1, at / from.width(axis))));
+      const Vector at = to.region.low[axis] - from.region.low[axis] +
+                        to.width(axis) * basis::gauss_line(to.points[axis]).points.col(0).array();
+      result.then(algebra::times(basis::projection(ReferenceCell(1), n - 1, n).dense(),
+                                 basis::legendre(n - 1, at / from.width(axis))));
     }
     return result.keep(time_modes_);
   }
@@ -123,35 +127,41 @@ double Doubt::cost(const Tail& price) const {
 
 void Doubt::add(const Doubt& other) {
   estimated = {std::sqrt(square(estimated.time) + square(other.estimated.time)),
-               std::sqrt(square(estimated.space) + square(other.estimated.space)), estimated.mean + other.estimated.mean};
+               std::sqrt(square(estimated.space) + square(other.estimated.space)),
+               estimated.mean + other.estimated.mean};
   hidden = std::sqrt(square(hidden) + square(other.hidden));
 }
 
 Tail Doubt::widen(double time_square, double space_square, bool with_hidden) const {
   const double extra = with_hidden ? hidden : 0;
-  return {std::sqrt(time_square + square(estimated.time)) + extra, std::sqrt(space_square + square(estimated.space)) + extra, estimated.mean, extra};
+  return {std::sqrt(time_square + square(estimated.time)) + extra,
+          std::sqrt(space_square + square(estimated.space)) + extra, estimated.mean, extra};
 }
 
 formula::Enclosure enclose_window(const Integrand& integrand, const Window& window, const basis::Step& step) {
   int points = most_points;
-  for (int axis = 0; axis < time_axis; ++axis) points = window.points[axis] > 1 ? std::min(points, window.points[axis]) : points;
+  for (int axis = 0; axis < time_axis; ++axis)
+    points = window.points[axis] > 1 ? std::min(points, window.points[axis]) : points;
   const int in_time = window.points[time_axis];
   if (window.space_points() == 1) points = in_time;
-  formula::Box box = box_around(domain_of(integrand), window.region, {step.time(window.times.low), step.time(window.times.high)});
+  formula::Box box = box_around(domain_of(integrand), window.region,
+                                {step.time(window.times.low), step.time(window.times.high)});
   formula::Enclosure result = enclose(*integrand.formula, box, points);
   if (result.wild != 0 || in_time == 1 || in_time >= points) return result;
 
   // The fewer points in time have to follow only what changes at a fixed place.
-  for (int axis = 0; axis < time_axis; ++axis) box[axis].low = box[axis].high = (box[axis].low + box[axis].high) / 2;
+  for (int axis = 0; axis < time_axis; ++axis)
+    box[axis].low = box[axis].high = (box[axis].low + box[axis].high) / 2;
   result.wild = enclose(*integrand.formula, box, in_time).wild & formula::time_mask;
   return result;
 }
 
-Doubt doubt_about(const Integrand& integrand, const Window& window, const Roughness& roughness, const basis::Step& step,
-                  const formula::Enclosure* enclosure) {
+Doubt doubt_about(const Integrand& integrand, const Window& window, const Roughness& roughness,
+                  const basis::Step& step, const formula::Enclosure* enclosure) {
   const ReferenceCell cell = domain_of(integrand).reference();
   double space = window.region.size.prod();
-  for (int axis = 1; axis < cell.dim() && cell.is_simplex(); ++axis) space *= (axis + 1) * std::pow(1 - window.region.low[axis], axis);
+  for (int axis = 1; axis < cell.dim() && cell.is_simplex(); ++axis)
+    space *= (axis + 1) * std::pow(1 - window.region.low[axis], axis);
   space = std::min(space, 1.0);
   const double time = window.times.width();
   const double on_norm = std::sqrt(space * time);
@@ -165,9 +175,12 @@ Doubt doubt_about(const Integrand& integrand, const Window& window, const Roughn
     const double top = roughness.top[axis];
     const double decay = wild >= 0 && enclosure->jumps != 0 ? 1 : roughness.decay[axis];
     (axis == time_axis ? doubt.estimated.time : doubt.estimated.space) += on_norm * top * decay;
-    // The rule errs first at twice the top degree. A tame function is trusted to decay over two thirds of that way.
+    // The rule errs first at twice the top degree. A tame function is trusted to decay over two thirds of
+    // that way.
     const double reach = wild < 0 ? std::max(2.0, window.points[axis] / 3.0) : 2;
-    if (top > 0) doubt.estimated.mean += on_mean * top * std::pow(decay, reach) * (axis == time_axis ? 1 : 2.0 / window.points[axis]);
+    if (top > 0)
+      doubt.estimated.mean +=
+          on_mean * top * std::pow(decay, reach) * (axis == time_axis ? 1 : 2.0 / window.points[axis]);
     shown += top;
     if (top * decay > worst && window.width(axis) > least_width) {
       worst = top * decay;
@@ -181,7 +194,8 @@ Doubt doubt_about(const Integrand& integrand, const Window& window, const Roughn
   const double density = integrand.face < 0 ? shape.greatest_density() : shape.greatest_area(integrand.face);
   const double range = enclosure->width() * (integrand.weighted ? density : 1);
   const bool is_shown = range <= 30 * shown;
-  if (is_shown || ((enclosure->has_pole || std::isinf(range)) && window.width(wild) <= singular_width)) return doubt;
+  if (is_shown || ((enclosure->has_pole || std::isinf(range)) && window.width(wild) <= singular_width))
+    return doubt;
   doubt.hidden = on_norm * range;
   doubt.estimated.mean += on_mean * range;
   doubt.axis = window.width(wild) > least_width ? wild : -1;
@@ -189,13 +203,15 @@ Doubt doubt_about(const Integrand& integrand, const Window& window, const Roughn
   return doubt;
 }
 
-double hint_of(const Integrand& integrand, int degree, const View& coefficients, double time_square, double space_square) {
+double hint_of(const Integrand& integrand, int degree, const View& coefficients, double time_square,
+               double space_square) {
   if (integrand.hint_price == 0) return 0;
   const ReferenceCell cell = domain_of(integrand).reference();
   const std::vector<basis::Exponents>& modes = basis::exponents(cell, degree);
   for (Index m = 0; m < count(modes); ++m)
     if (basis::degree_of(cell, modes[m]) > integrand.hint_degree)
-      for (Index j = m; j < coefficients.cols(); j += count(modes)) space_square += square(coefficients(0, j));
+      for (Index j = m; j < coefficients.cols(); j += count(modes))
+        space_square += square(coefficients(0, j));
   return std::sqrt(square(integrand.hint_price) * space_square + square(integrand.price.time) * time_square);
 }
 
@@ -206,8 +222,10 @@ Integral integrate_adaptively(const Integrand& integrand, const Window& root, in
   std::vector<Leaf> leaves;
   int spent = 0;
   const auto add_leaf = [&](const Window& window, bool tame) {
-    Leaf leaf{window, sample({&integrand}, window, *space_rule(cell, 0, window, 1), step, time_degree), {}, 0};
-    const formula::Enclosure enclosure = tame ? formula::Enclosure() : enclose_window(integrand, window, step);
+    Leaf leaf{
+        window, sample({&integrand}, window, *space_rule(cell, 0, window, 1), step, time_degree), {}, 0};
+    const formula::Enclosure enclosure =
+        tame ? formula::Enclosure() : enclose_window(integrand, window, step);
     leaf.doubt = doubt_about(integrand, window, leaf.samples.roughness[0], step, tame ? nullptr : &enclosure);
     leaf.cost = leaf.doubt.cost(price);
     leaves.push_back(std::move(leaf));
@@ -247,8 +265,10 @@ Integral integrate_adaptively(const Integrand& integrand, const Window& root, in
     const double space_square = assembly.distance(coefficients);
     const Doubt doubt = total();
     // What the search has found may outweigh all that the first samples hinted at.
-    const double found = effort.accuracy.relative ? *effort.accuracy.relative * (price.time + price.space) * coefficients.norm()
-                                                  : doubt_share * hint_of(integrand, degree, coefficients, time_square, space_square);
+    const double found =
+        effort.accuracy.relative
+            ? *effort.accuracy.relative * (price.time + price.space) * coefficients.norm()
+            : doubt_share * hint_of(integrand, degree, coefficients, time_square, space_square);
     if (!can_refine() || doubt.cost(price) <= std::max(effort.threshold, found))
       return {coefficients, doubt.widen(time_square, space_square, effort.accuracy.for_bound)};
   }

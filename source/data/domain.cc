@@ -7,12 +7,14 @@ namespace equiflux::data {
 namespace {
 
 Point corner_of(const Domain& domain, const basis::Region& region, int corner) {
-  const Point x = region.low + region.size.cwiseProduct(ReferenceCell(domain.reference().dim()).corner(corner));
+  const Point x =
+      region.low + region.size.cwiseProduct(ReferenceCell(domain.reference().dim()).corner(corner));
   return domain(basis::collapse(domain.reference(), x));
 }
 
 formula::Interval drawn_in(double low, double high) {
-  const double margin = std::min((high - low) / 4, 1e-13 * (high - low) + 64 * DBL_EPSILON * std::max(-low, high));
+  const double margin =
+      std::min((high - low) / 4, 1e-13 * (high - low) + 64 * DBL_EPSILON * std::max(-low, high));
   return {low + margin, high - margin};
 }
 
@@ -26,7 +28,8 @@ formula::Box box_around(const Domain& domain, const basis::Region& region, formu
     low = low.cwiseMin(x);
     high = high.cwiseMax(x);
   }
-  return {drawn_in(low[0], high[0]), drawn_in(low[1], high[1]), drawn_in(low[2], high[2]), drawn_in(times.low, times.high)};
+  return {drawn_in(low[0], high[0]), drawn_in(low[1], high[1]), drawn_in(low[2], high[2]),
+          drawn_in(times.low, times.high)};
 }
 
 basis::Region half_of(basis::Region region, int axis, int half) {

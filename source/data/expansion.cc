@@ -26,13 +26,15 @@ Start start_for(const Integrand& integrand, const basis::Step& step, const Accur
   }
   if (f.depends_on(formula::space_mask) || !integrand.cell->map.is_affine()) {
     start.degree = integrand.degree;
-    std::fill_n(start.window.points.begin(), domain_of(integrand).reference().dim(), std::max(integrand.degree + spare, 4));
+    std::fill_n(start.window.points.begin(), domain_of(integrand).reference().dim(),
+                std::max(integrand.degree + spare, 4));
   }
   return start;
 }
 
 /// Marks the integrands that may be wild, clearing whole stretches of cells with one enclosure.
-void screen(const std::vector<Integrand>& integrands, const basis::Step& step, int first, int last, std::vector<bool>& suspect) {
+void screen(const std::vector<Integrand>& integrands, const basis::Step& step, int first, int last,
+            std::vector<bool>& suspect) {
   if (last - first <= 2) {
     std::fill(suspect.begin() + first, suspect.begin() + last, true);
     return;
@@ -61,8 +63,13 @@ void screen(const std::vector<Integrand>& integrands, const basis::Step& step, i
 class Expander {
  public:
   Expander(const std::vector<Integrand>& integrands, const basis::Step& step, const Accuracy& accuracy)
-      : integrands_(integrands), step_(step), accuracy_(accuracy), costs_(integrands.size()), suspect_(integrands.size()) {
-    result_.coefficients = algebra::Field(step.modes(), count(integrands), [&](int i) { return reference(i).modes(integrands[i].degree); });
+      : integrands_(integrands),
+        step_(step),
+        accuracy_(accuracy),
+        costs_(integrands.size()),
+        suspect_(integrands.size()) {
+    result_.coefficients = algebra::Field(step.modes(), count(integrands),
+                                          [&](int i) { return reference(i).modes(integrands[i].degree); });
     result_.tails.resize(integrands.size());
   }
 
@@ -75,9 +82,12 @@ class Expander {
     if (accuracy_.relative) goal = std::max(*accuracy_.relative, 1e-14) * size;
 
     // Cells below an equal share of half the goal are done; the others share the rest.
-    const auto above = [&](double threshold) { return [threshold](double cost) { return cost > threshold; }; };
+    const auto above = [&](double threshold) {
+      return [threshold](double cost) { return cost > threshold; };
+    };
     const double even = goal / std::sqrt(2 * std::max(sums[2], 1.0));
-    const double rough = std::max(1.0, parallel::sum(static_cast<double>(std::count_if(costs_.begin(), costs_.end(), above(even)))));
+    const double rough = std::max(
+        1.0, parallel::sum(static_cast<double>(std::count_if(costs_.begin(), costs_.end(), above(even)))));
     const double threshold = goal / std::sqrt(2 * rough);
     parallel::together([&] {
       for (int i = 0; i < count(costs_); ++i)
@@ -91,8 +101,12 @@ class Expander {
 
   void sample_once() {
     screen(integrands_, step_, 0, count(integrands_), suspect_);
-    const auto kind = [&](int i) { return std::tuple(integrands_[i].formula, integrands_[i].degree, integrands_[i].cell->map.is_affine()); };
-    const auto numbers = [&](int i) { return Index{reference(i).modes(integrands_[i].degree + 2)} * step_.modes(); };
+    const auto kind = [&](int i) {
+      return std::tuple(integrands_[i].formula, integrands_[i].degree, integrands_[i].cell->map.is_affine());
+    };
+    const auto numbers = [&](int i) {
+      return Index{reference(i).modes(integrands_[i].degree + 2)} * step_.modes();
+    };
     for (const algebra::Batch& batch : algebra::batches(count(integrands_), kind, numbers))
       if (!integrands_[batch[0]].formula->is_zero()) sample_batch(batch);
   }
@@ -110,8 +124,10 @@ class Expander {
     for (int m = 0; m < count(batch); ++m) {
       const int i = batch[m];
       const Integrand& integrand = integrands_[i];
-      const formula::Enclosure enclosure = suspect_[i] ? enclose_window(integrand, start.window, step_) : formula::Enclosure();
-      const Doubt doubt = doubt_about(integrand, start.window, samples.roughness[m], step_, enclosure.wild != 0 ? &enclosure : nullptr);
+      const formula::Enclosure enclosure =
+          suspect_[i] ? enclose_window(integrand, start.window, step_) : formula::Enclosure();
+      const Doubt doubt = doubt_about(integrand, start.window, samples.roughness[m], step_,
+                                      enclosure.wild != 0 ? &enclosure : nullptr);
       const Eigen::Map<const Matrix> row(&by_member(0, m), 1, by_member.rows());
       store(i, start, row, doubt.widen(samples.time_tail[m], space_squares[m], accuracy_.for_bound));
       costs_[i] = doubt.cost(integrand.price);
@@ -124,9 +140,11 @@ class Expander {
     const Start start = start_for(integrands_[i], step_, accuracy_);
     // The samples that one slab may spend on its rough cells, but enough in each for one narrow feature.
     constexpr double samples = 1e8;
-    const double windows = samples / rough_cells / (300 + start.window.space_points() * start.window.points[time_axis]);
+    const double windows =
+        samples / rough_cells / (300 + start.window.space_points() * start.window.points[time_axis]);
     const Effort effort{threshold, static_cast<int>(std::clamp(windows, 300.0, 20'000.0)), accuracy_};
-    const Integral integral = integrate_adaptively(integrands_[i], start.window, start.degree, start.time_degree, step_, effort);
+    const Integral integral =
+        integrate_adaptively(integrands_[i], start.window, start.degree, start.time_degree, step_, effort);
     store(i, start, integral.coefficients, integral.tail);
   }
 
@@ -151,7 +169,8 @@ class Expander {
 
 }  // namespace
 
-Expansion expand(const std::vector<Integrand>& integrands, const basis::Step& step, const Accuracy& accuracy) {
+Expansion expand(const std::vector<Integrand>& integrands, const basis::Step& step,
+                 const Accuracy& accuracy) {
   return Expander(integrands, step, accuracy).run();
 }
 

@@ -14,10 +14,13 @@ using problem::NamedFormula;
 
 class Model::Binder {
  public:
-  Binder(Model& model, const problem::Physics& physics, const mesh::CoarseMesh& mesh) : model_(model), physics_(physics), mesh_(mesh) {
-    for (const ByName* parameter : {&physics.source, &physics.initial_value, &physics.conductivity, &physics.heat_capacity})
+  Binder(Model& model, const problem::Physics& physics, const mesh::CoarseMesh& mesh)
+      : model_(model), physics_(physics), mesh_(mesh) {
+    for (const ByName* parameter :
+         {&physics.source, &physics.initial_value, &physics.conductivity, &physics.heat_capacity})
       matches_[parameter] = match_names(*parameter, mesh.materials, "materials");
-    for (const ByName* parameter : {&physics.temperature, &physics.heat_flux, &physics.transfer_coefficient, &physics.ambient_temperature}) {
+    for (const ByName* parameter : {&physics.temperature, &physics.heat_flux, &physics.transfer_coefficient,
+                                    &physics.ambient_temperature}) {
       matches_[parameter] = match_names(*parameter, mesh.boundaries, "boundaries");
       boundary_is_unset_ = boundary_is_unset_ && parameter->items.empty();
     }
@@ -28,12 +31,15 @@ class Model::Binder {
     const Domain domain{&tree.map};
     result.conductivity = coefficient(physics_.conductivity, tree.material, domain);
     result.capacity = coefficient(physics_.heat_capacity, tree.material, domain);
-    result.source = volume_data(physics_.source, tree.material, {result.conductivity, result.capacity}, [&](const Expression& u) {
-      Expression laplacian;
-      for (int axis = 0; axis < mesh_.dim(); ++axis) laplacian = laplacian + derivative(derivative(u, axis), axis);
-      return result.capacity * derivative(u, formula::time_variable) - result.conductivity * laplacian;
-    });
-    result.initial_value = volume_data(physics_.initial_value, tree.material, {}, [](const Expression& u) { return u; });
+    result.source = volume_data(
+        physics_.source, tree.material, {result.conductivity, result.capacity}, [&](const Expression& u) {
+          Expression laplacian;
+          for (int axis = 0; axis < mesh_.dim(); ++axis)
+            laplacian = laplacian + derivative(derivative(u, axis), axis);
+          return result.capacity * derivative(u, formula::time_variable) - result.conductivity * laplacian;
+        });
+    result.initial_value =
+        volume_data(physics_.initial_value, tree.material, {}, [](const Expression& u) { return u; });
     return result;
   }
 
@@ -41,12 +47,17 @@ class Model::Binder {
     const int region = tree.boundaries[face];
     const NamedFormula* temperature = item(physics_.temperature, region);
     const ByName* other = nullptr;
-    for (const ByName* parameter : {&physics_.heat_flux, &physics_.transfer_coefficient, &physics_.ambient_temperature})
-      if (item(*parameter, region) != nullptr && (other == nullptr || is_for_all(*other, region))) other = parameter;
+    for (const ByName* parameter :
+         {&physics_.heat_flux, &physics_.transfer_coefficient, &physics_.ambient_temperature})
+      if (item(*parameter, region) != nullptr && (other == nullptr || is_for_all(*other, region)))
+        other = parameter;
     // A boundary's own name overrides `all`.
-    if (temperature != nullptr && other != nullptr && is_for_all(physics_.temperature, region) == is_for_all(*other, region))
-      other->entry.refuse("{} also has a Boundary/Temperature. Keep one condition there.", describe(mesh_.boundaries[region]));
-    if (other != nullptr && (temperature == nullptr || is_for_all(physics_.temperature, region))) return natural(tree, face, conductivity);
+    if (temperature != nullptr && other != nullptr &&
+        is_for_all(physics_.temperature, region) == is_for_all(*other, region))
+      other->entry.refuse("{} also has a Boundary/Temperature. Keep one condition there.",
+                          describe(mesh_.boundaries[region]));
+    if (other != nullptr && (temperature == nullptr || is_for_all(physics_.temperature, region)))
+      return natural(tree, face, conductivity);
     if (temperature == nullptr && !boundary_is_unset_) return {-1, zero(), 0};
 
     const Program* g = volume_data(physics_.temperature, region, {}, [](const Expression& u) { return u; });
@@ -66,9 +77,12 @@ class Model::Binder {
   const NamedFormula* item(const ByName& parameter, int region) { return matches_[&parameter][region]; }
 
   bool is_for_all(const ByName& parameter, int region) {
-    const auto is_its_name = [&](const mesh::Group& group) { return group.name == item(parameter, region)->name; };
+    const auto is_its_name = [&](const mesh::Group& group) {
+      return group.name == item(parameter, region)->name;
+    };
     const mesh::Region& groups = mesh_.boundaries[region];
-    return problem::is_all(item(parameter, region)->name) && std::none_of(groups.begin(), groups.end(), is_its_name);
+    return problem::is_all(item(parameter, region)->name) &&
+           std::none_of(groups.begin(), groups.end(), is_its_name);
   }
 
   template <class Make>
@@ -79,18 +93,24 @@ class Model::Binder {
   }
 
   const Expression& exact(const ByName& wanted_for) const {
-    if (!physics_.exact) wanted_for.entry.refuse("\"exact\" needs Problem/Exact solution. Set it, or give a formula.");
+    if (!physics_.exact)
+      wanted_for.entry.refuse("\"exact\" needs Problem/Exact solution. Set it, or give a formula.");
     return physics_.exact->expression();
   }
 
-  /// A formula as given; else derived from the exact solution, if that is asked for or nothing is set; else 0.
+  /// A formula as given; else derived from the exact solution, if that is asked for or nothing is set; else
+  /// 0.
   template <class Derive>
-  const Program* volume_data(const ByName& parameter, int region, const std::vector<double>& numbers, const Derive& derive) {
+  const Program* volume_data(const ByName& parameter, int region, const std::vector<double>& numbers,
+                             const Derive& derive) {
     const NamedFormula* given = item(parameter, region);
-    if (given != nullptr && given->value) return compiled({{given}, {}}, parameter.entry.label(), [&] { return *given->value; });
+    if (given != nullptr && given->value)
+      return compiled({{given}, {}}, parameter.entry.label(), [&] { return *given->value; });
     if (given == nullptr && !physics_.exact) return zero();
     const Expression& u = exact(parameter);
-    return compiled({{&parameter}, numbers}, fmt::format("{}, as {},", physics_.exact->label(), parameter.entry.key), [&] { return derive(u); });
+    return compiled({{&parameter}, numbers},
+                    fmt::format("{}, as {},", physics_.exact->label(), parameter.entry.key),
+                    [&] { return derive(u); });
   }
 
   double coefficient(const ByName& parameter, int region, const Domain& domain) {
@@ -98,17 +118,24 @@ class Model::Binder {
     const bool on_face = domain.entity != nullptr;
     const NamedFormula* given = item(parameter, region);
     if (parameter.items.empty()) return 1;
-    if (given == nullptr) entry.refuse("there is no value for {}. Add one, or one for all.", describe(mesh_.materials[region]));
+    if (given == nullptr)
+      entry.refuse("there is no value for {}. Add one, or one for all.", describe(mesh_.materials[region]));
     if (!given->value) entry.refuse("a coefficient cannot be \"exact\". Give a number.");
     if (given->value->depends_on(formula::time_mask))
-      entry.refuse("it depends on t, but the bound is proved only for coefficients that are constant in time. Remove t.");
+      entry.refuse(
+          "it depends on t, but the bound is proved only for coefficients that are constant in time. Remove "
+          "t.");
     const Program* program = compiled({{given}, {}}, entry.label(), [&] { return *given->value; });
     const Point x = domain(domain.reference().centre());
-    const std::optional<double> value = given->value->constant() ? (*program)({}) : constant_on(*program, domain);
+    const std::optional<double> value =
+        given->value->constant() ? (*program)({}) : constant_on(*program, domain);
     if (!value)
-      entry.refuse("it is not constant on the coarse {0} at ({1:g}, {2:g}, {3:g}), as the bound needs.\nLet the coarse mesh follow its jumps, with one value on each {0}.",
-                   on_face ? "face" : "cell", x[0], x[1], x[2]);
-    if (*value < 0 || (*value == 0 && !on_face)) entry.refuse("it is {:g} at ({:g}, {:g}, {:g}). Give a positive value.", *value, x[0], x[1], x[2]);
+      entry.refuse(
+          "it is not constant on the coarse {0} at ({1:g}, {2:g}, {3:g}), as the bound needs.\nLet the "
+          "coarse mesh follow its jumps, with one value on each {0}.",
+          on_face ? "face" : "cell", x[0], x[1], x[2]);
+    if (*value < 0 || (*value == 0 && !on_face))
+      entry.refuse("it is {:g} at ({:g}, {:g}, {:g}). Give a positive value.", *value, x[0], x[1], x[2]);
     return *value;
   }
 
@@ -118,17 +145,25 @@ class Model::Binder {
     const NamedFormula* ambient = item(physics_.ambient_temperature, region);
     const bool convects = item(physics_.transfer_coefficient, region) != nullptr;
     if (convects && ambient == nullptr)
-      physics_.transfer_coefficient.entry.refuse("{} has no Boundary/Ambient temperature. Add one.", describe(mesh_.boundaries[region]));
-    if (!convects && ambient != nullptr && (!is_for_all(physics_.ambient_temperature, region) || physics_.transfer_coefficient.items.empty()))
-      physics_.ambient_temperature.entry.refuse("{} has no Boundary/Transfer coefficient. Add one.", describe(mesh_.boundaries[region]));
-    const double alpha = convects ? coefficient(physics_.transfer_coefficient, region, {&tree.map, &mesh_.reference.face(face)}) : 0;
+      physics_.transfer_coefficient.entry.refuse("{} has no Boundary/Ambient temperature. Add one.",
+                                                 describe(mesh_.boundaries[region]));
+    if (!convects && ambient != nullptr &&
+        (!is_for_all(physics_.ambient_temperature, region) || physics_.transfer_coefficient.items.empty()))
+      physics_.ambient_temperature.entry.refuse("{} has no Boundary/Transfer coefficient. Add one.",
+                                                describe(mesh_.boundaries[region]));
+    const double alpha = convects ? coefficient(physics_.transfer_coefficient, region,
+                                                {&tree.map, &mesh_.reference.face(face)})
+                                  : 0;
 
     const bool derives_flux = flux != nullptr && !flux->value;
     const bool derives_ambient = convects && !ambient->value;
-    const ByName& named = derives_ambient || (flux == nullptr && convects) ? physics_.ambient_temperature : physics_.heat_flux;
-    const Point n = derives_flux || derives_ambient ? Point(conductivity * flat_normal(tree, face, named)) : Point::Zero();
+    const ByName& named =
+        derives_ambient || (flux == nullptr && convects) ? physics_.ambient_temperature : physics_.heat_flux;
+    const Point n = derives_flux || derives_ambient ? Point(conductivity * flat_normal(tree, face, named))
+                                                    : Point::Zero();
     const Program* inflow = compiled({{flux, ambient}, {alpha, n[0], n[1], n[2]}}, named.entry.label(), [&] {
-      if (!derives_flux && !derives_ambient) return (flux != nullptr ? *flux->value : 0) + (convects ? alpha * *ambient->value : 0);
+      if (!derives_flux && !derives_ambient)
+        return (flux != nullptr ? *flux->value : 0) + (convects ? alpha * *ambient->value : 0);
       const Expression& u = exact(named);
       return alpha * u + n[0] * derivative(u, 0) + n[1] * derivative(u, 1) + n[2] * derivative(u, 2);
     });
@@ -137,10 +172,13 @@ class Model::Binder {
 
   Point flat_normal(const mesh::Tree& tree, int face, const ByName& wanted_for) const {
     const std::vector<int>& corners = mesh_.reference.face(face).corners;
-    const auto normal_at = [&](int c) { return Point(tree.map.area_vector(face, mesh_.reference.corner(c)).normalized()); };
+    const auto normal_at = [&](int c) {
+      return Point(tree.map.area_vector(face, mesh_.reference.corner(c)).normalized());
+    };
     for (const int c : corners)
       if ((normal_at(c) - normal_at(corners[0])).norm() > 1e-9)
-        wanted_for.entry.refuse("\"exact\" needs flat faces, but element {} has a warped one. Give a formula.", tree.label);
+        wanted_for.entry.refuse(
+            "\"exact\" needs flat faces, but element {} has a warped one. Give a formula.", tree.label);
     return normal_at(corners[0]);
   }
 
@@ -170,19 +208,25 @@ Model::Model(const problem::Physics& physics, const mesh::CoarseMesh& mesh) {
       }
   }
   for (const Program* g : temperatures_)
-    for (int variable = 0; variable < 4; ++variable) slopes_.emplace_back(derivative(g->expression(), variable), g->label() + ", as its derivative,");
-  if (std::all_of(conditions_.begin() + 1, conditions_.end(), [](const Condition& c) { return c.is_dirichlet(); })) {
+    for (int variable = 0; variable < 4; ++variable)
+      slopes_.emplace_back(derivative(g->expression(), variable), g->label() + ", as its derivative,");
+  if (std::all_of(conditions_.begin() + 1, conditions_.end(),
+                  [](const Condition& c) { return c.is_dirichlet(); })) {
     const auto [low, high] = mesh.bounding_box();
-    friedrichs_ = std::sqrt(greatest_capacity / least_conductivity) / (M_PI * (high - low).head(mesh.dim()).cwiseInverse().norm());
+    friedrichs_ = std::sqrt(greatest_capacity / least_conductivity) /
+                  (M_PI * (high - low).head(mesh.dim()).cwiseInverse().norm());
   }
 }
 
 bool Model::needs_lifting() const {
-  return std::any_of(temperatures_.begin(), temperatures_.end(), [](const Program* g) { return !g->is_zero(); });
+  return std::any_of(temperatures_.begin(), temperatures_.end(),
+                     [](const Program* g) { return !g->is_zero(); });
 }
 
 bool Model::is_homogeneous() const {
-  return !needs_lifting() && std::all_of(conditions_.begin(), conditions_.end(), [](const Condition& c) { return c.transfer == 0 && c.inflow->is_zero(); });
+  return !needs_lifting() && std::all_of(conditions_.begin(), conditions_.end(), [](const Condition& c) {
+    return c.transfer == 0 && c.inflow->is_zero();
+  });
 }
 
 std::vector<const Program*> Model::time_dependent_data() const {
@@ -191,7 +235,9 @@ std::vector<const Program*> Model::time_dependent_data() const {
   for (const Condition& condition : conditions_) programs.push_back(condition.inflow);
   std::sort(programs.begin(), programs.end());
   programs.erase(std::unique(programs.begin(), programs.end()), programs.end());
-  const auto is_steady = [](const Program* program) { return !program->expression().depends_on(formula::time_mask); };
+  const auto is_steady = [](const Program* program) {
+    return !program->expression().depends_on(formula::time_mask);
+  };
   programs.erase(std::remove_if(programs.begin(), programs.end(), is_steady), programs.end());
   return programs;
 }

@@ -25,7 +25,8 @@ std::vector<int> regions_named(const std::string& name, const std::vector<mesh::
 }  // namespace
 
 std::vector<const problem::NamedFormula*> match_names(const problem::ByName& parameter,
-                                                      const std::vector<mesh::Region>& regions, const char* kind) {
+                                                      const std::vector<mesh::Region>& regions,
+                                                      const char* kind) {
   std::vector<const problem::NamedFormula*> matches(regions.size());
   const problem::NamedFormula* fallback = nullptr;
   for (const problem::NamedFormula& item : parameter.items) {
@@ -40,7 +41,8 @@ std::vector<const problem::NamedFormula*> match_names(const problem::ByName& par
     for (const auto& entry : group_titles(regions)) titles.push_back(entry.first);
     const std::string advice = text::suggestion(item.name, titles);
     if (titles.size() > 20) titles = {titles.begin(), titles.begin() + 20};
-    parameter.entry.refuse("the mesh has no \"{}\".\nIts {} are: {}.{}", text::excerpt(item.name), kind, text::join(titles, ", "), advice);
+    parameter.entry.refuse("the mesh has no \"{}\".\nIts {} are: {}.{}", text::excerpt(item.name), kind,
+                           text::join(titles, ", "), advice);
   }
   std::replace(matches.begin(), matches.end(), static_cast<const problem::NamedFormula*>(nullptr), fallback);
   return matches;
@@ -56,7 +58,8 @@ std::map<std::string, std::vector<int>> group_titles(const std::vector<mesh::Reg
   std::map<std::string, std::vector<int>> titles;
   for (int r = 0; r < count(regions); ++r)
     for (const mesh::Group& group : regions[r])
-      if (std::vector<int>& covered = titles[group.title()]; covered.empty() || covered.back() != r) covered.push_back(r);
+      if (std::vector<int>& covered = titles[group.title()]; covered.empty() || covered.back() != r)
+        covered.push_back(r);
   return titles;
 }
 

@@ -12,16 +12,21 @@ Vector density(const Integrand& integrand, const Matrix& points) {
   const mesh::Map& map = integrand.cell->shape->map();
   Vector result = Vector::Ones(points.rows());
   for (Index n = 0; n < points.rows() && integrand.weighted; ++n)
-    result[n] = integrand.face < 0 ? std::abs(map.density(points.row(n)))
-                                   : map.area_vector(integrand.face, map.reference().face(integrand.face).placement(points.row(n))).norm();
+    result[n] =
+        integrand.face < 0
+            ? std::abs(map.density(points.row(n)))
+            : map.area_vector(integrand.face, map.reference().face(integrand.face).placement(points.row(n)))
+                  .norm();
   return result;
 }
 
-Matrix values_of(const std::vector<const Integrand*>& integrands, const Matrix& at, const std::vector<double>& times) {
+Matrix values_of(const std::vector<const Integrand*>& integrands, const Matrix& at,
+                 const std::vector<double>& times) {
   const Index rows = count(integrands);
   const Index n = at.rows();
   Matrix points(rows * n, 3);
-  const bool plain = std::all_of(integrands.begin(), integrands.end(), [](const Integrand* i) { return i->face < 0 && i->cell->map.is_affine(); });
+  const bool plain = std::all_of(integrands.begin(), integrands.end(),
+                                 [](const Integrand* i) { return i->face < 0 && i->cell->map.is_affine(); });
   if (plain) {
     Matrix homogeneous(n, 4);
     homogeneous << Vector::Ones(n), at;
@@ -35,11 +40,13 @@ Matrix values_of(const std::vector<const Integrand*>& integrands, const Matrix& 
         algebra::multiply(rows, 4, n, terms.data(), rows, {homogeneous.data(), n, 1}, &points(0, axis));
     }
   } else {
-    for (Index r = 0; r < rows; ++r) points(Eigen::seqN(r, n, rows), Eigen::all) = domain_of(*integrands[r]).of_rows(at);
+    for (Index r = 0; r < rows; ++r)
+      points(Eigen::seqN(r, n, rows), Eigen::all) = domain_of(*integrands[r]).of_rows(at);
   }
   Matrix values = evaluate(*integrands[0]->formula, points, times);
   values.resize(rows, values.size() / rows);
-  for (Index r = 0; r < rows && !plain; ++r) values.row(r).array() *= density(*integrands[r], at).replicate(count(times), 1).transpose().array();
+  for (Index r = 0; r < rows && !plain; ++r)
+    values.row(r).array() *= density(*integrands[r], at).replicate(count(times), 1).transpose().array();
   return values;
 }
 
@@ -48,14 +55,16 @@ struct Analysis {
   Kronecker transform;
   Matrix sums;  ///< for each axis the top modes and the ones before them; last, all modes
 
-  explicit Analysis(const std::array<int, 4>& points) : sums(Matrix::Zero(Index{points[0]} * points[1] * points[2] * points[3], 9)) {
+  explicit Analysis(const std::array<int, 4>& points)
+      : sums(Matrix::Zero(Index{points[0]} * points[1] * points[2] * points[3], 9)) {
     Index stride = 1;
     for (int axis = 0; axis < 4; ++axis) {
       const int n = points[axis];
       if (n == 1) continue;
       transform.then(basis::projection(ReferenceCell(1), n - 1, n).dense());
       for (Index m = 0; m < sums.rows(); ++m)
-        if (const Index degree = m / stride % n; degree >= std::max(n - 4, 1)) sums(m, 2 * axis + (degree >= n - 2 ? 0 : 1)) = 1;
+        if (const Index degree = m / stride % n; degree >= std::max(n - 4, 1))
+          sums(m, 2 * axis + (degree >= n - 2 ? 0 : 1)) = 1;
       stride *= n;
     }
     sums.col(8).setOnes();
@@ -68,7 +77,9 @@ std::vector<Roughness> roughness_of(const Matrix& values, const Window& window) 
   const auto analysis = cache.get(window.points, [&] { return Analysis(window.points); });
   Matrix squares = analysis->transform(values);
   squares = squares.cwiseAbs2();
-  const Matrix sums = (values.rows() < 4 ? Matrix(squares * analysis->sums) : algebra::times(squares, analysis->sums)).cwiseSqrt();
+  const Matrix sums =
+      (values.rows() < 4 ? Matrix(squares * analysis->sums) : algebra::times(squares, analysis->sums))
+          .cwiseSqrt();
   std::vector<Roughness> result(values.rows());
   for (Index r = 0; r < values.rows(); ++r) {
     result[r].size = sums(r, 8);
@@ -93,22 +104,29 @@ Window Window::half(int axis, int which) const {
 }
 
 Domain domain_of(const Integrand& integrand) {
-  return {&integrand.cell->map, integrand.face < 0 ? nullptr : &integrand.cell->reference().face(integrand.face)};
+  return {&integrand.cell->map,
+          integrand.face < 0 ? nullptr : &integrand.cell->reference().face(integrand.face)};
 }
 
 SpaceRule::SpaceRule(const ReferenceCell& cell, int degree, const Window& window, int time_modes)
-    : basis::Rule(basis::product_rule(cell, {window.points[0], window.points[1], window.points[2]}, window.region)) {
+    : basis::Rule(
+          basis::product_rule(cell, {window.points[0], window.points[1], window.points[2]}, window.region)) {
   if (window.space_points() == 1) weights.setOnes();
-  if (cell.is_simplex()) evaluate.then(degree == 0 ? Matrix::Ones(1, points.rows()) : basis::modes_at(cell, degree, points));
+  if (cell.is_simplex())
+    evaluate.then(degree == 0 ? Matrix::Ones(1, points.rows()) : basis::modes_at(cell, degree, points));
   for (int axis = 0; axis < cell.dim() && !cell.is_simplex(); ++axis)
-    evaluate.then(basis::legendre(degree, window.region.low[axis] + window.region.size[axis] * basis::gauss_line(window.points[axis]).points.col(0).array()));
+    evaluate.then(basis::legendre(
+        degree, window.region.low[axis] +
+                    window.region.size[axis] * basis::gauss_line(window.points[axis]).points.col(0).array()));
   integrate = evaluate.keep(time_modes).transposed();
 }
 
-std::shared_ptr<const SpaceRule> space_rule(const ReferenceCell& cell, int degree, const Window& window, int time_modes) {
+std::shared_ptr<const SpaceRule> space_rule(const ReferenceCell& cell, int degree, const Window& window,
+                                            int time_modes) {
   static Cache<std::pair<std::array<int, 6>, std::array<double, 3>>, SpaceRule> cache(256);
   const Point centre = window.region.low + window.region.size / 2;  // it tells a dyadic region's size too
-  return cache.get({{cell.key(), degree, time_modes, window.points[0], window.points[1], window.points[2]}, {centre[0], centre[1], centre[2]}},
+  return cache.get({{cell.key(), degree, time_modes, window.points[0], window.points[1], window.points[2]},
+                    {centre[0], centre[1], centre[2]}},
                    [&] { return SpaceRule(cell, degree, window, time_modes); });
 }
 
@@ -135,9 +153,11 @@ Samples sample(const std::vector<const Integrand*>& integrands, const Window& wi
   const Index block = rows * rule.weights.size();
   const bool spans_slab = window.times.width() == 1;
   values.resize(block, n);
-  Matrix moments = algebra::times_transposed(
-      values, basis::legendre(spans_slab ? n - 1 : time_degree, fractions) * (window.times.width() * line.weights).asDiagonal());
-  Matrix squares = spans_slab ? algebra::times(moments.rightCols(n - 1 - time_degree).cwiseAbs2(), Vector::Ones(n - 1 - time_degree))
+  Matrix moments =
+      algebra::times_transposed(values, basis::legendre(spans_slab ? n - 1 : time_degree, fractions) *
+                                            (window.times.width() * line.weights).asDiagonal());
+  Matrix squares = spans_slab ? algebra::times(moments.rightCols(n - 1 - time_degree).cwiseAbs2(),
+                                               Vector::Ones(n - 1 - time_degree))
                               : algebra::times(values.cwiseAbs2(), window.times.width() * line.weights);
   squares.resize(rows, block / rows);
   result.time_tail = squares * rule.weights;

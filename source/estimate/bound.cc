@@ -1,7 +1,7 @@
 #include "equiflux/estimate/bound.h"
 
-#include <cmath>
 #include <cfloat>
+#include <cmath>
 
 namespace equiflux::estimate {
 namespace {
@@ -32,8 +32,10 @@ double slab_bound(const Terms& terms, const basis::Step& step, double friedrichs
   const double reach = basis::oscillation_constant(step.degree) * step.length();
   const double in_time = maximum([&](double theta) {
     const double sine = std::sin(theta);
-    const double value = std::min(std::sqrt(reach * sine * std::cos(theta)), std::min(friedrichs, DBL_MAX) * sine);
-    return jump * std::cos(theta) + on_value * value + std::sqrt(terms.face_tail_mixed * value * sine) + std::sqrt(terms.face_tail_on_energy) * sine;
+    const double value =
+        std::min(std::sqrt(reach * sine * std::cos(theta)), std::min(friedrichs, DBL_MAX) * sine);
+    return jump * std::cos(theta) + on_value * value + std::sqrt(terms.face_tail_mixed * value * sine) +
+           std::sqrt(terms.face_tail_on_energy) * sine;
   });
   return std::sqrt(terms.space + square(in_time)) + std::sqrt(terms.unlifted);
 }
@@ -54,7 +56,8 @@ void Totals::add(const Terms& terms, const basis::Step& step) {
 }
 
 double Totals::remainder() const {
-  return switches + (std::isfinite(friedrichs) ? std::min(mean_integral, friedrichs * std::sqrt(mean_squares)) : mean_integral);
+  return switches + (std::isfinite(friedrichs) ? std::min(mean_integral, friedrichs * std::sqrt(mean_squares))
+                                               : mean_integral);
 }
 
 double Totals::bound() const {

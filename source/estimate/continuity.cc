@@ -3,6 +3,7 @@
 #include "equiflux/basis/polynomials.h"
 #include "equiflux/support/cache.h"
 #include "equiflux/support/parallel.h"
+
 #include <utility>
 
 namespace equiflux::estimate {
@@ -13,7 +14,8 @@ struct Functionals {
   Index first;
 };
 
-const Functionals& functionals(const basis::ReferenceCell& cell, int face, mesh::FacePlacement where, int p, int k) {
+const Functionals& functionals(const basis::ReferenceCell& cell, int face, mesh::FacePlacement where, int p,
+                               int k) {
   static std::map<std::array<int, 5>, Functionals> table;
   return remember(table, {cell.key(), face, where.code, p, k}, [&] {
     Point on_face = Point::Zero();
@@ -59,7 +61,9 @@ void ContinuityCheck::find_pairs() {
     for (int f = 0; f < cover.reference().faces(); ++f)
       if (cells[c]->boundaries[f] < 0) sides.push_back({c, f});
   const auto probe = [&](const mesh::Side& side, mesh::FacePlacement where) {
-    const auto [p, k] = side.cell < cover.size() ? std::array{cover[side.cell].degree, cover.flux_degree(side.cell)} : ghost_degrees_[side.cell - cover.size()];
+    const auto [p, k] = side.cell < cover.size()
+                            ? std::array{cover[side.cell].degree, cover.flux_degree(side.cell)}
+                            : ghost_degrees_[side.cell - cover.size()];
     const Functionals& values = functionals(cover.reference(), side.face, where, p, k);
     return Probe{side.cell, &values.solution, &values.flux, values.first};
   };
@@ -73,11 +77,13 @@ void ContinuityCheck::find_pairs() {
     const double share = part.axes.col(0).norm() * part.axes.col(1).norm();
     covered[s] = 1;
     covered[holder] += share;
-    if (std::min(sides[s].cell, sides[holder].cell) < cover.size()) pairs_.push_back({{probe(sides[s], {}), probe(sides[holder], where)}, share});
+    if (std::min(sides[s].cell, sides[holder].cell) < cover.size())
+      pairs_.push_back({{probe(sides[s], {}), probe(sides[holder], where)}, share});
   }
   parallel::together([&] {
     for (int s = 0; s < count(sides) && sides[s].cell < cover.size(); ++s)
-      if (covered[s] != 1) fail("An inner face of the mesh has no neighbour. This is a fault of the program; please report it.");
+      if (covered[s] != 1)
+        fail("An inner face of the mesh has no neighbour. This is a fault of the program; please report it.");
   });
 }
 
@@ -88,11 +94,14 @@ Jumps ContinuityCheck::operator()(const scheme::Slab& slab, const flux::Flux& si
   }
   const int own = cover_->size();
   const Matrix instant = basis::value_at(slab.step.degree, 0.9396926207859084);
-  const std::array<algebra::Field, 2> fields{slab.temperature.combined(instant), sigma.values.combined(instant)};
+  const std::array<algebra::Field, 2> fields{slab.temperature.combined(instant),
+                                             sigma.values.combined(instant)};
 
   const basis::ReferenceCell& cell = cover_->reference();
-  std::array<algebra::Field, 2> ghosts{algebra::Field(1, count(ghost_degrees_), [&](int g) { return cell.modes(ghost_degrees_[g][0]); }),
-                                       algebra::Field(1, count(ghost_degrees_), [&](int g) { return cell.dim() * cell.modes(ghost_degrees_[g][1] + 1); })};
+  std::array<algebra::Field, 2> ghosts{
+      algebra::Field(1, count(ghost_degrees_), [&](int g) { return cell.modes(ghost_degrees_[g][0]); }),
+      algebra::Field(1, count(ghost_degrees_),
+                     [&](int g) { return cell.dim() * cell.modes(ghost_degrees_[g][1] + 1); })};
   int next = 0;
   cover_->grid().share(
       [&](int i, Bytes& message) {
@@ -109,12 +118,16 @@ Jumps ContinuityCheck::operator()(const scheme::Slab& slab, const flux::Flux& si
     const double* data = c < own ? fields[field][c].data() : std::as_const(ghosts[field])[c - own].data();
     return modes.dot(Eigen::Map<const Vector>(data + first, modes.size()));
   };
-  const auto largest = [](const algebra::Field& field) { return field.all().size() > 0 ? field.all().cwiseAbs().maxCoeff() : 0; };
+  const auto largest = [](const algebra::Field& field) {
+    return field.all().size() > 0 ? field.all().cwiseAbs().maxCoeff() : 0;
+  };
   std::vector<double> greatest{0, 0, largest(fields[0]), largest(fields[1])};
   for (const auto& [sides, share] : pairs_) {
     const auto& [a, b] = sides;
-    greatest[0] = std::max(greatest[0], std::abs(value(0, a.cell, 0, *a.solution) - value(0, b.cell, 0, *b.solution)));
-    greatest[1] = std::max(greatest[1], std::abs(value(1, a.cell, a.first, *a.flux) + share * value(1, b.cell, b.first, *b.flux)));
+    greatest[0] =
+        std::max(greatest[0], std::abs(value(0, a.cell, 0, *a.solution) - value(0, b.cell, 0, *b.solution)));
+    greatest[1] = std::max(greatest[1], std::abs(value(1, a.cell, a.first, *a.flux) +
+                                                 share * value(1, b.cell, b.first, *b.flux)));
   }
   parallel::max(greatest);
   return {greatest[0] > 0 ? greatest[0] / greatest[2] : 0, greatest[1] > 0 ? greatest[1] / greatest[3] : 0};

@@ -1,14 +1,14 @@
 #include "equiflux/estimate/indicators.h"
 
-#include <cstring>
-
 #include "equiflux/basis/operators.h"
+#include "equiflux/basis/polynomials.h"
 #include "equiflux/estimate/lifting_terms.h"
 #include "equiflux/flux/localization.h"
-#include "equiflux/support/parallel.h"
-#include <utility>
-#include "equiflux/basis/polynomials.h"
 #include "equiflux/support/cache.h"
+#include "equiflux/support/parallel.h"
+
+#include <cstring>
+#include <utility>
 
 namespace equiflux::estimate {
 namespace {
@@ -30,12 +30,14 @@ Terms terms_of(const double* numbers) {
   return terms;
 }
 
-/// π²/Λ for each mode but the mean: by how much its squared dual norm is below what Poincaré's inequality gives.
+/// π²/Λ for each mode but the mean: by how much its squared dual norm is below what Poincaré's inequality
+/// gives.
 const Vector& dual_weights(const basis::ReferenceCell& cell, int degree) {
   static std::map<std::pair<int, int>, Vector> table;
   return remember(table, {cell.key(), degree}, [&] {
     Vector weights = Vector::Zero(cell.modes(degree));
-    for (Index m = 1; m < weights.size(); ++m) weights[m] = M_PI * M_PI / basis::stiffness_bound(cell, basis::exponents(cell, degree)[m]);
+    for (Index m = 1; m < weights.size(); ++m)
+      weights[m] = M_PI * M_PI / basis::stiffness_bound(cell, basis::exponents(cell, degree)[m]);
     return weights;
   });
 }
@@ -44,8 +46,15 @@ const Vector& dual_weights(const basis::ReferenceCell& cell, int degree) {
 class Interior {
  public:
   Interior(const scheme::Slab& slab, const flux::Flux& sigma, const data::Model& model)
-      : terms(slab.cover->size()), residuals(terms.size()), slab_(slab), sigma_(sigma), model_(model), cover_(*slab.cover),
-        cell_(cover_.reference()), rows_(slab.step.modes()), tau_(slab.step.length()) {
+      : terms(slab.cover->size()),
+        residuals(terms.size()),
+        slab_(slab),
+        sigma_(sigma),
+        model_(model),
+        cover_(*slab.cover),
+        cell_(cover_.reference()),
+        rows_(slab.step.modes()),
+        tau_(slab.step.length()) {
     for (const Batch& members : cover_.batches()) {
       Components field = sigma.components(members, cell_.dim());
       add_residuals(members, field);
@@ -63,7 +72,8 @@ class Interior {
   static Vector shifted_dot(const Components& a, const Components& b, Index shift) {
     Vector sums = Vector::Zero(a[0].rows() - shift);
     for (int axis = 0; axis < count(a); ++axis)
-      for (Index n = 0; n < a[axis].cols(); ++n) sums += a[axis].col(n).head(sums.size()).cwiseProduct(b[axis].col(n).tail(sums.size()));
+      for (Index n = 0; n < a[axis].cols(); ++n)
+        sums += a[axis].col(n).head(sums.size()).cwiseProduct(b[axis].col(n).tail(sums.size()));
     return sums;
   }
 
@@ -81,7 +91,9 @@ class Interior {
     const Components conducted = for_gradient.times_metric(gradient);
     Components gap = fine.sampled(std::move(field), degree);
     for (int axis = 0; axis < cell_.dim(); ++axis)
-      for (int n = 0; n < conducted[axis].cols(); ++n) gap[axis].col(fine.is_affine() ? embedding(p, degree)[n] : n) += conductances.cwiseProduct(conducted[axis].col(n));
+      for (int n = 0; n < conducted[axis].cols(); ++n)
+        gap[axis].col(fine.is_affine() ? embedding(p, degree)[n] : n) +=
+            conductances.cwiseProduct(conducted[axis].col(n));
     const Components weighted_gap = fine.times_inverse_metric(gap);
     const Vector flux = Metric::dot(gap, weighted_gap);
     const Vector flux_pairs = shifted_dot(gap, weighted_gap, 1);
@@ -89,12 +101,14 @@ class Interior {
     const Vector energy = Metric::dot(gradient, conducted);
 
     const Metric for_jump(shapes, 1, fine.is_affine() ? p : degree);
-    const Components jump_gradient = for_jump.sampled(scheme::gradient_of(cell_, slab_.jump.stack(members), p), p);
+    const Components jump_gradient =
+        for_jump.sampled(scheme::gradient_of(cell_, slab_.jump.stack(members), p), p);
     const Vector jump = Metric::dot(jump_gradient, for_jump.times_metric(jump_gradient));
     Vector cross = Vector::Zero(count(members));
     for (int axis = 0; axis < cell_.dim(); ++axis)
       for (int n = 0; n < jump_gradient[axis].cols(); ++n)
-        cross += jump_gradient[axis].col(n).cwiseProduct(gap[axis](Eigen::seqN(rows_ - 1, count(members), rows_), fine.is_affine() ? embedding(p, degree)[n] : n));
+        cross += jump_gradient[axis].col(n).cwiseProduct(gap[axis](
+            Eigen::seqN(rows_ - 1, count(members), rows_), fine.is_affine() ? embedding(p, degree)[n] : n));
 
     const double weight = basis::jump_weight(slab_.step);
     const double radau = basis::radau_polynomial(rows_ - 1)[rows_ - 1];
@@ -128,7 +142,8 @@ class Interior {
     const double tail_weight = M_PI / std::sqrt(basis::stiffness_bound(cell_, {k + 1, 0, 0}));
     const Matrix defect = basis::with_degree(cell_, divergence, k + 1, k) - sigma_.balance.stack(members);
     greatest_defect = std::max(greatest_defect, algebra::squared_norms(defect, rows_).maxCoeff());
-    for (const Matrix* part : {&field[0], &source}) greatest_flux = std::max(greatest_flux, algebra::squared_norms(*part, rows_).maxCoeff());
+    for (const Matrix* part : {&field[0], &source})
+      greatest_flux = std::max(greatest_flux, algebra::squared_norms(*part, rows_).maxCoeff());
 
     for (Index i = 0; i < count(members); ++i) {
       const int m = members[i];
@@ -139,18 +154,23 @@ class Interior {
       const data::Tail& tail = slab_.source.tails[m];
       // Off affine cells J ∂ₜℐu reaches into the source's tail, so the two are not orthogonal.
       const auto with_tail = [&](double squared, double weight) {
-        return shape.is_affine() ? std::sqrt(squared + square(weight * volume * tail.space)) : std::sqrt(squared) + weight * volume * tail.space;
+        return shape.is_affine() ? std::sqrt(squared + square(weight * volume * tail.space))
+                                 : std::sqrt(squared) + weight * volume * tail.space;
       };
       const double rest = with_tail(rests[i], 1);
-      const double dual = std::min(rest, with_tail(duals.segment(i * rows_, rows_).sum(), tail_weight) + volume * (tail.hidden + tail.mean));
-      residuals[m] = {shape.poincare() * dual / std::sqrt(model_.conductance(cell)), std::sqrt(means[i]) + volume * tail.mean};
+      const double dual = std::min(rest, with_tail(duals.segment(i * rows_, rows_).sum(), tail_weight) +
+                                             volume * (tail.hidden + tail.mean));
+      residuals[m] = {shape.poincare() * dual / std::sqrt(model_.conductance(cell)),
+                      std::sqrt(means[i]) + volume * tail.mean};
 
       const double to_norm = tau_ / (volume * shape.least_density());
       const double squared = to_norm * (square(rest) + means[i] + square(volume * tail.time));
       terms[m].time_tail = to_norm * square(volume * tail.time) / material.capacity;
       terms[m].unsolved = to_norm * means[i] / material.capacity;
       terms[m].residual = squared / material.capacity;
-      terms[m].oscillation = (1 + M_SQRT2) / 2 * squared * (tau_ / M_PI / material.capacity + square(cell.size * shape.diameter() / M_PI) / material.conductivity);
+      terms[m].oscillation = (1 + M_SQRT2) / 2 * squared *
+                             (tau_ / M_PI / material.capacity +
+                              square(cell.size * shape.diameter() / M_PI) / material.conductivity);
 
       const double heat = tau_ * volume * slab_.source.coefficients[m](0, 0);
       supplied += heat;
@@ -181,10 +201,13 @@ void add_convection(const scheme::Slab& slab, const data::Model& model, std::vec
   int last = -1;
   for (const auto [m, f] : cover.boundary()) {
     if (model.condition(*cover[m].cell, f).transfer == 0 || std::exchange(last, m) == m) continue;
-    const Vector energy = slab.step.length() * scheme::convective_energy(*cover[m].cell, model, slab.temperature[m], cover[m].degree);
+    const Vector energy =
+        slab.step.length() *
+        scheme::convective_energy(*cover[m].cell, model, slab.temperature[m], cover[m].degree);
     terms[m].energy += energy.sum();
     terms[m].top_mode += energy[slab.step.degree];
-    terms[m].jump += basis::jump_weight(slab.step) * scheme::convective_energy(*cover[m].cell, model, slab.jump[m], cover[m].degree).sum();
+    terms[m].jump += basis::jump_weight(slab.step) *
+                     scheme::convective_energy(*cover[m].cell, model, slab.jump[m], cover[m].degree).sum();
   }
 }
 
@@ -212,7 +235,10 @@ Indicators indicators(const scheme::Slab& slab, const flux::Flux& sigma, const d
   const scheme::Cover& cover = *slab.cover;
   Interior interior(slab, sigma, model);
   std::vector<Terms>& terms = interior.terms;
-  Indicators result{std::vector<Terms>(cover.grid().size()), {}, {interior.supplied, interior.stored, std::vector<double>(cover.grid().coarse().boundaries.size())}};
+  Indicators result{
+      std::vector<Terms>(cover.grid().size()),
+      {},
+      {interior.supplied, interior.stored, std::vector<double>(cover.grid().coarse().boundaries.size())}};
   add_convection(slab, model, terms);
   for (Terms& own : terms) own.lifted_jump = own.jump;
   add_boundary_terms(slab, sigma, model, terms, interior.residuals, result.heat);
@@ -223,7 +249,8 @@ Indicators indicators(const scheme::Slab& slab, const flux::Flux& sigma, const d
   for (int m = 0; m < cover.size(); ++m) {
     const mesh::Cell& cell = *cover[m].cell;
     terms[m].space = square(std::sqrt(terms[m].flux) + std::sqrt(tau) * interior.residuals[m].on_gradient);
-    terms[m].mean = tau * square(interior.residuals[m].on_mean) / (model.capacity(cell) * cell.shape->least_density());
+    terms[m].mean =
+        tau * square(interior.residuals[m].on_mean) / (model.capacity(cell) * cell.shape->least_density());
     result.cells[cover[m].current] += terms[m];
     known += terms[m].space + terms[m].lifted_jump;
   }
@@ -241,9 +268,14 @@ std::vector<double> initial_indicators(const scheme::Start& start, const data::M
   std::vector<double> squares(grid.size());
   for (int i = 0; i < grid.size(); ++i) {
     const int p = grid.degree(i);
-    const Matrix gap = start.initial_value.coefficients[i] - scheme::times_density({grid[i].shape.get()}, start.state.temperature[i], p, p + 2);
-    double norm = std::sqrt(model.capacity(grid[i]) / grid[i].shape->least_density() * (gap.squaredNorm() + square(start.initial_value.tails[i].space)));
-    if (start.state.lifting.columns(i) > 0) norm += std::sqrt(stored_squares(grid[i], model, start.state.lifting[i], p + scheme::lifting_degrees(grid.reference())).sum());
+    const Matrix gap = start.initial_value.coefficients[i] -
+                       scheme::times_density({grid[i].shape.get()}, start.state.temperature[i], p, p + 2);
+    double norm = std::sqrt(model.capacity(grid[i]) / grid[i].shape->least_density() *
+                            (gap.squaredNorm() + square(start.initial_value.tails[i].space)));
+    if (start.state.lifting.columns(i) > 0)
+      norm += std::sqrt(stored_squares(grid[i], model, start.state.lifting[i],
+                                       p + scheme::lifting_degrees(grid.reference()))
+                            .sum());
     squares[i] = square(norm);
   }
   return squares;

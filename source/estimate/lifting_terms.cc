@@ -1,6 +1,7 @@
 #include "equiflux/estimate/lifting_terms.h"
 
 #include "equiflux/basis/operators.h"
+
 #include <cfloat>
 
 namespace equiflux::estimate {
@@ -33,15 +34,19 @@ struct Questions {
   std::vector<Leftover> leftovers;
 };
 
-/// The leftover is continued linearly across its cell. This factor stands for the cells around the face's rim.
+/// The leftover is continued linearly across its cell. This factor stands for the cells around the face's
+/// rim.
 constexpr double rim_factor = 2;
 
 struct Prices {
   Prices(const mesh::Cell& cell, const data::Model& model, double tau) {
     const int dim = cell.reference().dim();
     const mesh::Shape& shape = *cell.shape;
-    energy = rim_factor * std::sqrt(tau * model.conductance(cell) * shape.metric().diagonal().head(dim).maxCoeff() * shape.greatest_density() / shape.least_density());
-    rate = rim_factor * model.capacity(cell) * shape.greatest_density() * (shape.poincare() + shape.trace_length()) / std::sqrt(3 * tau * model.conductance(cell));
+    energy = rim_factor *
+             std::sqrt(tau * model.conductance(cell) * shape.metric().diagonal().head(dim).maxCoeff() *
+                       shape.greatest_density() / shape.least_density());
+    rate = rim_factor * model.capacity(cell) * shape.greatest_density() *
+           (shape.poincare() + shape.trace_length()) / std::sqrt(3 * tau * model.conductance(cell));
   }
   double energy, rate;
 };
@@ -56,27 +61,35 @@ void ask_about(const scheme::Slab& slab, const data::Model& model, int i, int fa
     const int degree = slab.cover->grid().degree(i) + scheme::lifting_degrees(cell.reference());
     // Unlike other tails these count in full, so their doubt must be much smaller than the bound.
     const double weight = 3 * factor * price;
-    questions.integrands.push_back({formula, &cell, face, degree, false, {weight, weight, 0}, degree, weight});
+    questions.integrands.push_back(
+        {formula, &cell, face, degree, false, {weight, weight, 0}, degree, weight});
     questions.purposes.push_back({count(questions.leftovers), variable, factor});
   };
   ask(model.temperatures()[g], -1, 1, prices.energy);
-  ask(&model.temperature_slope(g, formula::time_variable), formula::time_variable, slab.step.length(), prices.rate);
+  ask(&model.temperature_slope(g, formula::time_variable), formula::time_variable, slab.step.length(),
+      prices.rate);
   const basis::Entity& entity = cell.reference().face(face);
   Point extent = Point::Zero();
   for (const int c : entity.corners)
-    extent = extent.cwiseMax((cell.map.jacobian(cell.reference().corner(c)) * entity.placement.axes).leftCols(entity.dim).rowwise().norm());
+    extent = extent.cwiseMax((cell.map.jacobian(cell.reference().corner(c)) * entity.placement.axes)
+                                 .leftCols(entity.dim)
+                                 .rowwise()
+                                 .norm());
   for (int axis = 0; axis < cell.reference().dim(); ++axis)
-    if (extent[axis] > 1e-12 * cell.size) ask(&model.temperature_slope(g, axis), axis, extent[axis], prices.energy);
+    if (extent[axis] > 1e-12 * cell.size)
+      ask(&model.temperature_slope(g, axis), axis, extent[axis], prices.energy);
   questions.leftovers.push_back({i});
 }
 
 }  // namespace
 
 Vector stored_squares(const mesh::Cell& cell, const data::Model& model, const Matrix& rows, int degree) {
-  return model.capacity(cell) * scheme::times_density({cell.shape.get()}, rows, degree, degree).cwiseProduct(rows).rowwise().sum();
+  return model.capacity(cell) *
+         scheme::times_density({cell.shape.get()}, rows, degree, degree).cwiseProduct(rows).rowwise().sum();
 }
 
-void add_lifting_terms(const scheme::Slab& slab, const data::Model& model, std::vector<Terms>& terms, std::vector<Residual>& residuals) {
+void add_lifting_terms(const scheme::Slab& slab, const data::Model& model, std::vector<Terms>& terms,
+                       std::vector<Residual>& residuals) {
   const scheme::Cover& cover = *slab.cover;
   const double tau = slab.step.length();
   const int rows = slab.step.modes();
@@ -91,28 +104,38 @@ void add_lifting_terms(const scheme::Slab& slab, const data::Model& model, std::
     const Matrix w = slab.lifting.values[m];
     Terms& own = terms[m];
 
-    const Vector energies = tau * (1 + shape.quadrature_defect()) * (scheme::conductive_energy(cell, model, w, degree) + scheme::convective_energy(cell, model, w, degree));
+    const Vector energies = tau * (1 + shape.quadrature_defect()) *
+                            (scheme::conductive_energy(cell, model, w, degree) +
+                             scheme::convective_energy(cell, model, w, degree));
     own.lifted_jump = square(std::sqrt(own.lifted_jump) + std::sqrt(energies.sum()));
     // The error in time has about as much in degree q as in degree q + 2.
-    const double space_share = std::max(0.0, 1 - 2.5 * energies.tail(top - rows).sum() / std::max(energies.sum(), DBL_MIN));
+    const double space_share =
+        std::max(0.0, 1 - 2.5 * energies.tail(top - rows).sum() / std::max(energies.sum(), DBL_MIN));
     own.lifting_space = space_share * (own.lifted_jump - own.jump);
 
-    const Matrix storage = model.capacity(cell) * scheme::times_density({&shape}, algebra::times(slope, w), degree, shape.is_affine() ? degree : degree + 2);
+    const Matrix storage =
+        model.capacity(cell) * scheme::times_density({&shape}, algebra::times(slope, w), degree,
+                                                     shape.is_affine() ? degree : degree + 2);
     const double resistance = 1 / std::sqrt(model.conductance(cell));
     const double mean = storage.col(0).head(rows).norm();
-    residuals[m].on_gradient += resistance * shape.poincare() * storage.topRightCorner(rows, storage.cols() - 1).norm();
+    residuals[m].on_gradient +=
+        resistance * shape.poincare() * storage.topRightCorner(rows, storage.cols() - 1).norm();
     if (has_dirichlet_face(cell, model))
       residuals[m].on_gradient += resistance * shape.trace_length() * mean;
     else
       residuals[m].on_mean += mean;
-    own.time_tail = square(std::sqrt(own.time_tail) + storage.bottomRows(top + 1 - rows).norm() * std::sqrt(tau / (model.capacity(cell) * shape.least_density())));
+    own.time_tail = square(std::sqrt(own.time_tail) +
+                           storage.bottomRows(top + 1 - rows).norm() *
+                               std::sqrt(tau / (model.capacity(cell) * shape.least_density())));
 
     own.lifting_at_end = stored_squares(cell, model, algebra::times(end, w), degree).sum();
-    if (slab.lifting.jump.columns(m) > 0) own.switched = stored_squares(cell, model, slab.lifting.jump[m], degree).sum();
+    if (slab.lifting.jump.columns(m) > 0)
+      own.switched = stored_squares(cell, model, slab.lifting.jump[m], degree).sum();
   }
 }
 
-void add_unlifted_terms(const scheme::Slab& slab, const data::Model& model, std::vector<Terms>& cells, double allowance) {
+void add_unlifted_terms(const scheme::Slab& slab, const data::Model& model, std::vector<Terms>& cells,
+                        double allowance) {
   const mesh::Grid& grid = slab.cover->grid();
   Questions questions;
   for (int i = 0; i < grid.size(); ++i)
@@ -128,18 +151,24 @@ void add_unlifted_terms(const scheme::Slab& slab, const data::Model& model, std:
     Leftover& leftover = questions.leftovers[number];
     const data::Tail& tail = answers.tails[n];
     const double size = factor * std::hypot(tail.time, tail.space);
-    (variable < 0 ? leftover.value : variable == formula::time_variable ? leftover.rate : leftover.slope) += size;
+    (variable < 0                         ? leftover.value
+     : variable == formula::time_variable ? leftover.rate
+                                          : leftover.slope) += size;
     if (variable >= 0) continue;
 
     leftover.space_share = tail.space > tail.time ? 1 : 0;
-    const Matrix misfit = answers.coefficients[n] - basis::trace(grid.reference(), integrand.degree, integrand.face)(slab.lifting.boundary[leftover.cell]);
+    const Matrix misfit =
+        answers.coefficients[n] - basis::trace(grid.reference(), integrand.degree,
+                                               integrand.face)(slab.lifting.boundary[leftover.cell]);
     leftover.value += misfit.norm();
     leftover.rate += algebra::times(rate, misfit).norm();
-    for (const Matrix& slope : scheme::gradient_of(grid.reference().face_cell(), misfit, integrand.degree)) leftover.slope += slope.norm();
+    for (const Matrix& slope : scheme::gradient_of(grid.reference().face_cell(), misfit, integrand.degree))
+      leftover.slope += slope.norm();
   }
   for (const Leftover& leftover : questions.leftovers) {
     const Prices prices(grid[leftover.cell], model, step.length());
-    const double term = square(prices.energy * std::hypot(leftover.value, leftover.slope) + prices.rate * leftover.rate);
+    const double term =
+        square(prices.energy * std::hypot(leftover.value, leftover.slope) + prices.rate * leftover.rate);
     cells[leftover.cell].unlifted += term;
     cells[leftover.cell].unlifted_space += leftover.space_share * term;
   }

@@ -3,6 +3,7 @@
 #include "equiflux/basis/operators.h"
 #include "equiflux/basis/quadrature.h"
 #include "equiflux/support/parallel.h"
+
 #include <Eigen/LU>
 
 namespace equiflux::estimate {
@@ -21,9 +22,13 @@ Matrix both_solutions(const scheme::Slab& slab, int member) {
 scheme::Components spatial_gradient(const mesh::Cell& cell, const Matrix& rows, int from, int to) {
   const basis::ReferenceCell& reference = cell.reference();
   const mesh::Map map = cell.map.normalized(cell.size);
-  const auto cofactors = [&](const Point& x) { return Tensor(std::abs(map.density(x)) * map.jacobian(x).inverse().transpose()); };
+  const auto cofactors = [&](const Point& x) {
+    return Tensor(std::abs(map.density(x)) * map.jacobian(x).inverse().transpose());
+  };
   scheme::Components gradient = scheme::gradient_of(reference, rows, from);
-  for (Matrix& part : gradient) part = map.is_affine() ? basis::with_degree(reference, part, from, to) : basis::evaluation(reference, from, to + 1)(part);
+  for (Matrix& part : gradient)
+    part = map.is_affine() ? basis::with_degree(reference, part, from, to)
+                           : basis::evaluation(reference, from, to + 1)(part);
 
   scheme::Components result(reference.dim(), Matrix::Zero(gradient[0].rows(), gradient[0].cols()));
   const Matrix& points = basis::gauss(reference, map.is_affine() ? 1 : to + 1).points;
@@ -31,67 +36,82 @@ scheme::Components spatial_gradient(const mesh::Cell& cell, const Matrix& rows, 
   for (Index n = 0; n < (map.is_affine() ? 1 : points.rows()); ++n) {
     const Tensor factors = cofactors(points.row(n));
     for (int i = 0; i < reference.dim(); ++i)
-      for (int j = 0; j < reference.dim(); ++j) result[i].middleCols(n, width) += factors(i, j) * gradient[j].middleCols(n, width);
+      for (int j = 0; j < reference.dim(); ++j)
+        result[i].middleCols(n, width) += factors(i, j) * gradient[j].middleCols(n, width);
   }
   if (!map.is_affine())
     for (Matrix& part : result) part = basis::projection(reference, to, to + 1)(part);
   return result;
 }
 
-double local_efficiency(const scheme::Cover& cover, const Indicators& indicators, const std::vector<double>& errors) {
+double local_efficiency(const scheme::Cover& cover, const Indicators& indicators,
+                        const std::vector<double>& errors) {
   const int corners = cover.reference().corners();
   Matrix on_patches = Matrix::Zero(1, count(cover.vertices()));
   for (int i = 0; i < count(errors); ++i)
-    for (int slot = 0; slot < corners; ++slot) on_patches(cover.vertex(i, slot)) += errors[i] + indicators.cells[i].jump;
+    for (int slot = 0; slot < corners; ++slot)
+      on_patches(cover.vertex(i, slot)) += errors[i] + indicators.cells[i].jump;
   cover.halo().sum(on_patches);
   double greatest = 0;
   for (int i = 0; i < count(errors); ++i) {
     double around = 0;
     for (int slot = 0; slot < corners; ++slot) around += on_patches(cover.vertex(i, slot));
-    if (around > 0) greatest = std::max(greatest, (indicators.cells[i].flux + indicators.cells[i].jump) / around);
+    if (around > 0)
+      greatest = std::max(greatest, (indicators.cells[i].flux + indicators.cells[i].jump) / around);
   }
   return std::sqrt(parallel::max(greatest));
 }
 
 }  // namespace
 
-ErrorMeter::ErrorMeter(const formula::Program& exact, const data::Model& model, int dim) : exact_(exact), model_(model) {
-  for (int axis = 0; axis < dim; ++axis) gradient_.emplace_back(derivative(exact.expression(), axis), exact.label() + ", as its gradient,");
+ErrorMeter::ErrorMeter(const formula::Program& exact, const data::Model& model, int dim)
+    : exact_(exact), model_(model) {
+  for (int axis = 0; axis < dim; ++axis)
+    gradient_.emplace_back(derivative(exact.expression(), axis), exact.label() + ", as its gradient,");
 }
 
-void ErrorMeter::add_conduction(const scheme::Slab& slab, const data::Accuracy& accuracy, Squares& squares) const {
+void ErrorMeter::add_conduction(const scheme::Slab& slab, const data::Accuracy& accuracy,
+                                Squares& squares) const {
   const scheme::Cover& cover = *slab.cover;
   const basis::ReferenceCell& reference = cover.reference();
   const basis::Step step{slab.step.start, slab.step.end, slab.step.degree + 1};
-  const auto weight = [&](const mesh::Cell& cell) { return step.length() * model_.material(cell).conductivity * cell.size_to(reference.dim()); };
+  const auto weight = [&](const mesh::Cell& cell) {
+    return step.length() * model_.material(cell).conductivity * cell.size_to(reference.dim());
+  };
   std::vector<data::Integrand> integrands;
   for (const formula::Program& component : gradient_)
     for (int m = 0; m < cover.size(); ++m) {
       const mesh::Cell& cell = *cover[m].cell;
       const double price = std::sqrt(weight(cell));
       const int p = cover[m].degree;
-      integrands.push_back({&component, &cell, -1, cell.map.is_affine() ? p : p + 3, true, {price, price, price}, p, price});
+      integrands.push_back(
+          {&component, &cell, -1, cell.map.is_affine() ? p : p + 3, true, {price, price, price}, p, price});
     }
   const data::Expansion exact = data::expand(integrands, step, accuracy);
 
   for (int m = 0; m < cover.size(); ++m) {
     const mesh::Cell& cell = *cover[m].cell;
     const int degree = integrands[m].degree;
-    const scheme::Components gradient = spatial_gradient(cell, both_solutions(slab, m) / cell.size, cover[m].degree, degree);
+    const scheme::Components gradient =
+        spatial_gradient(cell, both_solutions(slab, m) / cell.size, cover[m].degree, degree);
     for (int axis = 0; axis < reference.dim(); ++axis) {
       const int n = axis * cover.size() + m;
       Matrix gap = gradient[axis] - exact.coefficients[n].replicate(2, 1);
       if (!cell.map.is_affine()) {
-        const Vector weights = basis::gauss(reference, degree + 2).weights.cwiseQuotient(cell.shape->samples(degree + 2)->density);
+        const Vector weights = basis::gauss(reference, degree + 2)
+                                   .weights.cwiseQuotient(cell.shape->samples(degree + 2)->density);
         gap = basis::evaluation(reference, degree, degree + 2)(gap) * weights.cwiseSqrt().asDiagonal();
       }
       const Vector inside = algebra::squared_norms(gap, step.modes());
-      for (const int which : {0, 1}) squares[m][which] += weight(cell) * (inside[which] + square(exact.tails[n].time) + square(exact.tails[n].space));
+      for (const int which : {0, 1})
+        squares[m][which] +=
+            weight(cell) * (inside[which] + square(exact.tails[n].time) + square(exact.tails[n].space));
     }
   }
 }
 
-void ErrorMeter::add_convection(const scheme::Slab& slab, const data::Accuracy& accuracy, Squares& squares) const {
+void ErrorMeter::add_convection(const scheme::Slab& slab, const data::Accuracy& accuracy,
+                                Squares& squares) const {
   const scheme::Cover& cover = *slab.cover;
   const basis::ReferenceCell& reference = cover.reference();
   const basis::Step step{slab.step.start, slab.step.end, slab.step.degree + 1};
@@ -99,9 +119,11 @@ void ErrorMeter::add_convection(const scheme::Slab& slab, const data::Accuracy& 
   std::vector<int> members;
   for (const auto [m, f] : cover.boundary()) {
     const mesh::Cell& cell = *cover[m].cell;
-    const double price = std::sqrt(step.length() * model_.condition(cell, f).transfer * cell.size_to(reference.dim() - 1));
+    const double price =
+        std::sqrt(step.length() * model_.condition(cell, f).transfer * cell.size_to(reference.dim() - 1));
     if (price == 0) continue;
-    integrands.push_back({&exact_, &cell, f, cover[m].degree + 2, false, {price, price, price}, cover[m].degree, price});
+    integrands.push_back(
+        {&exact_, &cell, f, cover[m].degree + 2, false, {price, price, price}, cover[m].degree, price});
     members.push_back(m);
   }
   const data::Expansion exact = data::expand(integrands, step, accuracy);
@@ -110,15 +132,24 @@ void ErrorMeter::add_convection(const scheme::Slab& slab, const data::Accuracy& 
     const data::Integrand& integrand = integrands[n];
     const basis::ReferenceCell face = reference.face_cell();
     const int p = integrand.hint_degree;
-    const Matrix gap = basis::with_degree(face, basis::trace(reference, p, integrand.face)(both_solutions(slab, members[n])), p, p + 2) - exact.coefficients[n].replicate(2, 1);
-    const Vector weights = basis::gauss(face, p + 4).weights.cwiseProduct(integrand.cell->shape->face_density(integrand.face, p + 4));
-    const Vector inside = algebra::squared_norms(basis::evaluation(face, p + 2, p + 4)(gap) * weights.cwiseSqrt().asDiagonal(), step.modes());
+    const Matrix gap =
+        basis::with_degree(face, basis::trace(reference, p, integrand.face)(both_solutions(slab, members[n])),
+                           p, p + 2) -
+        exact.coefficients[n].replicate(2, 1);
+    const Vector weights =
+        basis::gauss(face, p + 4)
+            .weights.cwiseProduct(integrand.cell->shape->face_density(integrand.face, p + 4));
+    const Vector inside = algebra::squared_norms(
+        basis::evaluation(face, p + 2, p + 4)(gap) * weights.cwiseSqrt().asDiagonal(), step.modes());
     for (const int which : {0, 1})
-      squares[members[n]][which] += square(integrand.hint_price) * (inside[which] + weights.sum() * (square(exact.tails[n].time) + square(exact.tails[n].space)));
+      squares[members[n]][which] +=
+          square(integrand.hint_price) *
+          (inside[which] + weights.sum() * (square(exact.tails[n].time) + square(exact.tails[n].space)));
   }
 }
 
-Errors ErrorMeter::operator()(const scheme::Slab& slab, const Indicators& indicators, const data::Accuracy& accuracy) const {
+Errors ErrorMeter::operator()(const scheme::Slab& slab, const Indicators& indicators,
+                              const data::Accuracy& accuracy) const {
   const scheme::Cover& cover = *slab.cover;
   Squares squares(cover.size());
   add_conduction(slab, accuracy, squares);

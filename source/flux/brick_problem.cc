@@ -20,7 +20,8 @@ struct Line {
     measures << -basis::value_at(k + 1, 0), basis::value_at(k + 1, 1), slope.rightCols(k).transpose();
     const Matrix dual = algebra::right_inverse_and_kernel(measures).transpose();
     const Matrix plain = dual.bottomRows(k);
-    const auto [masses, vectors] = algebra::eigenpairs(times_transposed(plain, plain), Matrix::Identity(k, k));
+    const auto [masses, vectors] =
+        algebra::eigenpairs(times_transposed(plain, plain), Matrix::Identity(k, k));
 
     rotation = Matrix::Identity(k + 1, k + 1);
     rotation.bottomRightCorner(k, k) = vectors;
@@ -42,7 +43,8 @@ struct Line {
 
 class BrickProblem : public CellProblem {
  public:
-  BrickProblem(const mesh::Shape& shape, int k) : dim_(shape.map().reference().dim()), weights_(shape.inverse_metric().diagonal()) {
+  BrickProblem(const mesh::Shape& shape, int k)
+      : dim_(shape.map().reference().dim()), weights_(shape.inverse_metric().diagonal()) {
     const Line line(k);
     const Matrix padding = Matrix::Identity(k + 1, k + 2);
     end_masses_ = times_transposed(line.ends, line.ends);
@@ -50,7 +52,8 @@ class BrickProblem : public CellProblem {
       rotate_.then(line.rotation);
       if (axis > 0) rotate_faces_.then(line.rotation);
       for (int other = 0; other < dim_; ++other) {
-        bubbles_[axis].then(other == axis ? Matrix(line.responses / weights_[axis]) : algebra::transposed_times(line.rotation, padding));
+        bubbles_[axis].then(other == axis ? Matrix(line.responses / weights_[axis])
+                                          : algebra::transposed_times(line.rotation, padding));
         for (const int side : {0, 1}) {
           extend_[2 * axis + side].then(other == axis ? Matrix(line.ends.row(side)) : padding);
           if (other == axis)
@@ -66,11 +69,13 @@ class BrickProblem : public CellProblem {
     inverse_pivots_ = Vector::Zero(rotate_.inputs());
     for (Index m = 1; m < inverse_pivots_.size(); ++m) {
       double pivot = 0;
-      for (Index axis = 0, rest = m; axis < dim_; ++axis, rest /= k + 1) pivot += line.inverse_masses[rest % (k + 1)] / weights_[axis];
+      for (Index axis = 0, rest = m; axis < dim_; ++axis, rest /= k + 1)
+        pivot += line.inverse_masses[rest % (k + 1)] / weights_[axis];
       inverse_pivots_[m] = 1 / pivot;
     }
     const Index fluxes = rotate_faces_.inputs();
-    stiffness_ = BrickProblem::reactions(Matrix::Zero(fluxes, rotate_.inputs()), Matrix::Identity(fluxes, fluxes));
+    stiffness_ =
+        BrickProblem::reactions(Matrix::Zero(fluxes, rotate_.inputs()), Matrix::Identity(fluxes, fluxes));
   }
 
   Matrix field(const View& divergence, const View& fluxes) const override {
@@ -79,7 +84,8 @@ class BrickProblem : public CellProblem {
     for (int axis = 0; axis < dim_; ++axis) {
       const Matrix part = bubbles_[axis](lambda);
       result.resize(part.rows(), dim_ * part.cols());
-      result.middleCols(axis * part.cols(), part.cols()) = part + extend_[2 * axis](face(fluxes, 2 * axis)) + extend_[2 * axis + 1](face(fluxes, 2 * axis + 1));
+      result.middleCols(axis * part.cols(), part.cols()) = part + extend_[2 * axis](face(fluxes, 2 * axis)) +
+                                                           extend_[2 * axis + 1](face(fluxes, 2 * axis + 1));
     }
     return result;
   }
@@ -89,7 +95,9 @@ class BrickProblem : public CellProblem {
     Matrix result(fluxes.rows(), fluxes.cols());
     for (int f = 0; f < 2 * dim_; ++f) face(result, f) = -collect_[f](lambda);
     result = rotate_back_(result);
-    for (int f = 0; f < 2 * dim_; ++f) face(result, f) += weights_[f / 2] * (end_masses_(0, 0) * face(fluxes, f) + end_masses_(0, 1) * face(fluxes, f ^ 1));
+    for (int f = 0; f < 2 * dim_; ++f)
+      face(result, f) +=
+          weights_[f / 2] * (end_masses_(0, 0) * face(fluxes, f) + end_masses_(0, 1) * face(fluxes, f ^ 1));
     return result;
   }
 

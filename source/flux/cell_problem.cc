@@ -32,7 +32,8 @@ Matrix raviart_thomas(const ReferenceCell& cell, int k) {
   const Matrix& points = basis::gauss(cell, k + 2).points;
   const Matrix values = basis::modes_at(cell, k, points).bottomRows(top);
   for (int axis = 0; axis < cell.dim(); ++axis)
-    fields.block(rows, (axis + 1) * size - beyond, top, beyond) = basis::projection(cell, k + 1, k + 2)(values * points.col(axis).asDiagonal()).rightCols(beyond);
+    fields.block(rows, (axis + 1) * size - beyond, top, beyond) =
+        basis::projection(cell, k + 1, k + 2)(values * points.col(axis).asDiagonal()).rightCols(beyond);
   return fields.topRows(rows + top);
 }
 
@@ -47,14 +48,19 @@ struct DualBasis {
     Matrix measures = Matrix::Zero(fields.rows(), data);
     for (int axis = 0; axis < cell.dim(); ++axis) {
       const Matrix component = fields.middleCols(axis * size, size);
-      measures.leftCols(inner) += basis::with_degree(cell, basis::derivative(cell, k + 1, axis)(component), k + 1, k).rightCols(inner);
+      measures.leftCols(inner) +=
+          basis::with_degree(cell, basis::derivative(cell, k + 1, axis)(component), k + 1, k)
+              .rightCols(inner);
       for (int f = 0; f < cell.faces(); ++f)
-        measures.middleCols(inner + f * on_face, on_face) += cell.normal(f)[axis] * basis::with_degree(cell.face_cell(), basis::trace(cell, k + 1, f)(component), k + 1, k);
+        measures.middleCols(inner + f * on_face, on_face) +=
+            cell.normal(f)[axis] *
+            basis::with_degree(cell.face_cell(), basis::trace(cell, k + 1, f)(component), k + 1, k);
     }
     columns = algebra::transposed_times(fields, algebra::right_inverse_and_kernel(measures.transpose()));
     for (int i = 0; i < cell.dim(); ++i)
       for (int j = 0; j <= i; ++j) {
-        const Matrix mass = algebra::transposed_times(columns.middleRows(i * size, size), columns.middleRows(j * size, size));
+        const Matrix mass =
+            algebra::transposed_times(columns.middleRows(i * size, size), columns.middleRows(j * size, size));
         masses.push_back(i == j ? mass : Matrix(mass + mass.transpose()));
       }
   }
@@ -79,8 +85,10 @@ class DenseProblem : public CellProblem {
     const Index data = basis_->data;
     const Index free = mass.rows() - data;
     const Index fluxes = Index{cell.faces()} * cell.face_cell().modes(k);
-    to_free_ = -algebra::solve_positive(mass.bottomRightCorner(free, free), mass.bottomLeftCorner(free, data));
-    const Matrix reactions = mass.block(data - fluxes, 0, fluxes, data) + times(mass.block(data - fluxes, data, fluxes, free), to_free_);
+    to_free_ =
+        -algebra::solve_positive(mass.bottomRightCorner(free, free), mass.bottomLeftCorner(free, data));
+    const Matrix reactions = mass.block(data - fluxes, 0, fluxes, data) +
+                             times(mass.block(data - fluxes, data, fluxes, free), to_free_);
     coupling_ = reactions.leftCols(data - fluxes);
     stiffness_ = reactions.rightCols(fluxes);
   }
@@ -93,10 +101,13 @@ class DenseProblem : public CellProblem {
   }
 
   Matrix reactions(const View& divergence, const View& fluxes) const override {
-    return times_transposed(divergence.rightCols(coupling_.cols()), coupling_) + times_transposed(fluxes, stiffness_);
+    return times_transposed(divergence.rightCols(coupling_.cols()), coupling_) +
+           times_transposed(fluxes, stiffness_);
   }
 
-  std::size_t bytes() const override { return bytes_of(to_free_) + bytes_of(coupling_) + bytes_of(stiffness_); }
+  std::size_t bytes() const override {
+    return bytes_of(to_free_) + bytes_of(coupling_) + bytes_of(stiffness_);
+  }
 
  private:
   std::shared_ptr<const DualBasis> basis_;
@@ -116,7 +127,13 @@ std::shared_ptr<const CellProblem> cell_problem(const mesh::Shape& shape, int de
   };
   static Cache<std::pair<long, int>, Entry> cache(1024);
   const bool is_small = shape.map().reference().modes(degree) <= 25;
-  return cache.get({shape.id(), degree}, [&] { return Entry{(shape.is_brick() && !is_small ? make_brick_problem : make_dense_problem)(shape, degree)}; })->problem;
+  return cache
+      .get({shape.id(), degree},
+           [&] {
+             return Entry{
+                 (shape.is_brick() && !is_small ? make_brick_problem : make_dense_problem)(shape, degree)};
+           })
+      ->problem;
 }
 
 }  // namespace equiflux::flux

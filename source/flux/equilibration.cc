@@ -3,8 +3,8 @@
 #include "equiflux/basis/operators.h"
 #include "equiflux/basis/quadrature.h"
 #include "equiflux/flux/cell_problem.h"
-#include "equiflux/flux/localization.h"
 #include "equiflux/flux/layout.h"
+#include "equiflux/flux/localization.h"
 
 namespace equiflux::flux {
 namespace {
@@ -17,20 +17,28 @@ using scheme::Components;
 class Pass {
  public:
   Pass(const Layout& layout, const scheme::Slab& slab, const data::Model& model)
-      : layout_(layout), slab_(slab), model_(model), cover_(*slab.cover), cell_(cover_.reference()), rows_(slab.step.modes()),
+      : layout_(layout),
+        slab_(slab),
+        model_(model),
+        cover_(*slab.cover),
+        cell_(cover_.reference()),
+        rows_(slab.step.modes()),
         shares_(layout.patches.make_shares(rows_)) {}
 
   Flux run() {
     std::vector<Data> data;
     data.reserve(layout_.batches.size());
-    for (const PartBatch& batch : layout_.batches) data.push_back(batch.matrix ? localize_by_matrix(batch) : localize(batch));
+    for (const PartBatch& batch : layout_.batches)
+      data.push_back(batch.matrix ? localize_by_matrix(batch) : localize(batch));
     layout_.patches.solve(shares_);
 
-    Flux flux{Field::unset(rows_, cover_.size(), [&](int m) { return cell_.dim() * cell_.modes(cover_.flux_degree(m) + 1); }),
+    Flux flux{Field::unset(rows_, cover_.size(),
+                           [&](int m) { return cell_.dim() * cell_.modes(cover_.flux_degree(m) + 1); }),
               Field::unset(rows_, cover_.size(), [&](int m) { return cell_.modes(cover_.flux_degree(m)); })};
     for (const bool top : {true, false})
       for (std::size_t b = 0; b < data.size(); ++b)
-        if (const PartBatch& batch = layout_.batches[b]; is_top(batch) == top) recover(batch, std::move(data[b]), flux);
+        if (const PartBatch& batch = layout_.batches[b]; is_top(batch) == top)
+          recover(batch, std::move(data[b]), flux);
     return flux;
   }
 
@@ -42,10 +50,13 @@ class Pass {
   };
 
   /// Whether these are their members' parts of the highest degree.
-  bool is_top(const PartBatch& batch) const { return batch.parts[0].degree == cover_.flux_degree(batch.members[0]); }
+  bool is_top(const PartBatch& batch) const {
+    return batch.parts[0].degree == cover_.flux_degree(batch.members[0]);
+  }
 
   Matrix scaled_temperature(const Batch& members) const {
-    return scheme::conductances(slab_, model_, members, rows_).asDiagonal() * slab_.temperature.stack(members);
+    return scheme::conductances(slab_, model_, members, rows_).asDiagonal() *
+           slab_.temperature.stack(members);
   }
 
   /// Applies a method of the cell problems to a stack, at once for neighbours in it that have the same shape.
@@ -56,7 +67,8 @@ class Pass {
       const auto& shape = cover_[members[first]].cell->shape;
       while (last < count(members) && cover_[members[last]].cell->shape == shape) ++last;
       const Index height = (last - first) * rows_;
-      Matrix part = (*cell_problem(*shape, k).*method)(divergence.middleRows(first * rows_, height), fluxes.middleRows(first * rows_, height));
+      Matrix part = (*cell_problem(*shape, k).*method)(divergence.middleRows(first * rows_, height),
+                                                       fluxes.middleRows(first * rows_, height));
       if (height == fluxes.rows()) return part;
       result.resize(fluxes.rows(), part.cols());
       result.middleRows(first * rows_, height) = part;
@@ -74,7 +86,8 @@ class Pass {
         double* column = shares_[share].data() + rows;
         for (unsigned faces = layout_.patches.open_faces(share); faces != 0; faces &= faces - 1) {
           double* in_stack = &stacked(i * rows, __builtin_ctz(faces) * width);
-          for (Index m = 0; m < width; ++m, column += rows, in_stack += stacked.rows()) work(rows, column, in_stack);
+          for (Index m = 0; m < width; ++m, column += rows, in_stack += stacked.rows())
+            work(rows, column, in_stack);
         }
       }
     });
@@ -88,7 +101,8 @@ class Pass {
     for (Index i = 0; i < count(members) && !layout_.loaded_faces.empty(); ++i)
       for (auto [entry, end] = layout_.loaded_faces.equal_range(members[i]); entry != end; ++entry)
         on_faces.block(i * rows_, cover_.boundary()[entry->second].face * points, rows_, points) +=
-            basis::evaluation(cell_.face_cell(), k, k + 1)(scheme::prescribed_outflow(slab_, model_, entry->second, k));
+            basis::evaluation(cell_.face_cell(), k,
+                              k + 1)(scheme::prescribed_outflow(slab_, model_, entry->second, k));
   }
 
   /// Fills the parts' shares.
@@ -98,16 +112,21 @@ class Pass {
     const int k = parts[0].degree;
     const Localization& local = localization(cell_, p, k);
     Data sum{{}, {}, conducted(cover_.shapes(members), scaled_temperature(members), p)};
-    Localization::Residuals residuals = local.residuals(scheme::net_source(slab_, model_, members, k), sum.conducted);
+    Localization::Residuals residuals =
+        local.residuals(scheme::net_source(slab_, model_, members, k), sum.conducted);
     add_prescribed(members, k, residuals.on_faces);
 
     Matrix hats(Index{rows_} * count(parts), cell_.corners());
     for (int j = 0; j < parts[0].slots; ++j) {
-      for (Index i = 0; i < count(parts); ++i) hats.middleRows(i * rows_, rows_).rowwise() = cover_.hats(members[i]).row(parts[i].slot[j]);
+      for (Index i = 0; i < count(parts); ++i)
+        hats.middleRows(i * rows_, rows_).rowwise() = cover_.hats(members[i]).row(parts[i].slot[j]);
       const auto [divergence, fluxes, outflow] = local.weighted(residuals, hats);
-      for (Index i = 0; i < count(parts); ++i) shares_[share_of(parts[i], j)].col(0) = outflow.segment(i * rows_, rows_);
+      for (Index i = 0; i < count(parts); ++i)
+        shares_[share_of(parts[i], j)].col(0) = outflow.segment(i * rows_, rows_);
       Matrix reactions = by_shape(members, k, divergence, fluxes, &CellProblem::reactions);
-      for_open_columns(parts, j, reactions, [](auto rows, double* share, const double* stack) { algebra::copy(rows, stack, share); });
+      for_open_columns(parts, j, reactions, [](auto rows, double* share, const double* stack) {
+        algebra::copy(rows, stack, share);
+      });
       sum.divergence = j == 0 ? divergence : sum.divergence + divergence;
       sum.fluxes = j == 0 ? fluxes : sum.fluxes + fluxes;
     }
@@ -121,11 +140,14 @@ class Pass {
     input << scheme::net_source(slab_, model_, batch.members, k), scaled_temperature(batch.members);
     const Index inside = cell_.modes(k);
     const Index on_faces = Index{cell_.faces()} * cell_.face_cell().modes(k);
-    const Matrix shares = algebra::times(input, batch.matrix->leftCols(batch.matrix->cols() - inside - on_faces));
+    const Matrix shares =
+        algebra::times(input, batch.matrix->leftCols(batch.matrix->cols() - inside - on_faces));
     Batch firsts = batch.members;
     for (int& share : firsts) share *= cell_.corners();
     shares_.set(firsts, shares);
-    return {algebra::times(input, batch.matrix->middleCols(shares.cols(), inside)), algebra::times(input, batch.matrix->rightCols(on_faces)), {}};
+    return {algebra::times(input, batch.matrix->middleCols(shares.cols(), inside)),
+            algebra::times(input, batch.matrix->rightCols(on_faces)),
+            {}};
   }
 
   /// Adds the parts' σ_a to the flux. The part of the highest degree comes first, and subtracts κ∇u for all.
@@ -135,21 +157,28 @@ class Pass {
     const int k = parts[0].degree;
     const int top = cover_.flux_degree(members[0]);
     for (int j = 0; j < parts[0].slots; ++j)
-      for_open_columns(parts, j, data.fluxes, [](auto rows, const double* share, double* stack) { algebra::add_scaled(rows, 1, share, stack); });
+      for_open_columns(parts, j, data.fluxes, [](auto rows, const double* share, double* stack) {
+        algebra::add_scaled(rows, 1, share, stack);
+      });
     Matrix field = by_shape(members, k, data.divergence, data.fluxes, &CellProblem::field);
 
     const Index width = cell_.modes(k + 1);
     if (k == top) {
-      if (data.conducted.empty()) data.conducted = conducted(cover_.shapes(members), scaled_temperature(members), p);
+      if (data.conducted.empty())
+        data.conducted = conducted(cover_.shapes(members), scaled_temperature(members), p);
       const std::vector<int>& columns = basis::embedding(cell_, p, k + 1);
       for (int axis = 0; axis < cell_.dim(); ++axis)
-        for (int m = 0; m < count(columns); ++m) field.col(axis * width + columns[m]) -= data.conducted[axis].col(m);
+        for (int m = 0; m < count(columns); ++m)
+          field.col(axis * width + columns[m]) -= data.conducted[axis].col(m);
       flux.values.set(members, field);
-      flux.balance.set(members, data.divergence - basis::with_degree(cell_, divergence(cell_, data.conducted, p), p, k));
+      flux.balance.set(
+          members, data.divergence - basis::with_degree(cell_, divergence(cell_, data.conducted, p), p, k));
       return;
     }
     for (int axis = 0; axis < cell_.dim(); ++axis)
-      flux.values.add(members, basis::with_degree(cell_, field.middleCols(axis * width, width), k + 1, top + 1), Index{axis} * cell_.modes(top + 1));
+      flux.values.add(members,
+                      basis::with_degree(cell_, field.middleCols(axis * width, width), k + 1, top + 1),
+                      Index{axis} * cell_.modes(top + 1));
     flux.balance.add(members, basis::with_degree(cell_, data.divergence, k, top));
   }
 

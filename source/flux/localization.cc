@@ -3,8 +3,8 @@
 #include "equiflux/basis/operators.h"
 #include "equiflux/basis/polynomials.h"
 #include "equiflux/basis/quadrature.h"
-#include "equiflux/support/cache.h"
 #include "equiflux/flux/cell_problem.h"
+#include "equiflux/support/cache.h"
 
 namespace equiflux::flux {
 namespace {
@@ -26,23 +26,33 @@ struct StoredMatrix {
 };
 
 /// ψ Π^a on a simplex, as a symmetric matrix on the modes of degree k.
-std::shared_ptr<const StoredMatrix> simplex_projection(const ReferenceCell& cell, int k, const std::array<double, 4>& hat) {
+std::shared_ptr<const StoredMatrix> simplex_projection(const ReferenceCell& cell, int k,
+                                                       const std::array<double, 4>& hat) {
   static Cache<std::tuple<int, int, std::array<double, 4>>, StoredMatrix> cache(128);
   return cache.get({cell.key(), k, hat}, [&] {
     const Matrix& points = basis::gauss(cell, k + 1).points;
-    const Vector psi = algebra::transposed_times(hats_at(cell, points), Eigen::Map<const Vector>(hat.data(), cell.corners()));
-    const Matrix product = basis::projection(cell, k, k + 1)(basis::evaluation(cell, k - 1, k + 1).dense() * psi.asDiagonal());
-    return StoredMatrix{algebra::transposed_times(product, algebra::solve_positive(product.leftCols(product.rows()), product))};
+    const Vector psi = algebra::transposed_times(hats_at(cell, points),
+                                                 Eigen::Map<const Vector>(hat.data(), cell.corners()));
+    const Matrix product =
+        basis::projection(cell, k, k + 1)(basis::evaluation(cell, k - 1, k + 1).dense() * psi.asDiagonal());
+    return StoredMatrix{algebra::transposed_times(
+        product, algebra::solve_positive(product.leftCols(product.rows()), product))};
   });
 }
 
 }  // namespace
 
 Localization::Localization(const ReferenceCell& cell, int p, int k)
-    : cell_(cell), p_(p), k_(k), evaluate_faces_(basis::evaluation(cell.face_cell(), p, k + 1)), project_faces_(basis::projection(cell.face_cell(), k, k + 1)) {
+    : cell_(cell),
+      p_(p),
+      k_(k),
+      evaluate_faces_(basis::evaluation(cell.face_cell(), p, k + 1)),
+      project_faces_(basis::projection(cell.face_cell(), k, k + 1)) {
   const Matrix& on_face = basis::gauss(cell.face_cell(), k + 1).points;
   hats_on_faces_.resize(cell.corners(), cell.faces() * on_face.rows());
-  for (int f = 0; f < cell.faces(); ++f) hats_on_faces_.middleCols(f * on_face.rows(), on_face.rows()) = hats_at(cell, cell.face(f).placement.of_rows(on_face));
+  for (int f = 0; f < cell.faces(); ++f)
+    hats_on_faces_.middleCols(f * on_face.rows(), on_face.rows()) =
+        hats_at(cell, cell.face(f).placement.of_rows(on_face));
   evaluate_faces_.keep(cell.faces());
   project_faces_.keep(cell.faces());
   if (cell.is_simplex()) return;
@@ -51,25 +61,31 @@ Localization::Localization(const ReferenceCell& cell, int p, int k)
   hats_at_nodes_ = hats_at(cell, basis::gauss(cell, k).points);
   const ReferenceCell line(1);
   for (int axis = 0; axis < cell.dim(); ++axis) {
-    to_nodes_.then(times(basis::projection(line, k - 1, k + 1).dense(), basis::evaluation(line, k - 1, k).dense()));
-    from_nodes_.then(times(basis::projection(line, k - 1, k).dense(), basis::evaluation(line, k - 1, k + 1).dense()));
+    to_nodes_.then(
+        times(basis::projection(line, k - 1, k + 1).dense(), basis::evaluation(line, k - 1, k).dense()));
+    from_nodes_.then(
+        times(basis::projection(line, k - 1, k).dense(), basis::evaluation(line, k - 1, k + 1).dense()));
   }
 }
 
-Localization::Residuals Localization::residuals(const Matrix& source, const scheme::Components& conducted) const {
+Localization::Residuals Localization::residuals(const Matrix& source,
+                                                const scheme::Components& conducted) const {
   Matrix inside = source + basis::with_degree(cell_, divergence(cell_, conducted, p_), p_, k_);
   if (!cell_.is_simplex()) inside = basis::evaluation(cell_, k_, k_ + 1)(inside);
   const Index width = cell_.face_cell().modes(p_);
   Matrix traces(source.rows(), cell_.faces() * width);
-  for (int f = 0; f < cell_.faces(); ++f) traces.middleCols(f * width, width) = normal_trace(cell_, conducted, p_, f);
+  for (int f = 0; f < cell_.faces(); ++f)
+    traces.middleCols(f * width, width) = normal_trace(cell_, conducted, p_, f);
   return {std::move(inside), evaluate_faces_(traces)};
 }
 
 Matrix Localization::weighted_projection(const Residuals& residuals, const Matrix& hats) const {
   if (!cell_.is_simplex()) {
-    // The Gauss rule with k points is exact for ψ v w with v and w of degree k − 1, so there Π^a is a division.
+    // The Gauss rule with k points is exact for ψ v w with v and w of degree k − 1, so there Π^a is a
+    // division.
     const Matrix psi = times(hats, hats_inside_);
-    const Matrix at_nodes = to_nodes_(psi.cwiseProduct(residuals.inside)).cwiseQuotient(times(hats, hats_at_nodes_));
+    const Matrix at_nodes =
+        to_nodes_(psi.cwiseProduct(residuals.inside)).cwiseQuotient(times(hats, hats_at_nodes_));
     return basis::projection(cell_, k_, k_ + 1)(psi.cwiseProduct(from_nodes_(at_nodes)));
   }
   Matrix result(hats.rows(), residuals.inside.cols());
@@ -77,33 +93,40 @@ Matrix Localization::weighted_projection(const Residuals& residuals, const Matri
     while (last < hats.rows() && hats.row(last) == hats.row(first)) ++last;
     std::array<double, 4> hat{};
     for (int c = 0; c < cell_.corners(); ++c) hat[c] = hats(first, c);
-    result.middleRows(first, last - first) = times_transposed(residuals.inside.middleRows(first, last - first), simplex_projection(cell_, k_, hat)->matrix);
+    result.middleRows(first, last - first) = times_transposed(
+        residuals.inside.middleRows(first, last - first), simplex_projection(cell_, k_, hat)->matrix);
   }
   return result;
 }
 
 Localization::Weighted Localization::weighted(const Residuals& residuals, const Matrix& hats) const {
-  Weighted result{weighted_projection(residuals, hats), project_faces_(times(hats, hats_on_faces_).cwiseProduct(residuals.on_faces)), {}};
+  Weighted result{weighted_projection(residuals, hats),
+                  project_faces_(times(hats, hats_on_faces_).cwiseProduct(residuals.on_faces)),
+                  {}};
   result.outflow = result.divergence.col(0);
-  for (int f = 0; f < cell_.faces(); ++f) result.outflow -= result.fluxes.col(f * (result.fluxes.cols() / cell_.faces()));
+  for (int f = 0; f < cell_.faces(); ++f)
+    result.outflow -= result.fluxes.col(f * (result.fluxes.cols() / cell_.faces()));
   return result;
 }
 
 scheme::Components conducted(const std::vector<const mesh::Shape*>& shapes, const Matrix& u, int p) {
   const scheme::Metric metric(shapes, static_cast<int>(u.rows()) / count(shapes), p);
-  scheme::Components field = metric.times_metric(metric.sampled(scheme::gradient_of(shapes[0]->map().reference(), u, p), p));
+  scheme::Components field =
+      metric.times_metric(metric.sampled(scheme::gradient_of(shapes[0]->map().reference(), u, p), p));
   for (Matrix& component : field) component = metric.projected(std::move(component), p);
   return field;
 }
 
-std::shared_ptr<const Matrix> localization_matrix(const mesh::Shape& shape, int p, int k, const OpenFaces& faces) {
+std::shared_ptr<const Matrix> localization_matrix(const mesh::Shape& shape, int p, int k,
+                                                  const OpenFaces& faces) {
   static Cache<std::tuple<long, int, int, OpenFaces>, StoredMatrix> cache(128);
   const auto stored = cache.get({shape.id(), p, k, faces}, [&] {
     const ReferenceCell& cell = shape.map().reference();
     const Localization& local = localization(cell, p, k);
     const Index width = cell.face_cell().modes(k);
     const Matrix unit = Matrix::Identity(cell.modes(k) + cell.modes(p), cell.modes(k) + cell.modes(p));
-    const Localization::Residuals residuals = local.residuals(unit.leftCols(cell.modes(k)), conducted({&shape}, unit.rightCols(cell.modes(p)), p));
+    const Localization::Residuals residuals =
+        local.residuals(unit.leftCols(cell.modes(k)), conducted({&shape}, unit.rightCols(cell.modes(p)), p));
     Matrix matrix(unit.rows(), 0);
     const auto append = [&](const View& columns) {
       matrix.conservativeResize(Eigen::NoChange, matrix.cols() + columns.cols());

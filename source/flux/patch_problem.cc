@@ -1,11 +1,11 @@
 #include "equiflux/flux/patch_problem.h"
 
-#include <cstring>
-#include <numeric>
-
 #include "equiflux/basis/operators.h"
 #include "equiflux/flux/cell_problem.h"
 #include "equiflux/support/cache.h"
+
+#include <cstring>
+#include <numeric>
 
 namespace equiflux::flux {
 namespace {
@@ -35,8 +35,12 @@ std::vector<long> Pattern::key() const {
   std::vector<long> numbers;
   numbers.reserve(1 + 2 * cells.size() + sides.size());
   numbers.push_back(degree + 100L * count(cells));
-  for (const Cell& cell : cells) numbers.insert(numbers.end(), {cell.shape->id(), bits_of(cell.resistance) << 32 | bits_of(cell.capacity)});
-  for (int s = 0; s < count(sides); ++s) numbers.push_back(long{sides[s].cell} << 40 | long{contacts[s].holder} << 13 | contacts[s].where.code << 3 | sides[s].face);
+  for (const Cell& cell : cells)
+    numbers.insert(numbers.end(),
+                   {cell.shape->id(), bits_of(cell.resistance) << 32 | bits_of(cell.capacity)});
+  for (int s = 0; s < count(sides); ++s)
+    numbers.push_back(long{sides[s].cell} << 40 | long{contacts[s].holder} << 13 |
+                      contacts[s].where.code << 3 | sides[s].face);
   return numbers;
 }
 
@@ -50,7 +54,9 @@ PatchProblem::PatchProblem(const Pattern& pattern) {
     for (; s < count(pattern.sides) && pattern.sides[s].cell == c; ++s, columns_ += face_modes_) {
       const mesh::Contact& contact = pattern.contacts[s];
       sides_.push_back({columns_, 0, contact.holder == s ? 1.0 : -1.0, pattern.cells[c].resistance,
-                        contact.where.code == mesh::FacePlacement::identity ? nullptr : &transfer(face, pattern.degree, contact.where)});
+                        contact.where.code == mesh::FacePlacement::identity
+                            ? nullptr
+                            : &transfer(face, pattern.degree, contact.where)});
     }
   }
   first_sides.push_back(count(sides_));
@@ -58,11 +64,15 @@ PatchProblem::PatchProblem(const Pattern& pattern) {
 
   std::vector<std::vector<int>> elements(pattern.cells.size());
   for (int s = 0; s < count(sides_); ++s)
-    for (Index m = 0; m < face_modes_; ++m) elements[pattern.sides[s].cell].push_back(static_cast<int>(sides_[s].unknown + m));
+    for (Index m = 0; m < face_modes_; ++m)
+      elements[pattern.sides[s].cell].push_back(static_cast<int>(sides_[s].unknown + m));
   for (int c = 0; c < count(elements); ++c) elements[c].push_back(static_cast<int>(balances_[c].unknown));
   Matrix matrix;
   factors_.emplace(std::make_shared<const algebra::Elimination>(block_starts, std::move(elements)),
-                   [&](int c) -> const Matrix& { return matrix = cell_matrix(pattern, c, first_sides[c], first_sides[c + 1] - first_sides[c]); });
+                   [&](int c) -> const Matrix& {
+                     return matrix =
+                                cell_matrix(pattern, c, first_sides[c], first_sides[c + 1] - first_sides[c]);
+                   });
   if (unknowns_ > 48) return;
   inverse_ = Matrix::Identity(unknowns_, unknowns_);
   factors_->solve(inverse_);
@@ -103,8 +113,11 @@ std::vector<int> PatchProblem::order_unknowns(const Pattern& pattern) {
     reached[root] = true;
     std::vector<int> part = spread(faces_of[root]);
     part.push_back(root);
-    const double capacity = std::accumulate(part.begin(), part.end(), 0.0, [&](double sum, int c) { return sum + pattern.cells[c].capacity; });
-    for (const int c : part) std::tie(balances_[c].part, balances_[c].share) = std::pair(closed_parts_, pattern.cells[c].capacity / capacity);
+    const double capacity = std::accumulate(
+        part.begin(), part.end(), 0.0, [&](double sum, int c) { return sum + pattern.cells[c].capacity; });
+    for (const int c : part)
+      std::tie(balances_[c].part, balances_[c].share) =
+          std::pair(closed_parts_, pattern.cells[c].capacity / capacity);
     ++closed_parts_;
   }
 
@@ -126,8 +139,10 @@ Matrix PatchProblem::cell_matrix(const Pattern& pattern, int cell, int first_sid
   Matrix matrix = Matrix::Zero(sides * n + 1, sides * n + 1);
   for (int j = 0; j < sides; ++j) {
     for (int i = 0; i < sides; ++i)
-      matrix.block(i * n, j * n, n, n) = sides_[first_side].resistance *
-          problem->stiffness().block(pattern.sides[first_side + i].face * n, pattern.sides[first_side + j].face * n, n, n);
+      matrix.block(i * n, j * n, n, n) =
+          sides_[first_side].resistance * problem->stiffness().block(pattern.sides[first_side + i].face * n,
+                                                                     pattern.sides[first_side + j].face * n,
+                                                                     n, n);
     matrix(sides * n, j * n) = matrix(j * n, sides * n) = 1;
   }
   for (int j = 0; j < sides; ++j)
@@ -155,9 +170,11 @@ void PatchProblem::solve(Matrix& rows) const {
   }
   for (const Side& side : sides_)
     if (side.transfer == nullptr)
-      unknowns.middleCols(side.unknown, face_modes_) -= side.sign * side.resistance * rows.middleCols(side.column, face_modes_);
+      unknowns.middleCols(side.unknown, face_modes_) -=
+          side.sign * side.resistance * rows.middleCols(side.column, face_modes_);
     else
-      unknowns.middleCols(side.unknown, face_modes_) -= side.resistance * times_transposed(rows.middleCols(side.column, face_modes_), *side.transfer);
+      unknowns.middleCols(side.unknown, face_modes_) -=
+          side.resistance * times_transposed(rows.middleCols(side.column, face_modes_), *side.transfer);
 
   if (factors_)
     factors_->solve(unknowns);
@@ -168,11 +185,13 @@ void PatchProblem::solve(Matrix& rows) const {
     if (side.transfer == nullptr)
       rows.middleCols(side.column, face_modes_) = side.sign * unknowns.middleCols(side.unknown, face_modes_);
     else
-      rows.middleCols(side.column, face_modes_) = times(unknowns.middleCols(side.unknown, face_modes_), *side.transfer);
+      rows.middleCols(side.column, face_modes_) =
+          times(unknowns.middleCols(side.unknown, face_modes_), *side.transfer);
 }
 
 std::size_t PatchProblem::bytes() const {
-  return (factors_ ? factors_->bytes() : bytes_of(inverse_)) + sides_.size() * (sizeof(Side) + sizeof(long)) + balances_.size() * sizeof(Balance);
+  return (factors_ ? factors_->bytes() : bytes_of(inverse_)) + sides_.size() * (sizeof(Side) + sizeof(long)) +
+         balances_.size() * sizeof(Balance);
 }
 
 }  // namespace equiflux::flux

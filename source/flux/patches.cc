@@ -1,11 +1,12 @@
 #include "equiflux/flux/patches.h"
 
-#include <boost/container_hash/hash.hpp>
-#include <deque>
-#include <unordered_map>
-
 #include "equiflux/support/cache.h"
 #include "equiflux/support/parallel.h"
+
+#include <boost/container_hash/hash.hpp>
+
+#include <deque>
+#include <unordered_map>
 #include <utility>
 
 namespace equiflux::flux {
@@ -15,10 +16,12 @@ unsigned open_faces_of(const scheme::Cover& cover, const data::Model& model, int
   const mesh::Cell& cell = *cover[member].cell;
   const bool is_dirichlet = cover.vertices()[cover.vertex(cover[member].current, slot)].is_dirichlet;
   unsigned support = 0;
-  for (int c = 0; c < cover.reference().corners(); ++c) support |= cover.hats(member)(slot, c) > 0 ? 1U << c : 0;
+  for (int c = 0; c < cover.reference().corners(); ++c)
+    support |= cover.hats(member)(slot, c) > 0 ? 1U << c : 0;
   unsigned faces = 0;
   for (int f = 0; f < cover.reference().faces(); ++f)
-    if (cell.boundaries[f] < 0 ? (cover.reference().face(f).corner_set & support) != 0 : is_dirichlet && model.condition(cell, f).is_dirichlet())
+    if (cell.boundaries[f] < 0 ? (cover.reference().face(f).corner_set & support) != 0
+                               : is_dirichlet && model.condition(cell, f).is_dirichlet())
       faces |= 1U << f;
   return faces;
 }
@@ -39,7 +42,8 @@ Patches::Patches(const scheme::Cover& cover, const data::Model& model) {
   Index columns = 0;
   const auto add_share = [&](unsigned faces, int vertex) {
     open_faces_.push_back(faces);
-    widths_.push_back(1 + __builtin_popcount(faces) * cover.reference().face_cell().modes(cover.vertices()[vertex].degree));
+    widths_.push_back(1 + __builtin_popcount(faces) *
+                              cover.reference().face_cell().modes(cover.vertices()[vertex].degree));
     return std::exchange(columns, columns + widths_.back());
   };
 
@@ -52,7 +56,8 @@ Patches::Patches(const scheme::Cover& cover, const data::Model& model) {
       const Index first = add_share(open_faces_of(cover, model, m, slot), a);
       if (const scheme::Cover::Vertex& vertex = cover.vertices()[a]; vertex.owner != parallel::rank()) {
         blocks.push_back({vertex.owner, long{parallel::rank()} << 32 | share, first, widths_.back()});
-        mail[vertex.owner].put(Notice{cover[m].cell->id, vertex.name, blocks.back().name, slot, open_faces_.back()});
+        mail[vertex.owner].put(
+            Notice{cover[m].cell->id, vertex.name, blocks.back().name, slot, open_faces_.back()});
       } else {
         entries.push_back({a, slot, cover[m].cell, share});
       }
@@ -94,18 +99,22 @@ void Patches::group(const scheme::Cover& cover, const data::Model& model, std::v
       for (int f = 0; f < cover.reference().faces(); ++f)
         if ((open_faces(last->share) >> f & 1) != 0) pattern.sides.push_back({count(cells), f});
       cells.push_back(last->cell);
-      pattern.cells.push_back({last->cell->shape, static_cast<float>(model.conductance(*first->cell) / model.conductance(*last->cell)),
-                               static_cast<float>(model.capacity(*last->cell) / model.capacity(*first->cell))});
+      pattern.cells.push_back(
+          {last->cell->shape,
+           static_cast<float>(model.conductance(*first->cell) / model.conductance(*last->cell)),
+           static_cast<float>(model.capacity(*last->cell) / model.capacity(*first->cell))});
     }
     pattern.contacts = mesh::contacts(cells, pattern.sides);
     const auto [entry, is_new] = known.try_emplace(pattern.key(), count(groups_));
     if (is_new) groups_.push_back({pattern, {}, {}});
-    for (auto member = first; member != last; ++member) groups_[entry->second].shares.push_back(member->share);
+    for (auto member = first; member != last; ++member)
+      groups_[entry->second].shares.push_back(member->share);
   }
 }
 
 algebra::Field Patches::make_shares(int rows) const {
-  algebra::Field shares = algebra::Field::unset(rows, count(widths_), [&](int share) { return widths_[share]; });
+  algebra::Field shares =
+      algebra::Field::unset(rows, count(widths_), [&](int share) { return widths_[share]; });
   for (int share = own_shares_; share < shares.size(); ++share) shares[share].setZero();
   return shares;
 }
@@ -116,10 +125,12 @@ void Patches::solve(algebra::Field& shares) const {
   algebra::with_rows(shares.rows(), [&](auto rows) {
     for (const Group& group : groups_) {
       auto problem = group.problem.lock();
-      if (!problem) group.problem = problem = cache.get(group.pattern.key(), [&] { return PatchProblem(group.pattern); });
+      if (!problem)
+        group.problem = problem = cache.get(group.pattern.key(), [&] { return PatchProblem(group.pattern); });
       const Index cells = count(group.pattern.cells);
       const Index patches = count(group.shares) / cells;
-      for (Index first = 0, step = std::max(algebra::batch_size(problem->columns()), 36); first < patches; first += step) {
+      for (Index first = 0, step = std::max(algebra::batch_size(problem->columns()), 36); first < patches;
+           first += step) {
         const Index members = std::min(step, patches - first);
         const Index height = members * rows;
         Matrix stacked(height, problem->columns());
@@ -128,7 +139,8 @@ void Patches::solve(algebra::Field& shares) const {
             double* in_stack = stacked.data() + m * rows;
             for (Index c = 0; c < cells; ++c) {
               auto share = shares[group.shares[(first + m) * cells + c]];
-              for (Index j = 0; j < share.cols(); ++j, in_stack += height) work(share.data() + j * rows, in_stack);
+              for (Index j = 0; j < share.cols(); ++j, in_stack += height)
+                work(share.data() + j * rows, in_stack);
             }
           }
         };

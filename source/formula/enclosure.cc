@@ -126,7 +126,8 @@ bool is_wild(Op op, Interval a, Interval b, Interval result, double reach) {
 
 bool has_pole(Op op, Interval a, Interval b) {
   const auto touches_zero = [](Interval x) { return !(1e-8 * magnitude(x).high < magnitude(x).low); };
-  return op == Op::divide ? touches_zero(b) : (op == Op::log || (op == Op::power && b.low < 0)) && touches_zero(a);
+  return op == Op::divide ? touches_zero(b)
+                          : (op == Op::log || (op == Op::power && b.low < 0)) && touches_zero(a);
 }
 
 /// Covers the rounding errors of one operation, the C library's included.
@@ -149,7 +150,8 @@ void mark_jump(Enclosure& result, unsigned variables) {
   result.switches_in_time = result.switches_in_time || variables == time_mask;
 }
 
-Enclosure selection(const Enclosure& condition, unsigned variables, const Enclosure& yes, const Enclosure& no) {
+Enclosure selection(const Enclosure& condition, unsigned variables, const Enclosure& yes,
+                    const Enclosure& no) {
   if (!has_zero(condition)) return yes;
   if (condition.width() == 0) return no;
   Enclosure result{hull(yes, no)};
@@ -187,7 +189,8 @@ Enclosure enclose(const Program& program, const Box& box, int points) {
         inherit(result, a);
         inherit(result, b);
         result.has_pole = result.has_pole || has_pole(op, a, b);
-        if (is_wild(op, a, b, exact, reach)) result.wild |= op == Op::divide ? code[operands[1]].variables : variables;
+        if (is_wild(op, a, b, exact, reach))
+          result.wild |= op == Op::divide ? code[operands[1]].variables : variables;
         if (is_stepwise(op) || (op == Op::atan2 && crosses_cut(a, b))) mark_jump(result, variables);
       }
     }

@@ -48,7 +48,8 @@ void execute(Op op, Operand a, Operand b, Operand c, long count, Lanes* out) {
     case Op::min: return unless_nan([](Lanes x, Lanes y) { return xsimd::min(x, y); });
     case Op::max: return unless_nan([](Lanes x, Lanes y) { return xsimd::max(x, y); });
     case Op::less: return unless_nan([&](Lanes x, Lanes y) { return xsimd::select(x < y, one, zero); });
-    case Op::less_equal: return unless_nan([&](Lanes x, Lanes y) { return xsimd::select(x <= y, one, zero); });
+    case Op::less_equal:
+      return unless_nan([&](Lanes x, Lanes y) { return xsimd::select(x <= y, one, zero); });
     case Op::equal: return unless_nan([&](Lanes x, Lanes y) { return xsimd::select(x == y, one, zero); });
     case Op::select:
       for (long i = 0; i < count; ++i)

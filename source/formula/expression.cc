@@ -75,7 +75,8 @@ class Differentiator {
 
 }  // namespace
 
-Expression::Expression(double value) : node_(std::make_shared<const Node>(Node{Op::constant, value, {}, 0, 0})) {}
+Expression::Expression(double value)
+    : node_(std::make_shared<const Node>(Node{Op::constant, value, {}, 0, 0})) {}
 
 Expression Expression::variable(int number) {
   return Expression(

@@ -37,7 +37,8 @@ Expression is_true(const Expression& condition) {
 /// Recursive descent, one function for each level of precedence, from the weakest to the strongest.
 class Parser {
  public:
-  Parser(std::string text, const Definitions& definitions) : text_(std::move(text)), definitions_(definitions) {}
+  Parser(std::string text, const Definitions& definitions)
+      : text_(std::move(text)), definitions_(definitions) {}
 
   Expression whole() {
     Expression result = conditional();
@@ -47,7 +48,8 @@ class Parser {
 
  private:
   char peek() {
-    while (position_ < text_.size() && std::isspace(static_cast<unsigned char>(text_[position_])) != 0) ++position_;
+    while (position_ < text_.size() && std::isspace(static_cast<unsigned char>(text_[position_])) != 0)
+      ++position_;
     return text_[position_];
   }
 
@@ -179,7 +181,8 @@ class Parser {
     if (function == functions().end()) {
       std::vector<std::string> known;
       for (const auto& entry : functions()) known.push_back(entry.first);
-      refuse("\"{}\" is not a function. Write products with *.{}", text::excerpt(name), text::suggestion(name, known));
+      refuse("\"{}\" is not a function. Write products with *.{}", text::excerpt(name),
+             text::suggestion(name, known));
     }
     std::vector<Expression> arguments;
     do arguments.push_back(nested(&Parser::conditional));
@@ -204,8 +207,8 @@ class Parser {
     }
     if (matches.size() == 1) return matches[0];
     if (functions().count(folded) > 0) refuse("{0} needs its argument in brackets, as in {0}(x).", name);
-    refuse("\"{}\" is not known. Use x, y, z, t, pi or a name from Problem/Definitions.{}", text::excerpt(name),
-           text::suggestion(name, known));
+    refuse("\"{}\" is not known. Use x, y, z, t, pi or a name from Problem/Definitions.{}",
+           text::excerpt(name), text::suggestion(name, known));
   }
 
   std::string text_;

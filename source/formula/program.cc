@@ -62,7 +62,8 @@ void Program::assign_registers() {
       registers_[i] = spare.back();
       spare.pop_back();
       for (const int operand : instructions_[i].operands) {
-        const bool same_stage = ((instructions_[operand].variables ^ instructions_[i].variables) & time_mask) == 0;
+        const bool same_stage =
+            ((instructions_[operand].variables ^ instructions_[i].variables) & time_mask) == 0;
         if (last_use[operand] != i || registers_[operand] < 0 || !same_stage) continue;
         spare.push_back(registers_[operand]);
         last_use[operand] = -1;
@@ -75,9 +76,10 @@ double Program::unchecked(const std::array<double, 4>& at) const {
   values.resize(instructions_.size());
   for (std::size_t i = 0; i < instructions_.size(); ++i) {
     const auto& [op, operands, value, variables] = instructions_[i];
-    values[i] = op == Op::constant   ? value
-                : op == Op::variable ? at[static_cast<int>(value)]
-                                     : calculate(op, values[operands[0]], values[operands[1]], values[operands[2]]);
+    values[i] = op == Op::constant ? value
+                : op == Op::variable
+                    ? at[static_cast<int>(value)]
+                    : calculate(op, values[operands[0]], values[operands[1]], values[operands[2]]);
   }
   return values.back();
 }
@@ -85,8 +87,10 @@ double Program::unchecked(const std::array<double, 4>& at) const {
 double Program::operator()(const std::array<double, 4>& at) const {
   const double value = unchecked(at);
   if (!std::isfinite(value))
-    refuse("{} gives {} at x = {:g}, y = {:g}, z = {:g}, t = {:g}.\nGuard the formula there with if(condition, a, b).",
-           label_, std::isnan(value) ? "NaN" : "infinity", at[0], at[1], at[2], at[3]);
+    refuse(
+        "{} gives {} at x = {:g}, y = {:g}, z = {:g}, t = {:g}.\nGuard the formula there with if(condition, "
+        "a, b).",
+        label_, std::isnan(value) ? "NaN" : "infinity", at[0], at[1], at[2], at[3]);
   return value;
 }
 

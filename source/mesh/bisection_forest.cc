@@ -40,18 +40,21 @@ class BisectionForest : public Forest {
     number_vertices(leaves, vertices);
     std::vector<ActiveCell> all;
     all.reserve(leaves.size());
-    for (const Node& node : leaves) all.push_back({node.id, 0, static_cast<unsigned>(all.size()), wish_for(wishes, node.id).degree});
+    for (const Node& node : leaves)
+      all.push_back({node.id, 0, static_cast<unsigned>(all.size()), wish_for(wishes, node.id).degree});
     return share_out(all);
   }
 
   template <class Rule, class Vertices>
   void grow(const Node& node, const Rule& must_split, Vertices& vertices, std::vector<Node>& leaves) const {
     if (!must_split(node)) return leaves.push_back(node);
-    if (node.id.depth == 63) fail("A cell cannot be bisected more than 63 times. Lower the refinement level.");
+    if (node.id.depth == 63)
+      fail("A cell cannot be bisected more than 63 times. Lower the refinement level.");
     for (const int half : {0, 1}) {
       Node child = node;
       child.halve(reference_, half);
-      for (int c = 0; c < reference_.corners(); ++c) vertices[child.keys[c]].depth = std::max(vertices[child.keys[c]].depth, child.id.depth);
+      for (int c = 0; c < reference_.corners(); ++c)
+        vertices[child.keys[c]].depth = std::max(vertices[child.keys[c]].depth, child.id.depth);
       grow(child, must_split, vertices, leaves);
     }
   }
@@ -61,7 +64,9 @@ class BisectionForest : public Forest {
   bool is_irregular(const Node& node, const Vertices& vertices) const {
     for (int a = 0; a < reference_.corners(); ++a) {
       if (reference_.dim() == 1)
-        if (const auto found = vertices.find(node.keys[a]); found != vertices.end() && found->second.depth > node.id.depth + 1) return true;
+        if (const auto found = vertices.find(node.keys[a]);
+            found != vertices.end() && found->second.depth > node.id.depth + 1)
+          return true;
       for (int b = 0; b < a; ++b)
         if (vertices.count(midpoint(node.keys[a], node.keys[b])) > 0) return true;
     }
@@ -97,8 +102,10 @@ class BisectionForest : public Forest {
     std::vector<bool> touched(positions_.size());
     for (ActiveCell& cell : all) {
       const CellId& id = cell.id;
-      const bool second_sibling = id.depth > 0 && cell.index > 0 && all[cell.index - 1].id == id.ancestor(id.depth - 1).child(0);
-      cell.owner = second_sibling ? all[cell.index - 1].owner : static_cast<int>(before / total * parallel::size());
+      const bool second_sibling =
+          id.depth > 0 && cell.index > 0 && all[cell.index - 1].id == id.ancestor(id.depth - 1).child(0);
+      cell.owner =
+          second_sibling ? all[cell.index - 1].owner : static_cast<int>(before / total * parallel::size());
       before += cell_weight(reference_, cell.degree);
       if (cell.owner != parallel::rank()) continue;
       cells.own.push_back(cell);
@@ -106,7 +113,8 @@ class BisectionForest : public Forest {
     }
     for (const ActiveCell& cell : all) {
       const auto* corners = corners_[cell.index].begin();
-      if (cell.owner != parallel::rank() && std::any_of(corners, corners + reference_.corners(), [&](int v) { return touched[v]; }))
+      if (cell.owner != parallel::rank() &&
+          std::any_of(corners, corners + reference_.corners(), [&](int v) { return touched[v]; }))
         cells.ghosts.push_back(cell);
     }
     return cells;

@@ -5,6 +5,8 @@
 #include <deal.II/grid/tria_accessor.h>
 #include <deal.II/grid/tria_iterator.h>
 
+#include <utility>
+
 namespace equiflux::mesh {
 namespace {
 
@@ -20,7 +22,8 @@ class BoxForest : public Forest {
     for (const Tree& tree : coarse.trees) cells.push_back(tree.vertices);
     create_triangulation<dim>(coarse.reference, coarse.vertices, cells, triangulation_);
     std::vector<Tree> trees;
-    for (const auto index : triangulation_.get_p4est_tree_to_coarse_cell_permutation()) trees.push_back(coarse.trees[index]);
+    for (const auto index : triangulation_.get_p4est_tree_to_coarse_cell_permutation())
+      trees.push_back(coarse.trees[index]);
     coarse.trees = std::move(trees);
     triangulation_.signals.weight.connect([this](const Iterator& cell, auto /*status*/) {
       return static_cast<unsigned>(weights_[cell->active_cell_index()]);
@@ -45,14 +48,19 @@ class BoxForest : public Forest {
       // p4est may refine again, for balance, what was flagged to be coarsened.
       const auto is_same = [](const ActiveCell& a, const ActiveCell& b) { return a.id == b.id; };
       const std::vector<ActiveCell> now = list_cells().own;
-      changed = parallel::any(!std::equal(now.begin(), now.end(), cells.own.begin(), cells.own.end(), is_same));
+      changed =
+          parallel::any(!std::equal(now.begin(), now.end(), cells.own.begin(), cells.own.end(), is_same));
     }
   }
 
   void repartition(const Survey& cells) {
     weights_.assign(triangulation_.n_active_cells(), 0);
-    for (const ActiveCell& cell : cells.own) weights_[cell.index] = cell_weight(coarse()->reference, cell.degree);
-    triangulation_.repartition();
+    double load = 0;
+    for (const ActiveCell& cell : cells.own)
+      load += weights_[cell.index] = cell_weight(coarse()->reference, cell.degree);
+    // Coarsening may leave a family on two ranks, where it could not be coarsened further.
+    const bool is_balanced = parallel::max(load) <= 1.03 * parallel::sum(load) / parallel::size();
+    if (parallel::any(std::exchange(has_coarsened_, false)) || !is_balanced) triangulation_.repartition();
   }
 
   /// Returns whether any rank has a cell to change.
@@ -66,8 +74,10 @@ class BoxForest : public Forest {
       const bool follows = willing > 0 && id.depth == cells.own[i - 1].id.depth &&
                            id.ancestor(id.depth - dim) == cells.own[i - 1].id.ancestor(id.depth - dim);
       willing = cells.wanted[i] >= id.depth ? 0 : follows ? willing + 1 : 1;
-      for (int sibling = 0; sibling < family && willing == family; ++sibling) cells.iterators[i - sibling]->set_coarsen_flag();
+      for (int sibling = 0; sibling < family && willing == family; ++sibling)
+        cells.iterators[i - sibling]->set_coarsen_flag();
       any = any || willing == family;
+      has_coarsened_ = has_coarsened_ || willing == family;
     }
     return parallel::any(any);
   }
@@ -105,12 +115,14 @@ class BoxForest : public Forest {
       list_below(cell->child(c), child, cells);
     }
     if (cell->has_children() || cell->is_artificial()) return;
-    (cell->is_ghost() ? cells.ghosts : cells.own).push_back({id, static_cast<int>(cell->subdomain_id()), cell->active_cell_index()});
+    (cell->is_ghost() ? cells.ghosts : cells.own)
+        .push_back({id, static_cast<int>(cell->subdomain_id()), cell->active_cell_index()});
     if (!cell->is_ghost()) cells.iterators.push_back(cell);
   }
 
   Triangulation triangulation_;
   std::vector<int> weights_;
+  bool has_coarsened_ = false;  ///< since the last repartition
 };
 
 }  // namespace

@@ -37,7 +37,8 @@ void Node::halve(const ReferenceCell& reference, int half) {
 Cell CellMaker::operator()(const CellId& id) {
   const ReferenceCell& reference = mesh_.reference;
   const Tree& tree = mesh_.trees[id.tree];
-  while (!trail_.empty() && !(trail_.back().id.depth <= id.depth && id.ancestor(trail_.back().id.depth) == trail_.back().id))
+  while (!trail_.empty() &&
+         !(trail_.back().id.depth <= id.depth && id.ancestor(trail_.back().id.depth) == trail_.back().id))
     trail_.pop_back();
   if (trail_.empty()) {
     trail_.emplace_back(mesh_, id.tree);
@@ -64,7 +65,8 @@ Cell CellMaker::operator()(const CellId& id) {
     cell.keys[c] = node.keys[order[c]];
   }
   cell.in_tree.origin = local[0];
-  for (int axis = 0; axis < reference.dim(); ++axis) cell.in_tree.axes.col(axis) = local[reference.corner_on_axis(axis)] - local[0];
+  for (int axis = 0; axis < reference.dim(); ++axis)
+    cell.in_tree.axes.col(axis) = local[reference.corner_on_axis(axis)] - local[0];
   cell.map = tree.map.restricted(cell.in_tree);
   cell.shape = tree_shape_ ? tree_shape_ : shape_of(cell.map);
   cell.size = size_of(cell.map);

@@ -51,11 +51,15 @@ void flatten(const RawMesh& raw, CoarseMesh& mesh) {
     refuse("{}: a coordinate is not a finite number below 1e100. Export the mesh again.", raw.source);
   for (int axis = mesh.dim(); axis < 3; ++axis) {
     const auto is_off = [&, floor = low[axis], size = (high - low).norm()](const Tree& tree) {
-      return std::any_of(tree.vertices.begin(), tree.vertices.end(), [&](int v) { return mesh.vertices[v][axis] - floor > 1e-10 * size; });
+      return std::any_of(tree.vertices.begin(), tree.vertices.end(),
+                         [&](int v) { return mesh.vertices[v][axis] - floor > 1e-10 * size; });
     };
-    if (const auto tree = std::find_if(mesh.trees.begin(), mesh.trees.end(), is_off); tree != mesh.trees.end())
-      refuse("{}: element {} is part of a {} in space. Move the mesh into the {}, or mesh and save the volume.", raw.source,
-             tree->label, mesh.dim() == 2 ? "surface" : "curve", mesh.dim() == 2 ? "xy-plane" : "x-axis");
+    if (const auto tree = std::find_if(mesh.trees.begin(), mesh.trees.end(), is_off);
+        tree != mesh.trees.end())
+      refuse(
+          "{}: element {} is part of a {} in space. Move the mesh into the {}, or mesh and save the volume.",
+          raw.source, tree->label, mesh.dim() == 2 ? "surface" : "curve",
+          mesh.dim() == 2 ? "xy-plane" : "x-axis");
     for (Point& vertex : mesh.vertices) vertex[axis] = 0;
   }
 }
@@ -64,9 +68,11 @@ void check_cells(const RawMesh& raw, const CoarseMesh& mesh) {
   for (const Tree& tree : mesh.trees) {
     const auto [least, most] = tree.map.density_range();
     if (!(tree.map.quality() > 1e-9))
-      refuse("{}: element {} is degenerate: it has no volume at one of its corners. Mesh that place again.", raw.source, tree.label);
+      refuse("{}: element {} is degenerate: it has no volume at one of its corners. Mesh that place again.",
+             raw.source, tree.label);
     if (!(least / most > 0))
-      refuse("{}: element {} is tangled or not convex. Check the order of its nodes, or smooth the mesh.", raw.source, tree.label);
+      refuse("{}: element {} is tangled or not convex. Check the order of its nodes, or smooth the mesh.",
+             raw.source, tree.label);
   }
 }
 
@@ -74,10 +80,12 @@ void check_cells(const RawMesh& raw, const CoarseMesh& mesh) {
 std::vector<std::pair<int, int>> outer_faces(const RawMesh& raw, const CoarseMesh& mesh) {
   std::map<std::vector<int>, std::vector<std::pair<int, int>>> sides;
   for (int t = 0; t < count(mesh.trees); ++t)
-    for (int f = 0; f < mesh.trees[t].map.reference().faces(); ++f) sides[face_vertices(mesh.trees[t], f)].emplace_back(t, f);
+    for (int f = 0; f < mesh.trees[t].map.reference().faces(); ++f)
+      sides[face_vertices(mesh.trees[t], f)].emplace_back(t, f);
   const auto outward = [&](std::pair<int, int> side) {
     const Map& map = mesh.trees[side.first].map;
-    return map.area_vector(side.second, map.reference().face(side.second).placement(map.reference().face_cell().centre()));
+    return map.area_vector(side.second,
+                           map.reference().face(side.second).placement(map.reference().face_cell().centre()));
   };
   std::vector<std::pair<int, int>> result;
   for (const auto& [vertices, cells] : sides)
@@ -94,12 +102,15 @@ void warn_of_cracks(CoarseMesh& mesh) {
   std::set<std::array<double, 3>> seen;
   for (const Point& x : mesh.vertices)
     if (!seen.insert({x[0], x[1], x[2]}).second) {
-      mesh.warnings.push_back(fmt::format("Two nodes lie at ({:g}, {:g}, {:g}). The cells there are not joined: each side is a boundary.", x[0], x[1], x[2]));
+      mesh.warnings.push_back(fmt::format(
+          "Two nodes lie at ({:g}, {:g}, {:g}). The cells there are not joined: each side is a boundary.",
+          x[0], x[1], x[2]));
       return;
     }
 }
 
-/// Takes each distinct cell once, and only the nodes that cells use, in their order. Returns their new numbers.
+/// Takes each distinct cell once, and only the nodes that cells use, in their order. Returns their new
+/// numbers.
 std::vector<int> collect_cells(const RawMesh& raw, CoarseMesh& mesh) {
   std::vector<int> numbers(raw.nodes.size(), -1);
   std::map<std::vector<int>, int> distinct;
@@ -111,7 +122,8 @@ std::vector<int> collect_cells(const RawMesh& raw, CoarseMesh& mesh) {
     cells[entry->second].second.insert(element.groups.begin(), element.groups.end());
     for (const int node : element.nodes) numbers[node] = 0;
   }
-  if (count(cells) > limits::coarse_cells) refuse("{} has {} cells; the limit is {}.", raw.source, cells.size(), limits::coarse_cells);
+  if (count(cells) > limits::coarse_cells)
+    refuse("{} has {} cells; the limit is {}.", raw.source, cells.size(), limits::coarse_cells);
   for (int node = 0; node < count(numbers); ++node)
     if (numbers[node] == 0) {
       numbers[node] = count(mesh.vertices);
@@ -138,7 +150,8 @@ void label_boundaries(const RawMesh& raw, const std::vector<int>& numbers, Coars
     tagged[sorted(vertices)].insert(element.groups.begin(), element.groups.end());
   }
   Regions boundary(raw, mesh.boundaries);
-  for (const auto& [t, f] : outer_faces(raw, mesh)) mesh.trees[t].boundaries[f] = boundary(tagged[face_vertices(mesh.trees[t], f)]);
+  for (const auto& [t, f] : outer_faces(raw, mesh))
+    mesh.trees[t].boundaries[f] = boundary(tagged[face_vertices(mesh.trees[t], f)]);
 }
 
 }  // namespace
@@ -159,14 +172,18 @@ CoarseMesh make_coarse_mesh(const RawMesh& raw, problem::Cells cells) {
   CoarseMesh mesh;
   for (const RawMesh::Element& element : raw.elements)
     if (element.kind.dim() > mesh.dim()) mesh.reference = element.kind;
-  if (mesh.dim() == 0) refuse("{} holds no cells. Mesh the geometry, and save all elements or put them in a group.", raw.source);
+  if (mesh.dim() == 0)
+    refuse("{} holds no cells. Mesh the geometry, and save all elements or put them in a group.", raw.source);
   const std::vector<int> numbers = collect_cells(raw, mesh);
   check_cells(raw, mesh);
   label_boundaries(raw, numbers, mesh);
   warn_of_cracks(mesh);
-  if (raw.curved) mesh.warnings.emplace_back("Second-order cells run on their corners: the bound is for the straight-sided domain.");
+  if (raw.curved)
+    mesh.warnings.emplace_back(
+        "Second-order cells run on their corners: the bound is for the straight-sided domain.");
 
-  const auto simplices = std::count_if(mesh.trees.begin(), mesh.trees.end(), [](const Tree& tree) { return tree.map.reference().is_simplex(); });
+  const auto simplices = std::count_if(mesh.trees.begin(), mesh.trees.end(),
+                                       [](const Tree& tree) { return tree.map.reference().is_simplex(); });
   const bool has_boxes = simplices < count(mesh.trees) && mesh.dim() > 1;
   if (simplices > 0 && cells == problem::Cells::hypercubes) {
     split_into_boxes(mesh);
@@ -180,7 +197,8 @@ CoarseMesh make_coarse_mesh(const RawMesh& raw, problem::Cells cells) {
 }
 
 CoarseMesh make_coarse_mesh(const problem::Geometry& geometry) {
-  if (geometry.shape != problem::Shape::file) return make_coarse_mesh(built_in_shape(geometry), geometry.cells);
+  if (geometry.shape != problem::Shape::file)
+    return make_coarse_mesh(built_in_shape(geometry), geometry.cells);
   CoarseMesh mesh;
   try {
     mesh = make_coarse_mesh(import_mesh(geometry.file), geometry.cells);
@@ -188,8 +206,9 @@ CoarseMesh make_coarse_mesh(const problem::Geometry& geometry) {
     geometry.file_entry.refuse("{}", error.what());
   }
   if (geometry.dimension != 0 && geometry.dimension != mesh.dim())
-    geometry.dimension_entry.refuse("the cells of {} have dimension {}, not {}. Remove this entry, or save the mesh with all its cells.",
-                                    geometry.file.string(), mesh.dim(), geometry.dimension);
+    geometry.dimension_entry.refuse(
+        "the cells of {} have dimension {}, not {}. Remove this entry, or save the mesh with all its cells.",
+        geometry.file.string(), mesh.dim(), geometry.dimension);
   return mesh;
 }
 

@@ -8,7 +8,8 @@ CommonRefinement::CommonRefinement(std::shared_ptr<const Grid> grid, std::vector
   for (int i = 0; i < grid_->size(); ++i) {
     const Cell& current = (*grid_)[i];
     for (auto [old, end] = overlapping(previous_, current.id); old != end; ++old) {
-      Member member{&current, std::max(grid_->degree(i), old->degree), i, static_cast<int>(old - previous_.cbegin())};
+      Member member{&current, std::max(grid_->degree(i), old->degree), i,
+                    static_cast<int>(old - previous_.cbegin())};
       if (old->id.depth > current.id.depth) {
         member.cell = &finer_cells_.emplace_back(make(old->id));
         member.in_current = &placements_.emplace_back(member.cell->in_tree.within(current.in_tree));

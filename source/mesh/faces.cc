@@ -18,7 +18,9 @@ FacePlacement placement_in(const Cell& cell, int face, const Cell& holder, int h
   for (int i = 0; i < 3 && reference.dim() == 3; ++i) lattice[3 + i] = midpoint(lattice[i], lattice[6 + i]);
 
   const std::vector<int>& inner = reference.face(face).corners;
-  const auto place = [&](int c) { return static_cast<int>(std::find(lattice.begin(), lattice.end(), cell.keys[inner[c]]) - lattice.begin()); };
+  const auto place = [&](int c) {
+    return static_cast<int>(std::find(lattice.begin(), lattice.end(), cell.keys[inner[c]]) - lattice.begin());
+  };
   return {place(0) + 9 * place(1) + 81 * (reference.dim() == 3 ? place(2) : 6)};
 }
 
@@ -46,7 +48,8 @@ std::vector<Contact> contacts(const std::vector<const Cell*>& cells, const std::
   std::sort(keys.begin(), keys.end());
 
   const auto join = [&](int s, int holder) {
-    result[s] = {holder, placement_in(*cells[sides[s].cell], sides[s].face, *cells[sides[holder].cell], sides[holder].face)};
+    result[s] = {holder, placement_in(*cells[sides[s].cell], sides[s].face, *cells[sides[holder].cell],
+                                      sides[holder].face)};
   };
   for (int i = 0; i < count(keys); ++i) {
     if (i + 1 < count(keys) && keys[i].first == keys[i + 1].first) {

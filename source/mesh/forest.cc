@@ -20,19 +20,23 @@ void Forest::adapt(const std::vector<Wish>& wishes) {
     return Leaf{wish.id, wish.degree} == leaf && wish.depth == leaf.id.depth;
   };
   const std::vector<Leaf> before = grid_ ? grid_->leaves() : std::vector<Leaf>();
-  if (!parallel::any(!std::equal(wishes.begin(), wishes.end(), before.begin(), before.end(), is_granted))) return;
+  if (!parallel::any(!std::equal(wishes.begin(), wishes.end(), before.begin(), before.end(), is_granted)))
+    return;
 
   Cells cells = refine_and_coarsen(wishes);
-  bool same = grid_ && count(cells.own) == grid_->size() && count(cells.ghosts) + grid_->size() == grid_->size_with_ghosts();
+  bool same = grid_ && count(cells.own) == grid_->size() &&
+              count(cells.ghosts) + grid_->size() == grid_->size_with_ghosts();
   for (int i = 0; same && i < grid_->size(); ++i)
-    same = Leaf{cells.own[i].id, cells.own[i].degree} == before[i] && cells.own[i].index == grid_->active(i).index;
+    same = Leaf{cells.own[i].id, cells.own[i].degree} == before[i] &&
+           cells.own[i].index == grid_->active(i).index;
   if (parallel::any(!same)) grid_ = std::make_shared<const Grid>(coarse_, cells.own, std::move(cells.ghosts));
 }
 
 void Forest::plant(CoarseMesh coarse) {
   coarse_ = std::make_shared<const CoarseMesh>(std::move(coarse));
   std::vector<Wish> roots;
-  for (std::uint32_t tree = 0; tree < coarse_->trees.size() && parallel::rank() == 0; ++tree) roots.push_back({{tree, 0, 0}, 0, 1});
+  for (std::uint32_t tree = 0; tree < coarse_->trees.size() && parallel::rank() == 0; ++tree)
+    roots.push_back({{tree, 0, 0}, 0, 1});
   adapt(roots);
 }
 

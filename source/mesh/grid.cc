@@ -2,18 +2,21 @@
 
 namespace equiflux::mesh {
 
-Grid::Grid(std::shared_ptr<const CoarseMesh> coarse, const std::vector<ActiveCell>& own, std::vector<ActiveCell> ghosts)
+Grid::Grid(std::shared_ptr<const CoarseMesh> coarse, const std::vector<ActiveCell>& own,
+           std::vector<ActiveCell> ghosts)
     : coarse_(std::move(coarse)),
       size_(count(own)),
       global_size_(std::lround(parallel::sum(size_))),
       partition_(own.empty() ? nullptr : &own[0].id),
       active_(own) {
-  std::sort(ghosts.begin(), ghosts.end(), [](const ActiveCell& a, const ActiveCell& b) { return a.id < b.id; });
+  std::sort(ghosts.begin(), ghosts.end(),
+            [](const ActiveCell& a, const ActiveCell& b) { return a.id < b.id; });
   parallel::Mail requests;
   for (const ActiveCell& ghost : ghosts) requests[ghost.owner].put(ghost.id);
   for (auto& [rank, message] : parallel::exchange(std::move(requests)))
     while (!message.exhausted())
-      mirrors_[rank].push_back(static_cast<int>(overlapping(own, message.take<CellId>()).first - own.begin()));
+      mirrors_[rank].push_back(
+          static_cast<int>(overlapping(own, message.take<CellId>()).first - own.begin()));
   active_.insert(active_.end(), ghosts.begin(), ghosts.end());
   share([&](int i, Bytes& message) { message.put(active_[i].degree); },
         [&](int i, Bytes& message) { active_[i].degree = message.take<int>(); });
@@ -29,7 +32,8 @@ std::vector<Leaf> Grid::leaves() const {
   return result;
 }
 
-void Grid::share(const std::function<void(int, Bytes&)>& put, const std::function<void(int, Bytes&)>& take) const {
+void Grid::share(const std::function<void(int, Bytes&)>& put,
+                 const std::function<void(int, Bytes&)>& take) const {
   parallel::Mail mail;
   for (const auto& [rank, cells] : mirrors_)
     for (const int i : cells) put(i, mail[rank]);

@@ -48,7 +48,8 @@ Point Map::derivative(int axes, const Point& x) const {
   for (int set = 7; set >= 0; --set) {
     if ((set & axes) != axes || (affine_ && (set & (set - 1)) != 0)) continue;
     const int rest = set ^ axes;
-    sum += terms_[set] * (((rest & 1) != 0 ? x[0] : 1) * ((rest & 2) != 0 ? x[1] : 1) * ((rest & 4) != 0 ? x[2] : 1));
+    sum += terms_[set] *
+           (((rest & 1) != 0 ? x[0] : 1) * ((rest & 2) != 0 ? x[1] : 1) * ((rest & 4) != 0 ? x[2] : 1));
   }
   return sum;
 }
@@ -63,7 +64,8 @@ Matrix Map::of_rows(const Matrix& points) const {
     if (affine_)
       result.col(i) = a(0) + (a(1) * x + a(2) * y + a(4) * z);
     else
-      result.col(i) = a(0) + (a(1) * x + y * (a(2) + a(3) * x) + z * (a(4) + a(5) * x + y * (a(6) + a(7) * x)));
+      result.col(i) =
+          a(0) + (a(1) * x + y * (a(2) + a(3) * x) + z * (a(4) + a(5) * x + y * (a(6) + a(7) * x)));
   }
   return result;
 }
@@ -90,7 +92,8 @@ Map Map::restricted(const basis::Placement& part) const {
   if (affine_) return result;
   for (const int set : {3, 5, 6, 7}) {
     result.terms_[set] = derivative(set, part.origin);
-    for (int axis = 0; axis < 3; ++axis) result.terms_[set] *= (set >> axis & 1) != 0 ? part.axes(axis, axis) : 1;
+    for (int axis = 0; axis < 3; ++axis)
+      result.terms_[set] *= (set >> axis & 1) != 0 ? part.axes(axis, axis) : 1;
   }
   return result;
 }
@@ -109,7 +112,8 @@ std::optional<Point> Map::locate(const Point& point) const {
   const double size = jacobian(x).topLeftCorner(reference_.dim(), reference_.dim()).norm();
   const double slack = 1e-9 + 1e-15 * point.norm() / size;
   if (!((point - (*this)(x)).norm() <= slack * size)) return std::nullopt;
-  if (x.minCoeff() < -slack || (reference_.is_simplex() ? x.sum() : x.maxCoeff()) > 1 + slack) return std::nullopt;
+  if (x.minCoeff() < -slack || (reference_.is_simplex() ? x.sum() : x.maxCoeff()) > 1 + slack)
+    return std::nullopt;
   return x;
 }
 
@@ -122,8 +126,10 @@ std::pair<double, double> Map::density_range() const {
   range = {HUGE_VAL, -HUGE_VAL};
   for (int n = 0; n < parts * parts * parts; ++n) {
     const std::array<int, 3> digits{n % parts, n / parts % parts, n / (parts * parts)};
-    const auto [least, most] = bernstein_range(restricted({Point(digits[0], digits[1], digits[2]) / parts, Tensor::Identity() / parts}));
-    range = {std::min(range.first, least * std::pow(parts, 3)), std::max(range.second, most * std::pow(parts, 3))};
+    const auto [least, most] = bernstein_range(
+        restricted({Point(digits[0], digits[1], digits[2]) / parts, Tensor::Identity() / parts}));
+    range = {std::min(range.first, least * std::pow(parts, 3)),
+             std::max(range.second, most * std::pow(parts, 3))};
   }
   return range;
 }

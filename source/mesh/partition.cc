@@ -14,7 +14,8 @@ std::vector<int> Partition::ranks_overlapping(const CellId& id) const {
     return std::tie(s.cell.tree, s.cell.path) <= std::tie(id.tree, id.path);
   });
   std::vector<int> ranks;
-  for (--start; start != starts_.end() && !id.precedes(start->cell); ++start) ranks.push_back(static_cast<int>(start->rank));
+  for (--start; start != starts_.end() && !id.precedes(start->cell); ++start)
+    ranks.push_back(static_cast<int>(start->rank));
   return ranks;
 }
 

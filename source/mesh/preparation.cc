@@ -25,7 +25,8 @@ void split(CoarseMesh& mesh, const ReferenceCell& kind, const Pieces& pieces_of)
           local[c] += tree.map.reference().corner(corner) / count(piece[c]);
         }
         std::sort(around.begin(), around.end());
-        const auto [entry, is_new] = centres.try_emplace(around, around.size() == 1 ? around[0] : count(mesh.vertices));
+        const auto [entry, is_new] =
+            centres.try_emplace(around, around.size() == 1 ? around[0] : count(mesh.vertices));
         if (is_new && around.size() > 1) mesh.vertices.push_back(tree.map(local[c]));
         part.vertices[c] = entry->second;
       }
@@ -39,14 +40,17 @@ void split(CoarseMesh& mesh, const ReferenceCell& kind, const Pieces& pieces_of)
 
 /// The cones from an entity's first vertex to the split sides that lack it.
 std::vector<Piece> cones(const Tree& tree, const basis::Entity& entity) {
-  const auto has = [](const basis::Entity& e, int c) { return std::count(e.corners.begin(), e.corners.end(), c) > 0; };
+  const auto has = [](const basis::Entity& e, int c) {
+    return std::count(e.corners.begin(), e.corners.end(), c) > 0;
+  };
   const int tip = *std::min_element(entity.corners.begin(), entity.corners.end(),
                                     [&](int a, int b) { return tree.vertices[a] < tree.vertices[b]; });
   if (entity.dim == 0) return {Piece(1, {tip})};
   std::vector<Piece> result;
   for (const basis::Entity& side : tree.map.reference().entities()) {
     if (side.dim + 1 != entity.dim || has(side, tip)) continue;
-    if (!std::all_of(side.corners.begin(), side.corners.end(), [&](int c) { return has(entity, c); })) continue;
+    if (!std::all_of(side.corners.begin(), side.corners.end(), [&](int c) { return has(entity, c); }))
+      continue;
     for (Piece piece : cones(tree, side)) {
       piece.push_back({tip});
       result.push_back(std::move(piece));
@@ -72,20 +76,26 @@ Piece box_at_corner(const ReferenceCell& cell, int corner) {
 void reorder(Tree& tree, const std::array<int, 8>& order, const CoarseMesh& mesh) {
   std::array<Point, 8> local;
   for (int c = 0; c < mesh.reference.corners(); ++c)
-    local[c] = mesh.reference.corner(static_cast<int>(std::find(tree.vertices.begin(), tree.vertices.end(), order[c]) - tree.vertices.begin()));
+    local[c] = mesh.reference.corner(static_cast<int>(
+        std::find(tree.vertices.begin(), tree.vertices.end(), order[c]) - tree.vertices.begin()));
   tree.boundaries = inherited_faces(mesh.reference, local, mesh.reference, tree.boundaries);
   tree.vertices = order;
   set_map(tree, mesh.reference, mesh.vertices);
 }
 
 /// The first bisection cuts the edge from the first vertex to the last. A triangle may choose its longest.
-/// Tetrahedra must agree on shared faces, which any one order of all vertices ensures (Diening, Gehring, Storn).
+/// Tetrahedra must agree on shared faces, which any one order of all vertices ensures (Diening, Gehring,
+/// Storn).
 std::array<int, 8> bisection_order(const Tree& tree, const CoarseMesh& mesh) {
   std::array<int, 8> order = tree.vertices;
   const auto height = [&](int v) { return std::pair(mesh.vertices[v].sum(), v); };
-  std::sort(order.begin(), order.begin() + mesh.reference.corners(), [&](int a, int b) { return height(a) < height(b); });
-  const auto length = [&](int a, int b) { return (mesh.vertices[order[a]] - mesh.vertices[order[b]]).norm(); };
-  if (mesh.dim() == 2 && length(0, 1) > length(0, 2) && length(0, 1) >= length(1, 2)) std::swap(order[1], order[2]);
+  std::sort(order.begin(), order.begin() + mesh.reference.corners(),
+            [&](int a, int b) { return height(a) < height(b); });
+  const auto length = [&](int a, int b) {
+    return (mesh.vertices[order[a]] - mesh.vertices[order[b]]).norm();
+  };
+  if (mesh.dim() == 2 && length(0, 1) > length(0, 2) && length(0, 1) >= length(1, 2))
+    std::swap(order[1], order[2]);
   if (mesh.dim() == 2 && length(1, 2) > length(0, 2)) std::swap(order[0], order[1]);
   return order;
 }
@@ -106,7 +116,8 @@ void set_map(Tree& tree, const ReferenceCell& kind, const std::vector<Point>& ve
 }
 
 void split_into_simplices(CoarseMesh& mesh) {
-  split(mesh, ReferenceCell(mesh.dim(), true), [](const Tree& tree) { return cones(tree, tree.map.reference().entities().back()); });
+  split(mesh, ReferenceCell(mesh.dim(), true),
+        [](const Tree& tree) { return cones(tree, tree.map.reference().entities().back()); });
 }
 
 void split_into_boxes(CoarseMesh& mesh) {
@@ -119,10 +130,12 @@ void split_into_boxes(CoarseMesh& mesh) {
 
 void orient(CoarseMesh& mesh) {
   std::vector<std::array<int, 8>> orders;
-  for (const Tree& tree : mesh.trees) orders.push_back(mesh.reference.is_simplex() ? bisection_order(tree, mesh) : positive_order(tree));
+  for (const Tree& tree : mesh.trees)
+    orders.push_back(mesh.reference.is_simplex() ? bisection_order(tree, mesh) : positive_order(tree));
   if (!mesh.reference.is_simplex() && mesh.dim() > 1 && !align_edges(mesh.dim(), orders)) {
     // Halving every edge removes the twisted sheets of cells that rule out a common direction.
-    mesh.warnings.emplace_back("The hexahedra admit no common direction of their edges, so each was split into eight.");
+    mesh.warnings.emplace_back(
+        "The hexahedra admit no common direction of their edges, so each was split into eight.");
     split_into_boxes(mesh);
     return orient(mesh);
   }
@@ -135,9 +148,12 @@ std::array<int, 6> inherited_faces(const ReferenceCell& cell, const std::array<P
   for (int g = 0; g < outer.faces(); ++g) {
     if (labels[g] < 0) continue;
     const Point normal = outer.normal(g);
-    const auto lies_on = [&](int c) { return std::abs(normal.dot(corners[c] - outer.face(g).placement.origin)) < 1e-15; };
+    const auto lies_on = [&](int c) {
+      return std::abs(normal.dot(corners[c] - outer.face(g).placement.origin)) < 1e-15;
+    };
     for (int f = 0; f < cell.faces(); ++f)
-      if (std::all_of(cell.face(f).corners.begin(), cell.face(f).corners.end(), lies_on)) result[f] = labels[g];
+      if (std::all_of(cell.face(f).corners.begin(), cell.face(f).corners.end(), lies_on))
+        result[f] = labels[g];
   }
   return result;
 }

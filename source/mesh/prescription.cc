@@ -17,7 +17,8 @@ bool must_split(const CoarseMesh& coarse, const Node& node, const formula::Progr
   const Point x = centre(coarse, node);
   const double wanted = level({x[0], x[1], x[2], t});
   if (wanted > limits::level(coarse.dim()))
-    refuse("{}: level {:g} is beyond the limit of {} in {}D. Lower it.", level.label(), wanted, limits::level(coarse.dim()), coarse.dim());
+    refuse("{}: level {:g} is beyond the limit of {} in {}D. Lower it.", level.label(), wanted,
+           limits::level(coarse.dim()), coarse.dim());
   return node.id.depth < wanted * coarse.dim();
 }
 
@@ -35,7 +36,8 @@ unsigned wanted_depth(const CoarseMesh& coarse, const CellId& id, const formula:
 
 int degree_at(const formula::Program& degree, const Point& x, double t, int least, int most) {
   const double value = std::round(degree({x[0], x[1], x[2], t}));
-  if (value < least || value > most) refuse("{}: the degree {:g} is out of range. Give {} to {}.", degree.label(), value, least, most);
+  if (value < least || value > most)
+    refuse("{}: the degree {:g} is out of range. Give {} to {}.", degree.label(), value, least, most);
   return static_cast<int>(value);
 }
 
@@ -53,7 +55,9 @@ SizeEstimate estimate_size(const CoarseMesh& coarse, const problem::Discretizati
         next.push_back(node);
       } else {
         size.cells += weight;
-        size.modes += weight * cell_weight(coarse.reference, degree_at(formulas.space_degree, centre(coarse, node), t, 1, limits::space_degree));
+        size.modes +=
+            weight * cell_weight(coarse.reference, degree_at(formulas.space_degree, centre(coarse, node), t,
+                                                             1, limits::space_degree));
       }
     for (int i = 0; i < coarse.halvings(); ++i) {
       const std::size_t parents = next.size();
@@ -92,7 +96,8 @@ void prescribe_degrees(Forest& forest, const problem::Discretization& formulas, 
   std::vector<Wish> wishes = wishes_for(grid.leaves());
   parallel::together([&] {
     for (int i = 0; i < grid.size(); ++i)
-      wishes[i].degree = degree_at(formulas.space_degree, grid[i].map(grid.reference().centre()), t, 1, limits::space_degree);
+      wishes[i].degree = degree_at(formulas.space_degree, grid[i].map(grid.reference().centre()), t, 1,
+                                   limits::space_degree);
   });
   forest.adapt(wishes);
 }

@@ -2,7 +2,8 @@
 
 namespace equiflux::mesh {
 
-void RawMesh::add(const basis::ReferenceCell& kind, std::vector<int> corners, std::vector<int> in_groups, long label) {
+void RawMesh::add(const basis::ReferenceCell& kind, std::vector<int> corners, std::vector<int> in_groups,
+                  long label) {
   corners.resize(kind.corners());
   for (int c = 2; c < kind.corners() && !kind.is_simplex(); c += 4) std::swap(corners[c], corners[c + 1]);
   elements.push_back({kind, std::move(corners), std::move(in_groups), label});
@@ -27,7 +28,9 @@ struct Lattice {
   Position cells = Position::Ones();
   Position missing = Position::Constant(-1);
 
-  bool has(const Position& at) const { return (at >= 0).all() && (at < cells).all() && (at != missing).any(); }
+  bool has(const Position& at) const {
+    return (at >= 0).all() && (at < cells).all() && (at != missing).any();
+  }
   int node(const Position& at) const { return at[0] + (cells[0] + 1) * (at[1] + (cells[1] + 1) * at[2]); }
 };
 
@@ -39,7 +42,8 @@ Lattice lattice(const problem::Geometry& geometry) {
     result.high[axis] = box ? geometry.corners[1][axis] : 1;
     result.cells[axis] = box ? geometry.subdivisions[axis] : 2;
   }
-  if (!box) result.missing = geometry.shape == problem::Shape::l_shape ? Position(1, 0, 0) : Position(1, 1, 1);
+  if (!box)
+    result.missing = geometry.shape == problem::Shape::l_shape ? Position(1, 0, 0) : Position(1, 1, 1);
   return result;
 }
 
@@ -55,7 +59,9 @@ void add_cell(const Lattice& grid, const Position& at, RawMesh& mesh) {
   for (int f = 0; f < grid.cell.faces(); ++f) {
     const Position beyond = at + grid.cell.normal(f).array().cast<int>();
     if (grid.has(beyond)) continue;
-    const std::string name = (beyond == grid.missing).all() ? "notch" : fmt::format("{}{}", "xyz"[f / 2], f % 2 == 0 ? "min" : "max");
+    const std::string name = (beyond == grid.missing).all()
+                                 ? "notch"
+                                 : fmt::format("{}{}", "xyz"[f / 2], f % 2 == 0 ? "min" : "max");
     RawMesh::Element face{grid.cell.face_cell(), {}, {mesh.group({name, std::nullopt})}, 0};
     for (const int c : grid.cell.face(f).corners) face.nodes.push_back(nodes[c]);
     mesh.elements.push_back(std::move(face));

@@ -1,11 +1,11 @@
-#include <algorithm>
-#include <cstdlib>
-
 #include "equiflux/mesh/gmsh_library.h"
 #include "equiflux/mesh/import.h"
 #include "equiflux/mesh/scanner.h"
 #include "equiflux/support/error.h"
 #include "equiflux/support/text.h"
+
+#include <algorithm>
+#include <cstdlib>
 
 namespace equiflux::mesh {
 namespace {
@@ -14,7 +14,8 @@ namespace {
 class PrivateFolder {
  public:
   PrivateFolder() : path_((std::filesystem::temp_directory_path() / "equiflux-XXXXXX").string()) {
-    if (mkdtemp(path_.data()) == nullptr) fail("Cannot make a folder like {}. Set TMPDIR to a writable one.", path_);
+    if (mkdtemp(path_.data()) == nullptr)
+      fail("Cannot make a folder like {}. Set TMPDIR to a writable one.", path_);
   }
   PrivateFolder(const PrivateFolder&) = delete;
   PrivateFolder& operator=(const PrivateFolder&) = delete;
@@ -38,7 +39,9 @@ void check_counts(const std::string& section, Scanner& in, bool is_old) {
 
 /// Only the sections that describe the mesh, each checked to be whole, the format's first.
 std::string mesh_sections(const std::string& content, const std::string& name) {
-  static const std::vector<std::string> wanted{"MeshFormat", "PhysicalNames", "Entities", "PartitionedEntities", "Nodes", "ParametricNodes", "Elements"};
+  static const std::vector<std::string> wanted{
+      "MeshFormat", "PhysicalNames",   "Entities", "PartitionedEntities",
+      "Nodes",      "ParametricNodes", "Elements"};
   Scanner in(content, name);
   std::string copy;
   bool is_binary = false;
@@ -49,15 +52,18 @@ std::string mesh_sections(const std::string& content, const std::string& name) {
     const std::string section(tag.substr(1));
     const std::size_t start = tag.data() - content.data();
     const std::size_t end = content.find("$End" + section, start);
-    if (end == std::string::npos) in.refuse(fmt::format("the file is cut off: section ${} has no end", text::excerpt(section)));
+    if (end == std::string::npos)
+      in.refuse(fmt::format("the file is cut off: section ${} has no end", text::excerpt(section)));
     Scanner head = in;
     if (section == "MeshFormat") {
       version = head.number();
       is_binary = head.whole() != 0;
     }
-    if (section != "Comments" && !(version >= 2 && version < 5)) refuse("{} is not in Gmsh's format 2.2 or 4.1. Save it in one of them.", name);
+    if (section != "Comments" && !(version >= 2 && version < 5))
+      refuse("{} is not in Gmsh's format 2.2 or 4.1. Save it in one of them.", name);
     if (!is_binary || version < 3) check_counts(section, head, version < 3);
-    if (std::count(wanted.begin(), wanted.end(), section) > 0) copy += content.substr(start, end - start) + "$End" + section + "\n";
+    if (std::count(wanted.begin(), wanted.end(), section) > 0)
+      copy += content.substr(start, end - start) + "$End" + section + "\n";
     in.bytes(end - start + 3);
   }
   if (copy.find("$EndElements") == std::string::npos) in.refuse("the file is cut off, or holds no elements");

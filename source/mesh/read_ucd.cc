@@ -7,8 +7,9 @@ namespace equiflux::mesh {
 
 RawMesh read_ucd(const std::string& content, const std::string& name) {
   using basis::ReferenceCell;
-  static const std::map<std::string, ReferenceCell> kinds{{"pt", ReferenceCell(0)},   {"line", ReferenceCell(1)},      {"tri", ReferenceCell(2, true)},
-                                                          {"quad", ReferenceCell(2)}, {"tet", ReferenceCell(3, true)}, {"hex", ReferenceCell(3)}};
+  static const std::map<std::string, ReferenceCell> kinds{
+      {"pt", ReferenceCell(0)},   {"line", ReferenceCell(1)},      {"tri", ReferenceCell(2, true)},
+      {"quad", ReferenceCell(2)}, {"tet", ReferenceCell(3, true)}, {"hex", ReferenceCell(3)}};
   RawMesh mesh;
   mesh.source = name;
   Scanner in(content, name);
@@ -30,7 +31,8 @@ RawMesh read_ucd(const std::string& content, const std::string& name) {
     const int group = mesh.group({{}, in.whole()});
     const std::string type = text::lower(in.word());
     const auto kind = kinds.find(type);
-    if (kind == kinds.end()) refuse_element(in.place(), label, type == "pyr" ? "pyramid" : type == "prism" ? "wedge (prism)" : type);
+    if (kind == kinds.end())
+      refuse_element(in.place(), label, type == "pyr" ? "pyramid" : type == "prism" ? "wedge (prism)" : type);
     std::vector<long> numbers(kind->second.corners());
     for (long& number : numbers) number = in.whole();
     mesh.add(kind->second, find_nodes(positions, numbers, in.place(), label), {group}, label);

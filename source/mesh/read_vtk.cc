@@ -1,10 +1,10 @@
-#include <algorithm>
-#include <cstring>
-
 #include "equiflux/mesh/import.h"
 #include "equiflux/mesh/scanner.h"
 #include "equiflux/support/error.h"
 #include "equiflux/support/text.h"
+
+#include <algorithm>
+#include <cstring>
 
 namespace equiflux::mesh {
 namespace {
@@ -20,9 +20,11 @@ class VtkReader {
     in_.line();
     in_.line();
     is_binary_ = keyword() == "binary";
-    if (keyword() != "dataset" || keyword() != "unstructured_grid") refuse("{}: only an UNSTRUCTURED_GRID can be read. Convert the data set to one.", in_.place());
+    if (keyword() != "dataset" || keyword() != "unstructured_grid")
+      refuse("{}: only an UNSTRUCTURED_GRID can be read. Convert the data set to one.", in_.place());
     while (!in_.at_end()) read_section(keyword());
-    if (types_.empty() || types_.size() + 1 != offsets_.size()) in_.refuse("the file is cut off, or CELLS and CELL_TYPES do not match");
+    if (types_.empty() || types_.size() + 1 != offsets_.size())
+      in_.refuse("the file is cut off, or CELLS and CELL_TYPES do not match");
     for (std::size_t c = 0; c < types_.size(); ++c) add_cell(c);
     return std::move(mesh_);
   }
@@ -59,7 +61,8 @@ class VtkReader {
     if (section == "points") {
       const long size = in_.size();
       const std::vector<double> values = array(3 * size, keyword());
-      for (long n = 0; n < size; ++n) mesh_.nodes.emplace_back(values[3 * n], values[3 * n + 1], values[3 * n + 2]);
+      for (long n = 0; n < size; ++n)
+        mesh_.nodes.emplace_back(values[3 * n], values[3 * n + 1], values[3 * n + 2]);
     } else if (section == "cells") {
       read_cells();
     } else if (section == "cell_types") {
@@ -89,8 +92,10 @@ class VtkReader {
   }
 
   void read_plain_attribute(const std::string& section) {
-    const std::map<std::string, long> widths{{"scalars", 1}, {"global_ids", 1}, {"vectors", 3}, {"normals", 3}, {"tensors", 9}};
-    if (widths.count(section) == 0) in_.refuse(fmt::format("\"{}\" is no section that can be read", text::excerpt(section)));
+    const std::map<std::string, long> widths{
+        {"scalars", 1}, {"global_ids", 1}, {"vectors", 3}, {"normals", 3}, {"tensors", 9}};
+    if (widths.count(section) == 0)
+      in_.refuse(fmt::format("\"{}\" is no section that can be read", text::excerpt(section)));
     const std::string name = keyword();
     const std::string type = keyword();
     long width = widths.at(section);
@@ -106,9 +111,11 @@ class VtkReader {
   void read_attribute(const std::string& name, long size, const std::string& type) {
     std::vector<double> values = array(size, type);
     const auto is_whole = [](double value) { return value == std::floor(value) && std::abs(value) < 1e15; };
-    if (!on_cells_ || values.size() != types_.size() || !std::all_of(values.begin(), values.end(), is_whole)) return;
+    if (!on_cells_ || values.size() != types_.size() || !std::all_of(values.begin(), values.end(), is_whole))
+      return;
     const bool is_named = name.find("mat") != std::string::npos || name.find("physical") != std::string::npos;
-    if (groups_.empty() || (is_named && !groups_are_named_)) std::tie(groups_, groups_are_named_) = std::pair(std::move(values), is_named);
+    if (groups_.empty() || (is_named && !groups_are_named_))
+      std::tie(groups_, groups_are_named_) = std::pair(std::move(values), is_named);
   }
 
   void read_cells() {
@@ -124,7 +131,8 @@ class VtkReader {
     const std::vector<double> listing = array(size, "int");
     offsets_ = {0};
     for (auto entry = listing.begin(); entry != listing.end(); entry += 1 + static_cast<long>(*entry)) {
-      if (!(*entry >= 0 && *entry < static_cast<double>(listing.end() - entry))) in_.refuse("the counts in CELLS do not add up");
+      if (!(*entry >= 0 && *entry < static_cast<double>(listing.end() - entry)))
+        in_.refuse("the counts in CELLS do not add up");
       nodes_.insert(nodes_.end(), entry + 1, entry + 1 + static_cast<long>(*entry));
       offsets_.push_back(static_cast<double>(nodes_.size()));
     }
@@ -132,12 +140,22 @@ class VtkReader {
 
   void add_cell(std::size_t c) {
     static const std::vector<std::pair<ReferenceCell, std::vector<double>>> kinds{
-        {ReferenceCell(0), {1}},          {ReferenceCell(1), {3, 21, 68}},        {ReferenceCell(2, true), {5, 22, 34, 69}},
-        {ReferenceCell(2), {8, 9, 23, 28, 70}}, {ReferenceCell(3, true), {10, 24, 71}}, {ReferenceCell(3), {11, 12, 25, 29, 72}}};
+        {ReferenceCell(0), {1}},
+        {ReferenceCell(1), {3, 21, 68}},
+        {ReferenceCell(2, true), {5, 22, 34, 69}},
+        {ReferenceCell(2), {8, 9, 23, 28, 70}},
+        {ReferenceCell(3, true), {10, 24, 71}},
+        {ReferenceCell(3), {11, 12, 25, 29, 72}}};
     const double type = types_[c];
     const auto label = static_cast<long>(c);
-    const auto kind = std::find_if(kinds.begin(), kinds.end(), [&](const auto& k) { return std::count(k.second.begin(), k.second.end(), type) > 0; });
-    if (kind == kinds.end()) refuse_element(mesh_.source, label, type == 13 ? "wedge" : type == 14 ? "pyramid" : fmt::format("cell of VTK type {:g}", type));
+    const auto kind = std::find_if(kinds.begin(), kinds.end(), [&](const auto& k) {
+      return std::count(k.second.begin(), k.second.end(), type) > 0;
+    });
+    if (kind == kinds.end())
+      refuse_element(mesh_.source, label,
+                     type == 13   ? "wedge"
+                     : type == 14 ? "pyramid"
+                                  : fmt::format("cell of VTK type {:g}", type));
 
     const int corners = kind->first.corners();
     if (!(offsets_[c] >= 0 && offsets_[c] + corners <= offsets_[c + 1] && offsets_[c + 1] <= count(nodes_)))
@@ -146,7 +164,9 @@ class VtkReader {
     std::vector<int> nodes;
     for (int i = 0; i < corners; ++i) {
       const double node = nodes_[static_cast<std::size_t>(offsets_[c]) + i];
-      if (!(node >= 0 && node < count(mesh_.nodes))) refuse("{}: element {} has node {:g}, which the file lacks. Export the mesh again.", mesh_.source, label, node);
+      if (!(node >= 0 && node < count(mesh_.nodes)))
+        refuse("{}: element {} has node {:g}, which the file lacks. Export the mesh again.", mesh_.source,
+               label, node);
       nodes.push_back(static_cast<int>(node));
     }
     std::vector<int> groups;

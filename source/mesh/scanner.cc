@@ -1,10 +1,10 @@
 #include "equiflux/mesh/scanner.h"
 
-#include <algorithm>
-#include <cmath>
-
 #include "equiflux/support/error.h"
 #include "equiflux/support/text.h"
+
+#include <algorithm>
+#include <cmath>
 
 namespace equiflux::mesh {
 namespace {
@@ -46,13 +46,15 @@ double Scanner::number() {
 
 long Scanner::whole() {
   const double value = number();
-  if (value != std::floor(value) || std::abs(value) > 1e15) refuse(fmt::format("{:g} stands where a whole number should", value));
+  if (value != std::floor(value) || std::abs(value) > 1e15)
+    refuse(fmt::format("{:g} stands where a whole number should", value));
   return static_cast<long>(value);
 }
 
 long Scanner::size() {
   const long value = whole();
-  if (value < 0 || static_cast<std::size_t>(value) > content_.size()) refuse(fmt::format("the file is cut off, or {} is a wrong count", value));
+  if (value < 0 || static_cast<std::size_t>(value) > content_.size())
+    refuse(fmt::format("the file is cut off, or {} is a wrong count", value));
   return value;
 }
 

@@ -57,7 +57,8 @@ Shape::Shape(const Map& normalized) : id_(next_id()), map_(normalized) {
 void Shape::bound_areas() {
   const ReferenceCell& cell = map_.reference();
   for (int f = 0; f < cell.faces(); ++f) {
-    const Point direction = map_.area_vector(f, cell.face(f).placement(cell.face_cell().centre())).normalized();
+    const Point direction =
+        map_.area_vector(f, cell.face(f).placement(cell.face_cell().centre())).normalized();
     least_area_[f] = HUGE_VAL;
     for (const int c : cell.face(f).corners) {
       const Point area = map_.area_vector(f, cell.corner(c));
@@ -88,10 +89,11 @@ std::shared_ptr<const Shape::Samples> Shape::samples(int points) const {
     const Matrix& at = basis::gauss(map_.reference(), points).points;
     Samples result{Matrix(at.rows(), 9), Matrix(at.rows(), 9), Vector(at.rows())};
     for (Index n = 0; n < at.rows(); ++n) {
-      const Tensor inverse = inverse_metric_at(map_, at.row(n));
+      const Tensor jacobian = map_.jacobian(at.row(n));
+      result.density[n] = std::abs(jacobian.determinant());  // only boxes are not affine
+      const Tensor inverse = jacobian.transpose() * jacobian / result.density[n];
       result.inverse_metric.row(n) = inverse.reshaped();
       result.metric.row(n) = Tensor(inverse.inverse()).reshaped();
-      result.density[n] = std::abs(map_.density(at.row(n)));
     }
     return result;
   });
@@ -108,7 +110,9 @@ Vector Shape::face_density(int face, int points) const {
 
 double size_of(const Map& map) {
   const double density = std::abs(map.density(map.reference().centre()));
-  return map.reference().dim() == 1 ? density : map.reference().dim() == 2 ? std::sqrt(density) : std::cbrt(density);
+  return map.reference().dim() == 1   ? density
+         : map.reference().dim() == 2 ? std::sqrt(density)
+                                      : std::cbrt(density);
 }
 
 double volume_of(const Map& map) {
@@ -123,13 +127,17 @@ std::shared_ptr<const Shape> shape_of(const Map& map) {
   const Map normalized = map.normalized(size_of(map));
   // The lengths of the terms and the angles between them, to twelve digits.
   std::vector<double> key{static_cast<double>(map.reference().key())};
-  const auto is_used = [&](int set) { return set < 1 << map.reference().dim() && (!map.is_affine() || (set & (set - 1)) == 0); };
+  const auto is_used = [&](int set) {
+    return set < 1 << map.reference().dim() && (!map.is_affine() || (set & (set - 1)) == 0);
+  };
   for (int a = 1; a < 8; ++a) {
     if (!is_used(a)) continue;
     const double length = normalized.term(a).norm();
     key.push_back(length > 0 ? std::round(1e12 * std::log(length)) : -HUGE_VAL);
     for (const int b : {1, 2, 4})
-      if (b != a && is_used(b)) key.push_back(std::round(1e12 * normalized.term(a).normalized().dot(normalized.term(b).normalized())));
+      if (b != a && is_used(b))
+        key.push_back(
+            std::round(1e12 * normalized.term(a).normalized().dot(normalized.term(b).normalized())));
   }
   return cache.get(key, [&] { return Shape(normalized); });
 }

@@ -1,16 +1,18 @@
 #include "equiflux/output/checkpoint.h"
 
-#include <zlib.h>
-
-#include <nlohmann/json.hpp>
-#include <regex>
-
 #include "equiflux/support/parallel.h"
 #include "equiflux/support/text.h"
 
+#include <nlohmann/json.hpp>
+#include <zlib.h>
+
+#include <regex>
+
 // The names of these members are those of the format: keep reading them when members change.
 namespace equiflux::estimate {
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Totals, initial, slabs, mean_integral, mean_squares, switches, flux, jump, oscillation, residual, eta_x_slabs, eta_y_slabs, energy, lifting_at_end, friedrichs)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Totals, initial, slabs, mean_integral, mean_squares, switches, flux, jump,
+                                   oscillation, residual, eta_x_slabs, eta_y_slabs, energy, lifting_at_end,
+                                   friedrichs)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Jumps, solution, flux)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Heat, supplied, stored, entered)
 }  // namespace equiflux::estimate
@@ -22,7 +24,9 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Course, pace, residual, limits)
 
 namespace equiflux::output {
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Seconds, total, assemble, solve, estimate, adapt, error, output)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Record, time, slabs, attempts, max_dofs, space_time_dofs, max_iterations, stalls, totals, error, reconstruction_error, local_efficiency, jumps, equilibration, heat, no_bound, seconds)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Record, time, slabs, attempts, max_dofs, space_time_dofs, max_iterations,
+                                   stalls, totals, error, reconstruction_error, local_efficiency, jumps,
+                                   equilibration, heat, no_bound, seconds)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Frame, time, file)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Bookmark, table_sizes, ledger_size, frames)
 
@@ -54,16 +58,21 @@ void write_sealed(const files::Path& path, std::string_view payload) {
 }
 
 [[noreturn]] void refuse_damaged(const files::Path& path, const char* cause) {
-  refuse("The checkpoint is damaged: {} {}. Restore it from a copy, or run without --resume to start again.", path.string(), cause);
+  refuse("The checkpoint is damaged: {} {}. Restore it from a copy, or run without --resume to start again.",
+         path.string(), cause);
 }
 
 std::string read_sealed(const files::Path& path) {
   if (!std::filesystem::exists(path)) refuse_damaged(path, "is missing");
   const std::string content = files::read(path, SIZE_MAX);
-  if (content.size() < magic.size() + 8 || content.rfind(magic, 0) != 0) refuse_damaged(path, "does not start like a checkpoint");
+  if (content.size() < magic.size() + 8 || content.rfind(magic, 0) != 0)
+    refuse_damaged(path, "does not start like a checkpoint");
   Bytes seal(content.substr(magic.size(), 8));
   if (const auto version = seal.take<std::uint32_t>(); version != format_version)
-    refuse("The checkpoint {} has format {}, but this program reads format {}. Resume with the release that wrote it.", path.string(), version, format_version);
+    refuse(
+        "The checkpoint {} has format {}, but this program reads format {}. Resume with the release that "
+        "wrote it.",
+        path.string(), version, format_version);
   std::string payload = content.substr(magic.size() + 8);
   if (seal.take<std::uint32_t>() != checksum(payload)) refuse_damaged(path, "fails its checksum");
   return payload;
@@ -84,10 +93,13 @@ std::map<files::Path, long> parts_in(const files::Path& folder) {
 }  // namespace
 
 Fingerprint fingerprint(const problem::Parameters& parameters, const mesh::CoarseMesh& mesh) {
-  static const std::set<std::string> free{"Geometry/File", "Output/Directory", "Output/Fields", "Output/Times", "Output/Checkpoint interval", "Solver/Method", "Solver/Tolerance", "Adaptivity/Maximum DoFs"};
+  static const std::set<std::string> free{"Geometry/File",    "Output/Directory",           "Output/Fields",
+                                          "Output/Times",     "Output/Checkpoint interval", "Solver/Method",
+                                          "Solver/Tolerance", "Adaptivity/Maximum DoFs"};
   Fingerprint result;
   for (const problem::Entry& entry : parameters.entries())
-    if (free.count(entry.key) == 0) result[entry.key] = checksum(text::join(text::words(text::plain(entry.text)), ""));
+    if (free.count(entry.key) == 0)
+      result[entry.key] = checksum(text::join(text::words(text::plain(entry.text)), ""));
   Bytes cells;
   // Single precision ignores the last bits, in which builds for different processors may differ.
   for (const Point& vertex : mesh.vertices)
@@ -104,7 +116,8 @@ Fingerprint fingerprint(const problem::Parameters& parameters, const mesh::Coars
   return result;
 }
 
-void write_checkpoint(const files::Path& folder, const Fingerprint& fingerprint, const Checkpoint& checkpoint) {
+void write_checkpoint(const files::Path& folder, const Fingerprint& fingerprint,
+                      const Checkpoint& checkpoint) {
   std::map<files::Path, long> older;
   long generation = 0;
   parallel::together([&] {
@@ -124,8 +137,13 @@ void write_checkpoint(const files::Path& folder, const Fingerprint& fingerprint,
 
   parallel::together([&] {
     if (parallel::rank() != 0) return;
-    const json head{{"fingerprint", fingerprint}, {"generation", generation}, {"parts", checksums}, {"record", checkpoint.record},
-                    {"tolerance", checkpoint.record.tolerance.value_or(-1)}, {"course", checkpoint.course}, {"bookmark", checkpoint.bookmark}};
+    const json head{{"fingerprint", fingerprint},
+                    {"generation", generation},
+                    {"parts", checksums},
+                    {"record", checkpoint.record},
+                    {"tolerance", checkpoint.record.tolerance.value_or(-1)},
+                    {"course", checkpoint.course},
+                    {"bookmark", checkpoint.bookmark}};
     std::string payload;
     json::to_cbor(head, payload);
     write_sealed(head_in(folder), payload);
@@ -140,7 +158,10 @@ std::optional<Checkpoint> read_checkpoint(const files::Path& folder, const Finge
     const json head = json::from_cbor(read_sealed(head_in(folder)));
     for (const auto& [key, sum] : head.at("fingerprint").get<Fingerprint>())
       if (fingerprint.count(key) == 0 || fingerprint.at(key) != sum)
-        refuse("The checkpoint {} is from another problem: its {} differs. Undo that change, or run without --resume to start again.", head_in(folder).string(), key);
+        refuse(
+            "The checkpoint {} is from another problem: its {} differs. Undo that change, or run without "
+            "--resume to start again.",
+            head_in(folder).string(), key);
     head.at("record").get_to(checkpoint.record);
     head.at("course").get_to(checkpoint.course);
     head.at("bookmark").get_to(checkpoint.bookmark);
@@ -153,7 +174,8 @@ std::optional<Checkpoint> read_checkpoint(const files::Path& folder, const Finge
       const files::Path path = part_in(folder, head.at("generation"), part);
       Bytes& cells = parts.emplace_back(read_sealed(path));
       if (checksum(cells.content()) != checksums[part]) refuse_damaged(path, "is from another run");
-      for (auto leaves = cells.take<std::int64_t>(); leaves > 0; --leaves) checkpoint.next_mesh.push_back(cells.take<mesh::Leaf>());
+      for (auto leaves = cells.take<std::int64_t>(); leaves > 0; --leaves)
+        checkpoint.next_mesh.push_back(cells.take<mesh::Leaf>());
     }
     checkpoint.state = scheme::State::take(std::move(parts));
   });
@@ -170,7 +192,8 @@ void remove_checkpoint(const files::Path& folder) {
   std::filesystem::remove(head_in(folder), ignored);
   std::filesystem::remove(head_in(folder).string() + std::string(files::unfinished), ignored);
   for (const auto& part : parts_in(folder)) std::filesystem::remove(part.first, ignored);
-  if (std::filesystem::is_directory(std::filesystem::symlink_status(folder / "checkpoint", ignored))) std::filesystem::remove(folder / "checkpoint", ignored);
+  if (std::filesystem::is_directory(std::filesystem::symlink_status(folder / "checkpoint", ignored)))
+    std::filesystem::remove(folder / "checkpoint", ignored);
 }
 
 }  // namespace equiflux::output

@@ -41,23 +41,27 @@ Matrix values_at(const Finished& finished, int m, const Matrix& points, bool are
 
   Matrix values = Matrix::Zero(4, points.rows());
   values.row(0) = times(temperature, modes((*slab.cover)[m].degree));
-  values.middleRows(1, reference.dim()) = algebra::transposed_times(sigma, modes(slab.cover->flux_degree(m) + 1));
+  values.middleRows(1, reference.dim()) =
+      algebra::transposed_times(sigma, modes(slab.cover->flux_degree(m) + 1));
   Tensor piola;
   for (Index n = 0; n < points.rows(); ++n) {
-    if (n == 0 || !cell.map.is_affine()) piola = cell.map.jacobian(points.row(n)) / std::abs(cell.map.density(points.row(n)));
+    if (n == 0 || !cell.map.is_affine())
+      piola = cell.map.jacobian(points.row(n)) / std::abs(cell.map.density(points.row(n)));
     values.col(n).tail(3) = piola * Point(values.col(n).tail(3));
   }
   return values;
 }
 
 /// The same at the nodes of a cell that has several members, each from the member that holds it.
-Matrix values_on_members(const Finished& finished, int first, int last, const Matrix& nodes, double fraction) {
+Matrix values_on_members(const Finished& finished, int first, int last, const Matrix& nodes,
+                         double fraction) {
   const scheme::Cover& cover = *finished.slab.cover;
   Matrix values(4, nodes.rows());
   for (Index n = 0; n < nodes.rows(); ++n) {
     int m = first;
     while (m + 1 < last && depth_inside(cover.reference(), *cover[m].in_current, nodes.row(n)) < -1e-9) ++m;
-    const Point local = basis::Placement{nodes.row(n), Tensor::Identity()}.within(*cover[m].in_current).origin;
+    const Point local =
+        basis::Placement{nodes.row(n), Tensor::Identity()}.within(*cover[m].in_current).origin;
     values.col(n) = values_at(finished, m, local.transpose(), false, fraction);
   }
   return values;
@@ -83,7 +87,10 @@ std::vector<Piece::Array> cell_arrays(const Finished& finished, const data::Mode
     return groups.empty() ? 0 : groups[0].number.value_or(region + 1);
   });
   add("rank", [](int /*cell*/) { return parallel::rank(); });
-  add("h2_over_tau", [&](int i) { return square(grid[i].shape->diameter()) * model.capacity(grid[i]) / model.conductance(grid[i]) / finished.slab.step.length(); });
+  add("h2_over_tau", [&](int i) {
+    return square(grid[i].shape->diameter()) * model.capacity(grid[i]) / model.conductance(grid[i]) /
+           finished.slab.step.length();
+  });
   return arrays;
 }
 
@@ -91,12 +98,18 @@ std::vector<Piece::Array> cell_arrays(const Finished& finished, const data::Mode
 
 Piece fields_at(const Finished& finished, const data::Model& model, double fraction) {
   const scheme::Cover& cover = *finished.slab.cover;
-  Piece piece{{}, {}, vtk_cell_type(cover.reference()), {{"temperature", 1, {}}, {"heat_flux", 3, {}}}, cell_arrays(finished, model)};
+  Piece piece{{},
+              {},
+              vtk_cell_type(cover.reference()),
+              {{"temperature", 1, {}}, {"heat_flux", 3, {}}},
+              cell_arrays(finished, model)};
   for (int i = 0, first = 0, last = 0; i < cover.grid().size(); ++i, first = last) {
     while (last < cover.size() && cover[last].current == i) ++last;
     const mesh::Map& map = cover.grid()[i].map;
-    const Matrix& nodes = nodes_of(cover.reference(), cover.grid().degree(i), cover.reference().is_simplex() && map.density(Point::Zero()) < 0);
-    const Matrix values = last - first == 1 ? values_at(finished, first, nodes, true, fraction) : values_on_members(finished, first, last, nodes, fraction);
+    const Matrix& nodes = nodes_of(cover.reference(), cover.grid().degree(i),
+                                   cover.reference().is_simplex() && map.density(Point::Zero()) < 0);
+    const Matrix values = last - first == 1 ? values_at(finished, first, nodes, true, fraction)
+                                            : values_on_members(finished, first, last, nodes, fraction);
     const Matrix points = map.of_rows(nodes).transpose();
     piece.points.insert(piece.points.end(), points.data(), points.data() + points.size());
     piece.ends.push_back(static_cast<std::int64_t>(piece.points.size() / 3));

@@ -1,10 +1,10 @@
 #include "equiflux/output/folder.h"
 
+#include "equiflux/output/checkpoint.h"
+#include "equiflux/support/text.h"
+
 #include <algorithm>
 #include <cstdint>
-
-#include "equiflux/support/text.h"
-#include "equiflux/output/checkpoint.h"
 
 namespace equiflux::output {
 namespace {
@@ -34,7 +34,9 @@ std::size_t Folder::ledger_size() const {
 bool Folder::owns(const files::Path& file) const {
   const std::vector<std::string> names = text::split(ledger(), '\n');
   std::error_code error;
-  return std::any_of(names.begin(), names.end(), [&](const std::string& name) { return std::filesystem::equivalent(path_ / name, file, error); });
+  return std::any_of(names.begin(), names.end(), [&](const std::string& name) {
+    return std::filesystem::equivalent(path_ / name, file, error);
+  });
 }
 
 void Folder::roll_back(std::size_t size) const {
@@ -47,11 +49,13 @@ void Folder::roll_back(std::size_t size) const {
   std::error_code ignored;
   for (const std::string& name : text::split(names.substr(size), '\n')) {
     if (!stays_inside(name)) continue;
-    if (is_inner_ledger(name) && std::filesystem::exists(path_ / name, ignored)) Folder((path_ / name).parent_path()).roll_back();
+    if (is_inner_ledger(name) && std::filesystem::exists(path_ / name, ignored))
+      Folder((path_ / name).parent_path()).roll_back();
     std::filesystem::remove(path_ / name, ignored);
     std::filesystem::remove(path_ / (name + std::string(files::unfinished)), ignored);
     for (files::Path folder = files::Path(name).parent_path(); !folder.empty(); folder = folder.parent_path())
-      if (!std::filesystem::is_symlink(path_ / folder, ignored)) std::filesystem::remove(path_ / folder, ignored);  // only if empty
+      if (!std::filesystem::is_symlink(path_ / folder, ignored))
+        std::filesystem::remove(path_ / folder, ignored);  // only if empty
   }
   files::write(path_ / ledger_name, names.substr(0, size));
 }

@@ -1,13 +1,13 @@
 #include "equiflux/output/results.h"
 
-#include <numeric>
-
 #include "equiflux/data/names.h"
-
 #include "equiflux/support/limits.h"
 #include "equiflux/support/parallel.h"
 #include "equiflux/support/text.h"
+
 #include <fmt/format.h>
+
+#include <numeric>
 
 namespace equiflux::output {
 namespace {
@@ -27,12 +27,15 @@ std::string slab_row(const Finished& finished, const Record& record, int attempt
   const mesh::Grid& grid = slab.cover->grid();
   const estimate::Terms& terms = finished.indicators.total;
   std::vector<double> range{-limits::space_degree, 0};
-  for (int i = 0; i < grid.size(); ++i) range = {std::max<double>(range[0], -grid.degree(i)), std::max<double>(range[1], grid.degree(i))};
+  for (int i = 0; i < grid.size(); ++i)
+    range = {std::max<double>(range[0], -grid.degree(i)), std::max<double>(range[1], grid.degree(i))};
   parallel::max(range);
   const double error = parallel::sum(std::accumulate(finished.errors.begin(), finished.errors.end(), 0.0));
-  return fmt::format("{},{},{},{},{},{},{},{:g},{:g},{},{},{},{},{},{}\n", record.slabs, slab.step.end, slab.step.length(), slab.step.degree, grid.global_size(),
-                     slab.cover->global_size(), slab.dofs, -range[0], range[1], field(std::sqrt(terms.flux)), field(std::sqrt(terms.jump)),
-                     field(std::sqrt(terms.oscillation)), field(record.bound()), finished.has_errors ? field(std::sqrt(error)) : "", attempts);
+  return fmt::format("{},{},{},{},{},{},{},{:g},{:g},{},{},{},{},{},{}\n", record.slabs, slab.step.end,
+                     slab.step.length(), slab.step.degree, grid.global_size(), slab.cover->global_size(),
+                     slab.dofs, -range[0], range[1], field(std::sqrt(terms.flux)),
+                     field(std::sqrt(terms.jump)), field(std::sqrt(terms.oscillation)), field(record.bound()),
+                     finished.has_errors ? field(std::sqrt(error)) : "", attempts);
 }
 
 std::string probe_row(double time, const Matrix& values) {
@@ -48,20 +51,29 @@ std::map<std::string, std::vector<int>> boundary_titles(const mesh::CoarseMesh& 
   return titles;
 }
 
-Results::Results(const problem::Output& settings, const mesh::CoarseMesh& mesh, const data::Model& model, std::string parameters)
-    : settings_(settings), model_(model), parameters_(std::move(parameters)), boundaries_(boundary_titles(mesh)), probes_(settings, mesh), folder_(settings.directory) {}
+Results::Results(const problem::Output& settings, const mesh::CoarseMesh& mesh, const data::Model& model,
+                 std::string parameters)
+    : settings_(settings),
+      model_(model),
+      parameters_(std::move(parameters)),
+      boundaries_(boundary_titles(mesh)),
+      probes_(settings, mesh),
+      folder_(settings.directory) {}
 
 std::map<std::string, std::string> Results::headers() const {
-  std::map<std::string, std::string> headers{{"slabs.csv", "slab,t,tau,q,cells,common_cells,dofs,p_min,p_max,flux,jump,oscillation,bound,error,attempts"},
-                                             {"heat.csv", "slab,t,rms_bound,supplied,stored,entered,imbalance"}};
-  for (const auto& boundary : boundaries_) headers["heat.csv"] += "," + text::csv_field("through " + boundary.first);
-  for (int n = 1; n <= probes_.size(); ++n) headers["probes.csv"] += fmt::format("{},probe_{}", n == 1 ? "t" : "", n);
+  std::map<std::string, std::string> headers{
+      {"slabs.csv",
+       "slab,t,tau,q,cells,common_cells,dofs,p_min,p_max,flux,jump,oscillation,bound,error,attempts"},
+      {"heat.csv", "slab,t,rms_bound,supplied,stored,entered,imbalance"}};
+  for (const auto& boundary : boundaries_)
+    headers["heat.csv"] += "," + text::csv_field("through " + boundary.first);
+  for (int n = 1; n <= probes_.size(); ++n)
+    headers["probes.csv"] += fmt::format("{},probe_{}", n == 1 ? "t" : "", n);
   return headers;
 }
 
 void Results::open() {
   on_first_rank([&] {
-    
     folder_.roll_back();
     folder_.write("parameters.prm", parameters_);
     for (const auto& [name, header] : headers()) folder_.write(name, header + "\n");
@@ -77,7 +89,9 @@ void Results::reopen(Bookmark bookmark) {
     files::write(folder_.path() / "parameters.prm", parameters_);
     for (const auto& [name, header] : headers()) {
       const files::Path path = folder_.path() / name;
-      files::write(path, std::filesystem::exists(path) ? files::read(path, SIZE_MAX).substr(0, bookmark.table_sizes[name]) : header + "\n");
+      files::write(path, std::filesystem::exists(path)
+                             ? files::read(path, SIZE_MAX).substr(0, bookmark.table_sizes[name])
+                             : header + "\n");
     }
   });
   indexed_frames_ = frames_.size();
@@ -89,7 +103,8 @@ void Results::add_frame(const Finished& finished, double time) {
   const Piece piece = fields_at(finished, model_, (time - step.start) / step.length());
   const std::string stem = fmt::format("solution-{:05}", frames_.size());
   std::vector<std::string> pieces(parallel::size());
-  for (int rank = 0; rank < count(pieces); ++rank) pieces[rank] = parallel::size() == 1 ? stem + ".vtu" : fmt::format("{}.{}.vtu", stem, rank);
+  for (int rank = 0; rank < count(pieces); ++rank)
+    pieces[rank] = parallel::size() == 1 ? stem + ".vtu" : fmt::format("{}.{}.vtu", stem, rank);
   on_first_rank([&] {
     if (frames_.empty()) {
       folder_.enter("solution.pvd");
@@ -109,25 +124,34 @@ void Results::add(const Finished& finished, const scheme::Start* start, const Re
   const bool every_slab = settings_.fields == problem::Fields::every_slab;
   if (start != nullptr) {
     probe_rows = probe_row(0, probes_(*start->grid, start->state.temperature));
-    if (every_slab || (settings_.fields == problem::Fields::times && settings_.times[0] == 0)) add_frame(finished, 0);
+    if (every_slab || (settings_.fields == problem::Fields::times && settings_.times[0] == 0))
+      add_frame(finished, 0);
   }
 
   // An output time that misses a slab's end by round-off is that end.
-  const auto after = [&](double t) { return std::upper_bound(settings_.times.begin(), settings_.times.end(), t * (1 + limits::shortest_step)); };
+  const auto after = [&](double t) {
+    return std::upper_bound(settings_.times.begin(), settings_.times.end(), t * (1 + limits::shortest_step));
+  };
   std::vector<double> times(after(step.start), after(step.end));
   const std::size_t wanted = times.size();
   if (times.empty() || times.back() < step.end * (1 - limits::shortest_step)) times.push_back(step.end);
   const Matrix values = probes_(finished.slab.cover->grid(), finished.slab.on_cells);
   for (std::size_t n = 0; n < times.size(); ++n) {
-    probe_rows += probe_row(times[n], algebra::times(basis::value_at(step.degree, (times[n] - step.start) / step.length()), values));
-    if (every_slab || (settings_.fields == problem::Fields::times && n < wanted)) add_frame(finished, times[n]);
+    probe_rows += probe_row(
+        times[n],
+        algebra::times(basis::value_at(step.degree, (times[n] - step.start) / step.length()), values));
+    if (every_slab || (settings_.fields == problem::Fields::times && n < wanted))
+      add_frame(finished, times[n]);
   }
 
   const estimate::Heat& heat = finished.indicators.heat;
   const double entered = std::accumulate(heat.entered.begin(), heat.entered.end(), 0.0);
-  std::string heat_row = fmt::format("{},{},{},{},{},{},{}", record.slabs, step.end, field(record.rms_bound(model_)), heat.supplied, heat.stored, entered, heat.supplied + entered - heat.stored);
+  std::string heat_row =
+      fmt::format("{},{},{},{},{},{},{}", record.slabs, step.end, field(record.rms_bound(model_)),
+                  heat.supplied, heat.stored, entered, heat.supplied + entered - heat.stored);
   for (const auto& [title, regions] : boundaries_)
-    heat_row += "," + field(std::accumulate(regions.begin(), regions.end(), 0.0, [&](double sum, int r) { return sum + heat.entered[r]; }));
+    heat_row += "," + field(std::accumulate(regions.begin(), regions.end(), 0.0,
+                                            [&](double sum, int r) { return sum + heat.entered[r]; }));
 
   const std::string row = slab_row(finished, record, attempts);
   on_first_rank([&] {
@@ -144,7 +168,8 @@ Bookmark Results::flush() {
   if (frames_.size() > indexed_frames_) files::write(folder_.path() / "solution.pvd", pvd(frames_));
   indexed_frames_ = frames_.size();
   Bookmark bookmark{{}, folder_.ledger_size(), frames_};
-  for (const auto& table : headers()) bookmark.table_sizes[table.first] = std::filesystem::file_size(folder_.path() / table.first);
+  for (const auto& table : headers())
+    bookmark.table_sizes[table.first] = std::filesystem::file_size(folder_.path() / table.first);
   return bookmark;
 }
 

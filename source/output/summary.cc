@@ -1,11 +1,12 @@
 #include "equiflux/output/summary.h"
 
-#include <nlohmann/json.hpp>
-#include <numeric>
-
 #include "equiflux/output/results.h"
 #include "equiflux/support/parallel.h"
 #include "equiflux/support/text.h"
+
+#include <nlohmann/json.hpp>
+
+#include <numeric>
 
 namespace equiflux::output {
 namespace {
@@ -14,7 +15,8 @@ namespace {
 std::string upper(double value) {
   const std::string nearest = fmt::format("{:.2e}", value);
   const double rounded = text::number(nearest).value_or(value);
-  return rounded >= value ? nearest : fmt::format("{:.2e}", rounded + std::pow(10, std::floor(std::log10(value)) - 2));
+  return rounded >= value ? nearest
+                          : fmt::format("{:.2e}", rounded + std::pow(10, std::floor(std::log10(value)) - 2));
 }
 
 void add_errors(Summary& summary) {
@@ -22,18 +24,23 @@ void add_errors(Summary& summary) {
   const double error = std::sqrt(record.error);
   summary.error = error;
   summary.reconstruction_error = std::sqrt(record.reconstruction_error);
-  summary.efficiency = std::sqrt((record.totals.flux + record.totals.jump) / (record.error + record.totals.jump));
+  summary.efficiency =
+      std::sqrt((record.totals.flux + record.totals.jump) / (record.error + record.totals.jump));
   summary.local_efficiency = record.local_efficiency;
   if (!summary.bound) return;
   summary.effectivity = *summary.bound / error;
   if (error > *summary.bound * (1 + 1e-3) + 1e-11 * std::sqrt(record.totals.energy))
-    summary.warnings.push_back(fmt::format("THE EXACT SOLUTION DOES NOT FIT THE DATA: the error against it, {:.3g}, exceeds the bound, {:.3g}. Check it against the "
-                                           "source, the initial value, the boundary conditions and the materials.", error, *summary.bound));
+    summary.warnings.push_back(
+        fmt::format("THE EXACT SOLUTION DOES NOT FIT THE DATA: the error against it, {:.3g}, exceeds the "
+                    "bound, {:.3g}. Check it against the "
+                    "source, the initial value, the boundary conditions and the materials.",
+                    error, *summary.bound));
 }
 
 }  // namespace
 
-Summary summarize(const Record& record, const std::set<std::string>& limits, const problem::Settings& settings, const mesh::CoarseMesh& mesh, const data::Model& model) {
+Summary summarize(const Record& record, const std::set<std::string>& limits,
+                  const problem::Settings& settings, const mesh::CoarseMesh& mesh, const data::Model& model) {
   Summary summary;
   summary.record = record;
   summary.volume = mesh.volume();
@@ -41,7 +48,10 @@ Summary summarize(const Record& record, const std::set<std::string>& limits, con
   summary.warnings = mesh.warnings;
   for (const auto& [title, regions] : boundary_titles(mesh))
     for (const int r : regions) summary.heat_through[title] += record.heat.entered[r];
-  if (record.stalls > 0) summary.warnings.push_back(fmt::format("The iterative solver stalled on {} slabs. The bound includes its error; try Solver/Method = direct.", record.stalls));
+  if (record.stalls > 0)
+    summary.warnings.push_back(fmt::format(
+        "The iterative solver stalled on {} slabs. The bound includes its error; try Solver/Method = direct.",
+        record.stalls));
   if (record.time < settings.physics.end_time) return summary;
 
   summary.bound = record.bound();
@@ -52,7 +62,8 @@ Summary summarize(const Record& record, const std::set<std::string>& limits, con
     summary.oscillation_y = model.friedrichs() * std::sqrt(record.totals.residual);
   }
   if (settings.physics.exact && settings.output.measure_error) add_errors(summary);
-  if (const auto wanted = settings.adaptivity.tolerance) summary.tolerance = *wanted * (settings.adaptivity.relative ? std::sqrt(record.totals.energy) : 1);
+  if (const auto wanted = settings.adaptivity.tolerance)
+    summary.tolerance = *wanted * (settings.adaptivity.relative ? std::sqrt(record.totals.energy) : 1);
 
   summary.status = Status::finished;
   if (!summary.bound) {
@@ -66,19 +77,39 @@ Summary summarize(const Record& record, const std::set<std::string>& limits, con
 }
 
 const char* name_of(Status status) {
-  return std::array{"finished", "above tolerance", "no bound", "interrupted", "failed"}[static_cast<int>(status)];
+  return std::array{"finished", "above tolerance", "no bound", "interrupted",
+                    "failed"}[static_cast<int>(status)];
 }
 
 std::vector<std::pair<std::string, Summary::Figure>> figures(const Summary& summary) {
   const Record& record = summary.record;
   const estimate::Totals& totals = record.totals;
   std::vector<std::pair<std::string, Summary::Figure>> all{
-      {"bound", summary.bound}, {"tolerance", summary.tolerance}, {"rms_bound", summary.rms_bound}, {"eta_X", summary.eta_x}, {"eta_Y", summary.eta_y},
-      {"flux", std::sqrt(totals.flux)}, {"jump", std::sqrt(totals.jump)}, {"oscillation", std::sqrt(totals.oscillation)}, {"oscillation_Y", summary.oscillation_y},
-      {"initial", std::sqrt(totals.initial)}, {"remainder", totals.remainder()}, {"solution_norm", std::sqrt(totals.energy)}, {"error", summary.error},
-      {"reconstruction_error", summary.reconstruction_error}, {"effectivity", summary.effectivity}, {"efficiency", summary.efficiency},
-      {"local_efficiency", summary.local_efficiency}, {"volume", summary.volume}, {"time", record.time}, {"cells", summary.cells}, {"slabs", record.slabs},
-      {"attempts", record.attempts}, {"max_dofs", record.max_dofs}, {"space_time_dofs", record.space_time_dofs}, {"max_iterations", record.max_iterations},
+      {"bound", summary.bound},
+      {"tolerance", summary.tolerance},
+      {"rms_bound", summary.rms_bound},
+      {"eta_X", summary.eta_x},
+      {"eta_Y", summary.eta_y},
+      {"flux", std::sqrt(totals.flux)},
+      {"jump", std::sqrt(totals.jump)},
+      {"oscillation", std::sqrt(totals.oscillation)},
+      {"oscillation_Y", summary.oscillation_y},
+      {"initial", std::sqrt(totals.initial)},
+      {"remainder", totals.remainder()},
+      {"solution_norm", std::sqrt(totals.energy)},
+      {"error", summary.error},
+      {"reconstruction_error", summary.reconstruction_error},
+      {"effectivity", summary.effectivity},
+      {"efficiency", summary.efficiency},
+      {"local_efficiency", summary.local_efficiency},
+      {"volume", summary.volume},
+      {"time", record.time},
+      {"cells", summary.cells},
+      {"slabs", record.slabs},
+      {"attempts", record.attempts},
+      {"max_dofs", record.max_dofs},
+      {"space_time_dofs", record.space_time_dofs},
+      {"max_iterations", record.max_iterations},
       {"ranks", parallel::size()}};
   for (auto& [name, value] : all)
     if (value && !std::isfinite(*value)) value.reset();
@@ -87,30 +118,52 @@ std::vector<std::pair<std::string, Summary::Figure>> figures(const Summary& summ
 
 std::string to_json(const Summary& summary) {
   using Json = nlohmann::ordered_json;
-  const auto number = [](Summary::Figure value) { return !value ? Json() : *value == std::floor(*value) && std::abs(*value) < 1e15 ? Json(std::lround(*value)) : Json(*value); };
+  const auto number = [](Summary::Figure value) {
+    return !value                                                    ? Json()
+           : *value == std::floor(*value) && std::abs(*value) < 1e15 ? Json(std::lround(*value))
+                                                                     : Json(*value);
+  };
   const Record& record = summary.record;
-  Json json{{"format", 1}, {"status", name_of(summary.status)}, {"reason", summary.reason.empty() ? Json() : Json(summary.reason)}};
+  Json json{{"format", 1},
+            {"status", name_of(summary.status)},
+            {"reason", summary.reason.empty() ? Json() : Json(summary.reason)}};
   for (const auto& [name, value] : figures(summary)) json[name] = number(value);
-  json["checks"] = {{"solution_jump", record.jumps.solution}, {"flux_jump", record.jumps.flux}, {"equilibration", record.equilibration}};
-  json["heat"] = {{"supplied", record.heat.supplied}, {"stored", record.heat.stored},
-                  {"entered", std::accumulate(record.heat.entered.begin(), record.heat.entered.end(), 0.0)}, {"through", summary.heat_through}};
+  json["checks"] = {{"solution_jump", record.jumps.solution},
+                    {"flux_jump", record.jumps.flux},
+                    {"equilibration", record.equilibration}};
+  json["heat"] = {{"supplied", record.heat.supplied},
+                  {"stored", record.heat.stored},
+                  {"entered", std::accumulate(record.heat.entered.begin(), record.heat.entered.end(), 0.0)},
+                  {"through", summary.heat_through}};
   const auto& [total, assemble, solve, estimate, adapt, error, output] = record.seconds;
-  json["seconds"] = {{"total", total}, {"assemble", assemble}, {"solve", solve}, {"estimate", estimate}, {"adapt", adapt}, {"error", error}, {"output", output}};
+  json["seconds"] = {{"total", total}, {"assemble", assemble}, {"solve", solve},  {"estimate", estimate},
+                     {"adapt", adapt}, {"error", error},       {"output", output}};
   json["warnings"] = summary.warnings;
   json["by_rank"] = Json::array();
-  for (const auto& [cells, messages, bytes, memory] : summary.by_rank)
-    json["by_rank"].push_back({{"cells", number(cells)}, {"messages", number(messages)}, {"bytes", number(bytes)}, {"memory", number(memory)}});
+  for (const auto& [cells, unknowns, messages, bytes, memory] : summary.by_rank)
+    json["by_rank"].push_back({{"cells", number(cells)},
+                               {"unknowns", number(unknowns)},
+                               {"messages", number(messages)},
+                               {"bytes", number(bytes)},
+                               {"memory", number(memory)}});
   return json.dump(1, ' ', false, Json::error_handler_t::replace) + "\n";
 }
 
 std::string in_words(const Summary& summary) {
   const Record& record = summary.record;
-  std::string words = fmt::format("Solved to t = {:g} in {} slabs, with at most {} unknowns in space, in {:.1f} s.\n", record.time, record.slabs, record.max_dofs, record.seconds.total);
+  std::string words =
+      fmt::format("Solved to t = {:g} in {} slabs, with at most {} unknowns in space, in {:.1f} s.\n",
+                  record.time, record.slabs, record.max_dofs, record.seconds.total);
   if (!summary.bound) return words;
   words += fmt::format("Guaranteed: the error in the energy norm is at most {}", upper(*summary.bound));
-  if (const double norm = std::sqrt(record.totals.energy); norm > 0) words += fmt::format(" ({} of the solution's norm)", upper(*summary.bound / norm));
-  words += fmt::format(".\nGuaranteed: the root-mean-square temperature error at t = {:g} is at most {} degrees.\n", record.time, upper(summary.rms_bound.value_or(HUGE_VAL)));
-  if (summary.error && *summary.error > 0) words += fmt::format("The true error is {:.2e}; the bound is {:.2f} times that.\n", *summary.error, *summary.bound / *summary.error);
+  if (const double norm = std::sqrt(record.totals.energy); norm > 0)
+    words += fmt::format(" ({} of the solution's norm)", upper(*summary.bound / norm));
+  words += fmt::format(
+      ".\nGuaranteed: the root-mean-square temperature error at t = {:g} is at most {} degrees.\n",
+      record.time, upper(summary.rms_bound.value_or(HUGE_VAL)));
+  if (summary.error && *summary.error > 0)
+    words += fmt::format("The true error is {:.2e}; the bound is {:.2f} times that.\n", *summary.error,
+                         *summary.bound / *summary.error);
   return words;
 }
 

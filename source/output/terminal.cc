@@ -1,16 +1,17 @@
 #include "equiflux/output/terminal.h"
 
+#include "equiflux/data/names.h"
+#include "equiflux/support/parallel.h"
+
 #include <unistd.h>
 
 #include <cstdio>
 
-#include "equiflux/data/names.h"
-#include "equiflux/support/parallel.h"
-
 namespace equiflux::output {
 namespace {
 
-std::string group_list(const std::vector<mesh::Region>& regions, const std::vector<long>& sizes, const char* unit) {
+std::string group_list(const std::vector<mesh::Region>& regions, const std::vector<long>& sizes,
+                       const char* unit) {
   std::string list;
   for (const auto& [title, members] : data::group_titles(regions)) {
     long size = 0;
@@ -27,7 +28,8 @@ std::string group_list(const std::vector<mesh::Region>& regions, const std::vect
 
 }  // namespace
 
-Terminal::Terminal(bool quiet) : quiet_(quiet || parallel::rank() != 0), is_interactive_(isatty(STDOUT_FILENO) != 0) {}
+Terminal::Terminal(bool quiet)
+    : quiet_(quiet || parallel::rank() != 0), is_interactive_(isatty(STDOUT_FILENO) != 0) {}
 
 void Terminal::end_progress() {
   if (line_is_open_) std::fputs("\r\033[K", stdout);
@@ -49,11 +51,15 @@ void Terminal::warn(const std::string& text) {
 void Terminal::show_progress(const Record& record, long dofs, double end_time, const char* phase) {
   const double done = record.time / end_time;
   const auto tenth = static_cast<int>(10 * done);
-  if (quiet_ || (is_interactive_ ? since_shown_.seconds() < 0.1 : since_shown_.seconds() < 10 && tenth == tenth_shown_)) return;
+  if (quiet_ ||
+      (is_interactive_ ? since_shown_.seconds() < 0.1 : since_shown_.seconds() < 10 && tenth == tenth_shown_))
+    return;
   since_shown_ = {};
   tenth_shown_ = tenth;
-  std::string line = fmt::format("{}t = {:<9.4g} {:3.0f}%  slab {}  {} unknowns", phase, record.time, 100 * done, record.slabs, dofs);
-  if (const auto bound = record.bound(); bound && record.tolerance > 0.0) line += fmt::format("  budget {:.0f}% used", 100 * square(*bound / *record.tolerance));
+  std::string line = fmt::format("{}t = {:<9.4g} {:3.0f}%  slab {}  {} unknowns", phase, record.time,
+                                 100 * done, record.slabs, dofs);
+  if (const auto bound = record.bound(); bound && record.tolerance > 0.0)
+    line += fmt::format("  budget {:.0f}% used", 100 * square(*bound / *record.tolerance));
   if (done > 0.02) line += fmt::format("  {:.0f} s left", record.seconds.total * (1 - done) / done);
   say(is_interactive_ ? line : line + "\n");
   line_is_open_ = is_interactive_;
@@ -69,10 +75,13 @@ std::string describe_mesh(const mesh::CoarseMesh& mesh) {
       if (region >= 0) ++faces[region];
     if (tree.map.quality() < worst->map.quality()) worst = &tree;
   }
-  const char* kind = std::array{"lines", "", "quadrilaterals", "triangles", "hexahedra", "tetrahedra"}[mesh.reference.key() - 2];
-  return fmt::format("Coarse mesh: {} {}, {} vertices, volume {:.10g}\nWorst cell quality: {:.3f} (1 is ideal), at element {}\nMaterials:\n{}Boundaries:\n{}",
-                     mesh.trees.size(), kind, mesh.vertices.size(), mesh.volume(), worst->map.quality(), worst->label,
-                     group_list(mesh.materials, cells, "cells"), group_list(mesh.boundaries, faces, "faces"));
+  const char* kind = std::array{
+      "lines", "", "quadrilaterals", "triangles", "hexahedra", "tetrahedra"}[mesh.reference.key() - 2];
+  return fmt::format(
+      "Coarse mesh: {} {}, {} vertices, volume {:.10g}\nWorst cell quality: {:.3f} (1 is ideal), at element "
+      "{}\nMaterials:\n{}Boundaries:\n{}",
+      mesh.trees.size(), kind, mesh.vertices.size(), mesh.volume(), worst->map.quality(), worst->label,
+      group_list(mesh.materials, cells, "cells"), group_list(mesh.boundaries, faces, "faces"));
 }
 
 }  // namespace equiflux::output

@@ -17,7 +17,9 @@ void imply_dimension(E e, S s, std::size_t dimension) {
   int& known = s.geometry.dimension;
   if (dimension < 1 || dimension > 3) e.refuse("{} coordinates are given. Give 1, 2 or 3.", dimension);
   if (known != 0 && known != static_cast<int>(dimension))
-    e.refuse("this is for dimension {}, but the Dimension is {}. Change one, and write decimals with a point.", dimension, known);
+    e.refuse(
+        "this is for dimension {}, but the Dimension is {}. Change one, and write decimals with a point.",
+        dimension, known);
   known = static_cast<int>(dimension);
 }
 
@@ -26,14 +28,17 @@ void read_shape(E e, S s) {
   g.shape = g.file.empty() ? Shape::box : Shape::file;
   if (!e.has_value()) return;
   g.shape = static_cast<Shape>(e.choice({"box", "l-shape", "fichera", "file"}));
-  if (g.shape == Shape::file && g.file.empty()) e.refuse("the shape is file, but none is named. Set Geometry/File.");
-  if (g.shape != Shape::file && !g.file.empty()) e.refuse("this contradicts Geometry/File. Remove one of them.");
+  if (g.shape == Shape::file && g.file.empty())
+    e.refuse("the shape is file, but none is named. Set Geometry/File.");
+  if (g.shape != Shape::file && !g.file.empty())
+    e.refuse("this contradicts Geometry/File. Remove one of them.");
   if (g.shape == Shape::l_shape) imply_dimension(e, s, 2);
   if (g.shape == Shape::fichera) imply_dimension(e, s, 3);
 }
 
 bool is_for_box(E e, S s) {
-  if (e.has_value() && s.geometry.shape != Shape::box) e.refuse("only a box has this entry. Remove it, or set Geometry/Shape = box.");
+  if (e.has_value() && s.geometry.shape != Shape::box)
+    e.refuse("only a box has this entry. Remove it, or set Geometry/Shape = box.");
   return e.has_value();
 }
 
@@ -44,7 +49,8 @@ void read_corners(E e, S s) {
   auto& [low, high] = s.geometry.corners;
   low = parts[0].numbers(s.definitions);
   high = parts[1].numbers(s.definitions);
-  if (low.size() != high.size()) e.refuse("the corners have {} and {} coordinates. Write decimals with a point.", low.size(), high.size());
+  if (low.size() != high.size())
+    e.refuse("the corners have {} and {} coordinates. Write decimals with a point.", low.size(), high.size());
   imply_dimension(e, s, low.size());
   for (std::size_t i = 0; i < low.size(); ++i) {
     if (low[i] == high[i]) e.refuse("the box has no extent in {}. Give opposite corners.", "xyz"[i]);
@@ -55,7 +61,8 @@ void read_corners(E e, S s) {
 void read_subdivisions(E e, S s) {
   Geometry& g = s.geometry;
   if (e.text != "1" && is_for_box(e, s))
-    for (const Entry& part : e.parts(',')) g.subdivisions.push_back(static_cast<int>(part.whole(s.definitions, 1, limits::coarse_cells)));
+    for (const Entry& part : e.parts(','))
+      g.subdivisions.push_back(static_cast<int>(part.whole(s.definitions, 1, limits::coarse_cells)));
   if (g.subdivisions.size() > 1) imply_dimension(e, s, g.subdivisions.size());
   if (g.shape != Shape::box) return;
   if (g.dimension == 0) g.dimension = 2;
@@ -65,7 +72,8 @@ void read_subdivisions(E e, S s) {
   double cells = 1;
   for (const int n : g.subdivisions) cells *= n;
   if (cells > limits::coarse_cells)
-    e.refuse("{:g} coarse cells exceed the limit of {}. Use Discretization/Refinement level instead.", cells, limits::coarse_cells);
+    e.refuse("{:g} coarse cells exceed the limit of {}. Use Discretization/Refinement level instead.", cells,
+             limits::coarse_cells);
 }
 
 void read_definitions(E e, S s) {
@@ -87,7 +95,8 @@ std::vector<double> read_times(E e, S s) {
   const double end = s.physics.end_time;
   for (double& t : times) {
     if (std::abs(t - end) <= limits::shortest_step * end) t = end;
-    if (t < 0 || t > end) e.refuse("{:g} is not between 0 and the End time, {:g}. Write decimals with a point.", t, end);
+    if (t < 0 || t > end)
+      e.refuse("{:g} is not between 0 and the End time, {:g}. Write decimals with a point.", t, end);
   }
   std::sort(times.begin(), times.end());
   times.erase(std::unique(times.begin(), times.end()), times.end());
@@ -127,16 +136,19 @@ void read_study(E e, S s) {
   if (!e.has_value()) return;
   for (const Entry& part : e.parts(';')) {
     const std::size_t colon = part.text.find(':');
-    if (colon == std::string::npos) e.refuse("\"{}\" has no colon. Write Section/Key: value, value.", text::excerpt(part.text));
+    if (colon == std::string::npos)
+      e.refuse("\"{}\" has no colon. Write Section/Key: value, value.", text::excerpt(part.text));
     Variation variation{declarations()[find_declaration(part.text.substr(0, colon), e.label())].key, {}};
-    if (variation.key == e.key || variation.key == "Output/Directory") e.refuse("{} cannot be varied. Remove it.", variation.key);
+    if (variation.key == e.key || variation.key == "Output/Directory")
+      e.refuse("{} cannot be varied. Remove it.", variation.key);
     for (const Entry& value : Entry{e.key, part.text.substr(colon + 1), e.origin}.parts(',')) {
       const bool quoted = value.text.size() > 1 && value.text.front() == '"';
       variation.values.push_back(quoted ? value.text.substr(1, value.text.size() - 2) : value.text);
     }
     const std::size_t runs = (s.study.empty() ? variation : s.study[0]).values.size();
     if (variation.values.size() != runs || runs == 0 || runs > limits::study_runs)
-      e.refuse("{} has {} values. Give every key the same number, from 1 to {}.", variation.key, variation.values.size(), limits::study_runs);
+      e.refuse("{} has {} values. Give every key the same number, from 1 to {}.", variation.key,
+               variation.values.size(), limits::study_runs);
     s.study.push_back(std::move(variation));
   }
 }
@@ -149,7 +161,8 @@ Adaptation adaptation(E e) {
 
 const std::vector<Declaration>& declarations() {
   static const std::vector<Declaration> table = {
-      {"Problem/Definitions", "", "Named formulas for use in all others, as in `r = sqrt(x^2+y^2); k = 1/3`.", read_definitions},
+      {"Problem/Definitions", "", "Named formulas for use in all others, as in `r = sqrt(x^2+y^2); k = 1/3`.",
+       read_definitions},
       {"Dimension", "automatic", "1, 2 or 3. Automatic: that of the shape or mesh, else 2.",
        [](E e, S s) {
          s.geometry.dimension = e.has_value() ? static_cast<int>(e.whole(s.definitions, 1, 3)) : 0;
@@ -161,44 +174,68 @@ const std::vector<Declaration>& declarations() {
          s.geometry.file_entry = e;
        }},
       {"Geometry/Shape", "automatic",
-       "`box`; `l-shape`, the square (-1,1)^2 without x>0, y<0; `fichera`, the cube (-1,1)^3 without its positive octant; or `file`. Automatic: `file` if one is named, else `box`.",
+       "`box`; `l-shape`, the square (-1,1)^2 without x>0, y<0; `fichera`, the cube (-1,1)^3 without its "
+       "positive octant; or `file`. Automatic: `file` if one is named, else `box`.",
        read_shape},
-      {"Geometry/Corners", "", "Two opposite corners of a box, as in `0, 0 : 3, 1`. Unset: the unit box.", read_corners},
-      {"Geometry/Subdivisions", "1", "A box's coarse cells in each direction, as in `3, 1`.", read_subdivisions},
-      {"Geometry/Cells", "as given", "`as given`; or `simplices` or `hypercubes` to split the cells into that kind.",
-       [](E e, S s) { s.geometry.cells = static_cast<Cells>(e.choice({"as given", "simplices", "hypercubes"})); }},
-      {"Problem/End time", "1", "The run goes from t = 0 to this time.", [](E e, S s) { s.physics.end_time = e.positive(s.definitions); }},
-      {"Problem/Exact solution", "", "If given, the true error is measured and unset data are derived from it.",
+      {"Geometry/Corners", "", "Two opposite corners of a box, as in `0, 0 : 3, 1`. Unset: the unit box.",
+       read_corners},
+      {"Geometry/Subdivisions", "1", "A box's coarse cells in each direction, as in `3, 1`.",
+       read_subdivisions},
+      {"Geometry/Cells", "as given",
+       "`as given`; or `simplices` or `hypercubes` to split the cells into that kind.",
+       [](E e, S s) {
+         s.geometry.cells = static_cast<Cells>(e.choice({"as given", "simplices", "hypercubes"}));
+       }},
+      {"Problem/End time", "1", "The run goes from t = 0 to this time.",
+       [](E e, S s) { s.physics.end_time = e.positive(s.definitions); }},
+      {"Problem/Exact solution", "",
+       "If given, the true error is measured and unset data are derived from it.",
        [](E e, S s) {
          if (e.has_value()) s.physics.exact = program(e, s, 0);
        }},
-      {"Problem/Source", "", "Heat supplied per volume and time: a formula, or one for each material, as in `wire: 5; insulation: 0`. Unset: derived, else 0.",
+      {"Problem/Source", "",
+       "Heat supplied per volume and time: a formula, or one for each material, as in `wire: 5; insulation: "
+       "0`. Unset: derived, else 0.",
        read_by_name<&Physics::source>},
-      {"Problem/Initial value", "", "The temperature at t = 0, like the source.", read_by_name<&Physics::initial_value>},
-      {"Problem/Conductivity", "1", "A formula, or one for each material; constant on each coarse cell.", read_by_name<&Physics::conductivity>},
-      {"Problem/Heat capacity", "1", "Per volume (density times specific heat), like the conductivity.", read_by_name<&Physics::heat_capacity>},
+      {"Problem/Initial value", "", "The temperature at t = 0, like the source.",
+       read_by_name<&Physics::initial_value>},
+      {"Problem/Conductivity", "1", "A formula, or one for each material; constant on each coarse cell.",
+       read_by_name<&Physics::conductivity>},
+      {"Problem/Heat capacity", "1", "Per volume (density times specific heat), like the conductivity.",
+       read_by_name<&Physics::heat_capacity>},
       {"Problem/Breakpoints", "", "Times at which a slab must end, as in `0.2, 0.5`.", read_breakpoints},
       {"Boundary/Temperature", "",
-       "By boundary name, as in `xmin: 0; xmax: 100*sin(t)`; the value `exact` is derived. With no Boundary entry the whole boundary has the exact solution's temperature, else 0; otherwise faces not named are insulated.",
+       "By boundary name, as in `xmin: 0; xmax: 100*sin(t)`; the value `exact` is derived. With no Boundary "
+       "entry the whole boundary has the exact solution's temperature, else 0; otherwise faces not named are "
+       "insulated.",
        read_by_name<&Physics::temperature>},
-      {"Boundary/Heat flux", "", "Heat entering per area and time, by boundary name.", read_by_name<&Physics::heat_flux>},
-      {"Boundary/Transfer coefficient", "", "Of convection, by boundary name; constant in time and on each coarse face.",
+      {"Boundary/Heat flux", "", "Heat entering per area and time, by boundary name.",
+       read_by_name<&Physics::heat_flux>},
+      {"Boundary/Transfer coefficient", "",
+       "Of convection, by boundary name; constant in time and on each coarse face.",
        read_by_name<&Physics::transfer_coefficient>},
-      {"Boundary/Ambient temperature", "", "Of convection, for each boundary that has a transfer coefficient.",
+      {"Boundary/Ambient temperature", "",
+       "Of convection, for each boundary that has a transfer coefficient.",
        read_by_name<&Physics::ambient_temperature>},
       {"Discretization/Refinement level", "automatic",
-       "A formula: from the coarse mesh down, a cell splits while its level is below the value at its centre. Automatic: 0 for a mesh file, else 2.",
+       "A formula: from the coarse mesh down, a cell splits while its level is below the value at its "
+       "centre. Automatic: 0 for a mesh file, else 2.",
        [](E e, S s) { s.discretization.level = program(e, s, s.geometry.shape == Shape::file ? 0 : 2); }},
       {"Discretization/Space degree", "2", "A formula, taken at each cell's centre and rounded; 1 to 12.",
        [](E e, S s) { s.discretization.space_degree = program(e, s, 2); }},
       {"Discretization/Time degree", "1", "A formula in t, rounded; 0 to 10.",
        [](E e, S s) {
          s.discretization.time_degree = program(e, s, 1);
-         if (s.discretization.time_degree.expression().depends_on(formula::space_mask)) e.refuse("a slab has one degree in time. Use only t.");
+         if (s.discretization.time_degree.expression().depends_on(formula::space_mask))
+           e.refuse("a slab has one degree in time. Use only t.");
        }},
-      {"Discretization/Time steps", "automatic", "The number of equal steps. Automatic: 16, unless Time points are given.",
-       [](E e, S s) { s.discretization.steps = e.has_value() ? e.whole(s.definitions, 1, limits::steps) : 16; }},
-      {"Discretization/Time points", "", "The ends of the steps, as in `0, 0.1, 0.5, 1`, instead of Time steps.", read_time_points},
+      {"Discretization/Time steps", "automatic",
+       "The number of equal steps. Automatic: 16, unless Time points are given.",
+       [](E e, S s) {
+         s.discretization.steps = e.has_value() ? e.whole(s.definitions, 1, limits::steps) : 16;
+       }},
+      {"Discretization/Time points", "",
+       "The ends of the steps, as in `0, 0.1, 0.5, 1`, instead of Time steps.", read_time_points},
       {"Discretization/Quadrature tolerance", "automatic",
        "The relative accuracy of the integrals of data. Automatic: what leaves the bound nearly unchanged.",
        [](E e, S s) { s.discretization.quadrature_tolerance = fraction(e, s); }},
@@ -206,40 +243,53 @@ const std::vector<Declaration>& declarations() {
        [](E e, S s) {
          if (e.has_value()) s.adaptivity.tolerance = e.positive(s.definitions);
        }},
-      {"Adaptivity/Relative tolerance", "none", "Adapt until bound / solution_norm is below this value, instead of Tolerance.",
+      {"Adaptivity/Relative tolerance", "none",
+       "Adapt until bound / solution_norm is below this value, instead of Tolerance.",
        [](E e, S s) {
          s.adaptivity.relative = e.has_value();
          if (e.has_value()) s.adaptivity.tolerance = e.positive(s.definitions);
        }},
-      {"Adaptivity/Space", "hp", "`hp` adapts cells and their degrees, `h` only cells, `none` neither.", [](E e, S s) { s.adaptivity.space = adaptation(e); }},
-      {"Adaptivity/Time", "hp", "`hp` adapts steps and their degrees, `h` only steps, `none` neither.", [](E e, S s) { s.adaptivity.time = adaptation(e); }},
+      {"Adaptivity/Space", "hp", "`hp` adapts cells and their degrees, `h` only cells, `none` neither.",
+       [](E e, S s) { s.adaptivity.space = adaptation(e); }},
+      {"Adaptivity/Time", "hp", "`hp` adapts steps and their degrees, `h` only steps, `none` neither.",
+       [](E e, S s) { s.adaptivity.time = adaptation(e); }},
       {"Adaptivity/Maximum DoFs", "1000000", "Adaptivity refines no slab's space beyond this dimension.",
        [](E e, S s) { s.adaptivity.maximum_dofs = e.whole(s.definitions, 1, limits::unknowns); }},
       {"Solver/Method", "auto", "`direct`, `iterative`, or `auto` to choose by the slab's size.",
-       [](E e, S s) { s.solver.method = static_cast<Method>(e.choice({"auto", "direct", "iterative", "automatic"}) % 3); }},
-      {"Solver/Tolerance", "automatic", "A relative residual. Automatic: iterate until the solver's share of the bound is small.",
+       [](E e, S s) {
+         s.solver.method = static_cast<Method>(e.choice({"auto", "direct", "iterative", "automatic"}) % 3);
+       }},
+      {"Solver/Tolerance", "automatic",
+       "A relative residual. Automatic: iterate until the solver's share of the bound is small.",
        [](E e, S s) { s.solver.tolerance = fraction(e, s); }},
-      {"Study/Vary", "", "One run for each column of values, as in `Discretization/Refinement level: 2, 3; Discretization/Time steps: 4, 8`. Put a value that has commas in quotes.",
+      {"Study/Vary", "",
+       "One run for each column of values, as in `Discretization/Refinement level: 2, 3; Discretization/Time "
+       "steps: 4, 8`. Put a value that has commas in quotes.",
        read_study},
       {"Output/Directory", "output", "Where results go. The default lies in the working directory.",
        [](E e, S s) {
          if (e.text.empty()) e.refuse("the name is empty. Name a folder.");
          s.output.directory = e.text;
        }},
-      {"Output/Times", "", "Times at which fields and probes are also written, as in `0.1, 0.5`.", [](E e, S s) { s.output.times = read_times(e, s); }},
-      {"Output/Fields", "every slab", "When ParaView files are written: `every slab`, `none`, or only at the output `times`.",
+      {"Output/Times", "", "Times at which fields and probes are also written, as in `0.1, 0.5`.",
+       [](E e, S s) { s.output.times = read_times(e, s); }},
+      {"Output/Fields", "every slab",
+       "When ParaView files are written: `every slab`, `none`, or only at the output `times`.",
        [](E e, S s) {
          s.output.fields = static_cast<Fields>(e.choice({"every slab", "none", "times"}));
-         if (s.output.fields == Fields::times && s.output.times.empty()) e.refuse("no times are given. Set Output/Times.");
+         if (s.output.fields == Fields::times && s.output.times.empty())
+           e.refuse("no times are given. Set Output/Times.");
        }},
       {"Output/Probes", "", "Points whose temperatures go to probes.csv, as in `0.5, 0.5; 0.2, 0.1`.",
        [](E e, S s) {
          for (const Entry& point : e.parts(';')) s.output.probes.push_back(point.numbers(s.definitions));
          s.output.probes_entry = e;
        }},
-      {"Output/Measure error", "true", "Whether to measure the error against the exact solution, if there is one.",
+      {"Output/Measure error", "true",
+       "Whether to measure the error against the exact solution, if there is one.",
        [](E e, S s) { s.output.measure_error = e.truth(); }},
-      {"Output/Checkpoint interval", "300", "Seconds of wall time between checkpoints; 0 is after every slab.",
+      {"Output/Checkpoint interval", "300",
+       "Seconds of wall time between checkpoints; 0 is after every slab.",
        [](E e, S s) {
          s.output.checkpoint_interval = e.number(s.definitions);
          if (s.output.checkpoint_interval < 0) e.refuse("the interval is negative. Give 0 or more seconds.");
@@ -256,17 +306,19 @@ std::size_t find_declaration(std::string_view key, const std::string& place) {
   for (const Declaration& declaration : declarations()) {
     const std::string known = text::folded(declaration.key);
     if (known == wanted) return keys.size();
-    if (advice.empty() && known.substr(known.rfind('/') + 1) == last_part) advice = fmt::format(" Did you mean \"{}\"?", declaration.key);
+    if (advice.empty() && known.substr(known.rfind('/') + 1) == last_part)
+      advice = fmt::format(" Did you mean \"{}\"?", declaration.key);
     keys.emplace_back(declaration.key);
   }
-  refuse("{}: there is no parameter \"{}\".{}\nequiflux --print-parameters lists them all.", place, text::excerpt(text::trim(key)),
-         advice.empty() ? text::suggestion(wanted, keys) : advice);
+  refuse("{}: there is no parameter \"{}\".{}\nequiflux --print-parameters lists them all.", place,
+         text::excerpt(text::trim(key)), advice.empty() ? text::suggestion(wanted, keys) : advice);
 }
 
 std::string parameter_table() {
   std::map<std::string, std::string> rows;
   for (const auto& [key, value, help, read] : declarations())
-    rows[key] = fmt::format("| `{}` | {} | {} |\n", key, *value == '\0' ? "" : fmt::format("`{}`", value), help);
+    rows[key] =
+        fmt::format("| `{}` | {} | {} |\n", key, *value == '\0' ? "" : fmt::format("`{}`", value), help);
   std::string table = "| key | default | meaning |\n|---|---|---|\n";
   for (const auto& row : rows) table += row.second;
   return table;

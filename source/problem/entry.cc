@@ -10,7 +10,8 @@ namespace equiflux::problem {
 namespace {
 
 std::string unquoted(const std::string& name) {
-  return name.size() > 1 && name.front() == '"' && name.back() == '"' ? name.substr(1, name.size() - 2) : name;
+  return name.size() > 1 && name.front() == '"' && name.back() == '"' ? name.substr(1, name.size() - 2)
+                                                                      : name;
 }
 
 /// The colon that ends a name, as opposed to that of `a ? b : c`.
@@ -72,7 +73,8 @@ std::vector<double> Entry::numbers(const formula::Definitions& names) const {
 int Entry::choice(const std::vector<std::string>& options) const {
   const auto found = std::find(options.begin(), options.end(), text::folded(unquoted(text::plain(text))));
   if (found == options.end())
-    refuse("\"{}\" is not one of: {}.{}", text::excerpt(text), text::join(options, ", "), text::suggestion(text, options));
+    refuse("\"{}\" is not one of: {}.{}", text::excerpt(text), text::join(options, ", "),
+           text::suggestion(text, options));
   return static_cast<int>(found - options.begin());
 }
 

@@ -3,9 +3,8 @@
 #include "equiflux/problem/parameters.h"
 #include "equiflux/support/text.h"
 
-#include <deal.II/base/parameter_handler.h>
-
 #include <boost/algorithm/string/replace.hpp>
+#include <deal.II/base/parameter_handler.h>
 
 #include <sstream>
 
@@ -17,12 +16,14 @@ std::string Parameters::printed() const {
     const Declaration& declaration = declarations()[i];
     const std::vector<std::string> path = text::split(declaration.key, '/');
     if (path.size() > 1) handler.enter_subsection(path[0]);
-    handler.declare_entry(path.back(), declaration.default_value, dealii::Patterns::Anything(), declaration.help);
+    handler.declare_entry(path.back(), declaration.default_value, dealii::Patterns::Anything(),
+                          declaration.help);
     handler.set(path.back(), boost::replace_all_copy(entries_[i].text, "#", "\\#"));
     if (path.size() > 1) handler.leave_subsection();
   }
   std::ostringstream out;
-  handler.print_parameters(out, dealii::ParameterHandler::PRM | dealii::ParameterHandler::KeepDeclarationOrder);
+  handler.print_parameters(out,
+                           dealii::ParameterHandler::PRM | dealii::ParameterHandler::KeepDeclarationOrder);
   return out.str();
 }
 

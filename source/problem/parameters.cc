@@ -43,14 +43,16 @@ std::string without_comment(const std::string& line, bool in_words) {
 }
 
 files::Path path_from(std::string typed, const files::Path& folder) {
-  if (typed.size() > 1 && typed.front() == '"' && typed.back() == '"') typed = typed.substr(1, typed.size() - 2);
+  if (typed.size() > 1 && typed.front() == '"' && typed.back() == '"')
+    typed = typed.substr(1, typed.size() - 2);
   std::error_code error;
   if (!std::filesystem::exists(folder / typed, error)) std::replace(typed.begin(), typed.end(), '\\', '/');
   return typed.empty() ? files::Path() : folder / typed;
 }
 
 void check_section(const std::string& name, const std::vector<std::string>& open, const std::string& place) {
-  if (!open.empty()) refuse("{}: subsection {} is still open. Close it with a line that says end.", place, open.back());
+  if (!open.empty())
+    refuse("{}: subsection {} is still open. Close it with a line that says end.", place, open.back());
   std::vector<std::string> known;
   for (const Declaration& declaration : declarations()) {
     const std::vector<std::string> parts = text::split(declaration.key, '/');
@@ -65,7 +67,8 @@ void check_section(const std::string& name, const std::vector<std::string>& open
 }  // namespace
 
 Parameters::Parameters() {
-  for (const Declaration& declaration : declarations()) entries_.push_back({declaration.key, declaration.default_value, {}});
+  for (const Declaration& declaration : declarations())
+    entries_.push_back({declaration.key, declaration.default_value, {}});
 }
 
 void Parameters::read_file(const files::Path& path) {
@@ -97,7 +100,8 @@ void Parameters::read_text(const std::string& content, const files::Path& path, 
       const std::string value = is_path(earlier.key) ? without_comment(line.substr(line.find('=') + 1), true)
                                                      : text::trim(rest.substr(rest.find('=') + 1));
       set(key, value, place, path.parent_path());
-      if (source_of(earlier.origin) == path.string() && entries_[find_declaration(key, place)].text != earlier.text)
+      if (source_of(earlier.origin) == path.string() &&
+          entries_[find_declaration(key, place)].text != earlier.text)
         refuse("{}: {} has another value at {}. Keep one.", place, earlier.key, earlier.origin);
     } else if (word == "include" && depth == 0) {
       const files::Path other = path_from(rest, path.parent_path());
@@ -105,23 +109,29 @@ void Parameters::read_text(const std::string& content, const files::Path& path, 
     } else if (word == "include") {
       refuse("{}: an included file cannot include another. Include both from the main file.", place);
     } else {
-      refuse("{}: \"{}\" is not understood. A line is one of: set KEY = VALUE, subsection NAME, end.", place, text::excerpt(statement));
+      refuse("{}: \"{}\" is not understood. A line is one of: set KEY = VALUE, subsection NAME, end.", place,
+             text::excerpt(statement));
     }
   }
-  if (!open.empty()) refuse("{}:{}: subsection {} is not closed. Add a line that says end.", path.string(), lines.size(), open.back());
+  if (!open.empty())
+    refuse("{}:{}: subsection {} is not closed. Add a line that says end.", path.string(), lines.size(),
+           open.back());
 }
 
 void Parameters::assign(const std::string& assignment) {
   const std::size_t sign = assignment.find('=');
-  if (sign == std::string::npos) refuse("--set: \"{}\" has no =. Write --set 'Section/Key=value'.", text::excerpt(assignment));
+  if (sign == std::string::npos)
+    refuse("--set: \"{}\" has no =. Write --set 'Section/Key=value'.", text::excerpt(assignment));
   set(text::plain(assignment.substr(0, sign)), assignment.substr(sign + 1), "--set");
 }
 
-void Parameters::set(std::string_view key, const std::string& value, const std::string& origin, const files::Path& folder) {
+void Parameters::set(std::string_view key, const std::string& value, const std::string& origin,
+                     const files::Path& folder) {
   Entry& entry = entries_[find_declaration(key, origin)];
   entry.origin = origin;
   entry.text = text::trim(value);
-  std::replace_if(entry.text.begin(), entry.text.end(), [](char c) { return c == '\n' || c == '\r'; }, ' ');
+  std::replace_if(
+      entry.text.begin(), entry.text.end(), [](char c) { return c == '\n' || c == '\r'; }, ' ');
   if (is_path(entry.key)) {
     if (entry.text.rfind("\u00a0", 0) == 0) entry.text = text::trim(entry.text.substr(2));
     entry.text = path_from(entry.text, folder).string();

@@ -1,9 +1,9 @@
 #include "equiflux/run/command_line.h"
 
-#include <CLI/CLI.hpp>
-
 #include "equiflux/problem/declarations.h"
 #include "equiflux/problem/parameters.h"
+
+#include <CLI/CLI.hpp>
 
 namespace equiflux::run {
 
@@ -13,18 +13,23 @@ std::variant<Command, int> read_command_line(int argc, const char* const* argv) 
   bool print_table = false;
   CLI::App app("Solves the heat equation with a guaranteed bound on the error.", "equiflux");
   app.add_option("file", command.file, "The parameter file")->type_name("FILE.prm");
-  app.add_option("--set", command.assignments, "Overrides a parameter; may be repeated")->type_name("'Section/Key=value'")->allow_extra_args(false);
+  app.add_option("--set", command.assignments, "Overrides a parameter; may be repeated")
+      ->type_name("'Section/Key=value'")
+      ->allow_extra_args(false);
   app.add_option("--output", command.output, "The folder for the results")->type_name("DIR");
   app.add_flag("--resume", command.resume, "Goes on from the checkpoint in that folder");
   app.add_flag("--check", command.check, "Checks the input, describes the mesh and solves nothing");
   app.add_flag("--quiet", command.quiet, "Prints only warnings and errors");
-  app.add_flag("--print-parameters", print_parameters, "Prints a parameter file with all defaults and their meaning");
+  app.add_flag("--print-parameters", print_parameters,
+               "Prints a parameter file with all defaults and their meaning");
   app.add_flag("--print-parameter-table", print_table)->group("");
   app.set_version_flag("--version", "equiflux " EQUIFLUX_VERSION);
-  app.footer("Exit codes: 0 finished, 1 failure, 2 bad input, 3 tolerance missed or no bound, 128+n signal n.");
+  app.footer(
+      "Exit codes: 0 finished, 1 failure, 2 bad input, 3 tolerance missed or no bound, 128+n signal n.");
   try {
     app.parse(argc, argv);
-    if (command.file.empty() && !print_parameters && !print_table) throw CLI::RequiredError("A parameter file");
+    if (command.file.empty() && !print_parameters && !print_table)
+      throw CLI::RequiredError("A parameter file");
   } catch (const CLI::ParseError& error) {
     const char* rank = std::getenv("OMPI_COMM_WORLD_RANK");
     if (rank == nullptr || std::string(rank) == "0") app.exit(error);

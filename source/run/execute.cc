@@ -9,7 +9,8 @@ namespace {
 int check(const problem::Parameters& parameters) {
   output::Terminal terminal(false);
   std::string description;
-  for (const problem::Parameters& run : parameters.settings().study.empty() ? std::vector{parameters} : study_runs(parameters)) {
+  for (const problem::Parameters& run :
+       parameters.settings().study.empty() ? std::vector{parameters} : study_runs(parameters)) {
     const Simulation simulation(run, terminal);
     if (description.empty()) description = output::describe_mesh(simulation.coarse_mesh());
   }
@@ -24,11 +25,15 @@ int simulate(const problem::Parameters& parameters, bool resume, output::Termina
     terminal.warn(summary.reason);
     return 128 + caught_signal();
   }
-  terminal.say(fmt::format("Results are in {}.\n{}", parameters.settings().output.directory.string(), in_words(summary)));
-  for (std::size_t w = simulation.coarse_mesh().warnings.size(); w < summary.warnings.size(); ++w) terminal.warn("Warning: " + summary.warnings[w]);
-  if (summary.status == output::Status::no_bound) terminal.warn(fmt::format("No bound is claimed: {}.", summary.reason));
+  terminal.say(fmt::format("Results are in {}.\n{}", parameters.settings().output.directory.string(),
+                           in_words(summary)));
+  for (std::size_t w = simulation.coarse_mesh().warnings.size(); w < summary.warnings.size(); ++w)
+    terminal.warn("Warning: " + summary.warnings[w]);
+  if (summary.status == output::Status::no_bound)
+    terminal.warn(fmt::format("No bound is claimed: {}.", summary.reason));
   if (summary.status == output::Status::above_tolerance)
-    terminal.warn(fmt::format("The bound, {:.3g}, misses the tolerance, {:.3g}. The limit was: {}.", summary.bound.value_or(0), summary.tolerance.value_or(0), summary.reason));
+    terminal.warn(fmt::format("The bound, {:.3g}, misses the tolerance, {:.3g}. The limit was: {}.",
+                              summary.bound.value_or(0), summary.tolerance.value_or(0), summary.reason));
   return summary.exit_code();
 }
 
@@ -43,13 +48,17 @@ int execute(const Command& command) {
 
   const problem::Settings settings = parameters.settings();
   const output::Folder folder(settings.output.directory);
-  if (std::error_code error; std::filesystem::equivalent(command.file, folder.path() / "parameters.prm", error) && !folder.owns(command.file))
-    refuse("{} would be overwritten by the results. Rename it, or choose another folder with --output.", command.file);
+  if (std::error_code error;
+      std::filesystem::equivalent(command.file, folder.path() / "parameters.prm", error) &&
+      !folder.owns(command.file))
+    refuse("{} would be overwritten by the results. Rename it, or choose another folder with --output.",
+           command.file);
 
   output::Terminal terminal(command.quiet);
   catch_signals();
   try {
-    return settings.study.empty() ? simulate(parameters, command.resume, terminal) : run_study(parameters, command.resume, terminal);
+    return settings.study.empty() ? simulate(parameters, command.resume, terminal)
+                                  : run_study(parameters, command.resume, terminal);
   } catch (...) {
     terminal.end_progress();
     throw;

@@ -1,5 +1,10 @@
 #include "equiflux/run/process.h"
 
+#include "equiflux/support/error.h"
+#include "equiflux/support/parallel.h"
+#include "equiflux/support/stopwatch.h"
+
+#include <deal.II/base/mpi.h>
 #include <malloc.h>
 #include <mpi.h>
 #include <sys/resource.h>
@@ -9,12 +14,6 @@
 #include <optional>
 #include <thread>
 
-#include <deal.II/base/mpi.h>
-
-#include "equiflux/support/error.h"
-#include "equiflux/support/parallel.h"
-#include "equiflux/support/stopwatch.h"
-
 namespace equiflux::run {
 namespace {
 
@@ -23,14 +22,17 @@ MPI_Comm for_errors = MPI_COMM_NULL;
 volatile std::sig_atomic_t noted_signal = 0;
 
 bool has_launcher() {
-  return std::getenv("OMPI_COMM_WORLD_SIZE") != nullptr || std::getenv("PMIX_RANK") != nullptr || std::getenv("PMI_RANK") != nullptr;
+  return std::getenv("OMPI_COMM_WORLD_SIZE") != nullptr || std::getenv("PMIX_RANK") != nullptr ||
+         std::getenv("PMI_RANK") != nullptr;
 }
 
 bool all_ranks_arrive() {
   MPI_Request barrier = MPI_REQUEST_NULL;
   MPI_Ibarrier(for_errors, &barrier);
   int done = 0;
-  for (const Stopwatch watch; done == 0 && watch.seconds() < 5; std::this_thread::sleep_for(std::chrono::milliseconds(1))) MPI_Test(&barrier, &done, MPI_STATUS_IGNORE);
+  for (const Stopwatch watch; done == 0 && watch.seconds() < 5;
+       std::this_thread::sleep_for(std::chrono::milliseconds(1)))
+    MPI_Test(&barrier, &done, MPI_STATUS_IGNORE);
   return done != 0;
 }
 
@@ -39,8 +41,12 @@ bool all_ranks_arrive() {
 Process::Process(int& argc, char**& argv) {
   // Alone, Open MPI need not start its daemon, look for networks or survey the hardware.
   if (!has_launcher())
-    for (const auto& [name, value] : {std::pair{"OMPI_MCA_ess_singleton_isolated", "1"}, {"OMPI_MCA_pml", "ob1"}, {"OMPI_MCA_btl", "self"}, {"OMPI_MCA_osc", "pt2pt"},
-                                      {"OMPI_MCA_coll", "basic,libnbc,self"}, {"HWLOC_COMPONENTS", "-pci,-opencl,-gl,-x86,-linuxio"}})
+    for (const auto& [name, value] : {std::pair{"OMPI_MCA_ess_singleton_isolated", "1"},
+                                      {"OMPI_MCA_pml", "ob1"},
+                                      {"OMPI_MCA_btl", "self"},
+                                      {"OMPI_MCA_osc", "pt2pt"},
+                                      {"OMPI_MCA_coll", "basic,libnbc,self"},
+                                      {"HWLOC_COMPONENTS", "-pci,-opencl,-gl,-x86,-linuxio"}})
       setenv(name, value, 0);
   // Each slab allocates and frees the same large arrays. Keeping them spares the page faults.
   mallopt(M_MMAP_THRESHOLD, 32 << 20);
@@ -58,7 +64,11 @@ Process::~Process() {
 int Process::report(const std::exception& error) {
   const bool is_alone = parallel::size() > 1 && !all_ranks_arrive();
   const bool lacks_memory = dynamic_cast<const std::bad_alloc*>(&error) != nullptr;
-  if (is_alone || parallel::rank() == 0) fmt::print(stderr, "{}\n", lacks_memory ? "Out of memory. Use a coarser mesh, a lower Adaptivity/Maximum DoFs, or more machines." : error.what());
+  if (is_alone || parallel::rank() == 0)
+    fmt::print(stderr, "{}\n",
+               lacks_memory
+                   ? "Out of memory. Use a coarser mesh, a lower Adaptivity/Maximum DoFs, or more machines."
+                   : error.what());
   if (is_alone) MPI_Abort(MPI_COMM_WORLD, exit_code_for(error));
   return exit_code_for(error);
 }

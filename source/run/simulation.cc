@@ -13,15 +13,18 @@ namespace {
 void check_size(const problem::Settings& settings, const mesh::CoarseMesh& coarse) {
   const problem::Discretization& formulas = settings.discretization;
   const double memory = parallel::memory_per_rank() * parallel::size();
-  const auto varies = [](const formula::Program& program) { return program.expression().depends_on(formula::time_mask); };
-  const int samples = varies(formulas.level) || varies(formulas.space_degree) || varies(formulas.time_degree) ? 8 : 0;
+  const int samples =
+      formulas.mesh_moves() || formulas.time_degree.expression().depends_on(formula::time_mask) ? 8 : 0;
   for (int n = 0; n <= samples; ++n) {
-    const basis::Step step = adapt::prescribed_step(settings, settings.physics.end_time * std::max(n - 0.01, 0.0) / 8);
+    const basis::Step step =
+        adapt::prescribed_step(settings, settings.physics.end_time * std::max(n - 0.01, 0.0) / 8);
     const mesh::SizeEstimate size = mesh::estimate_size(coarse, formulas, n == 0 ? 0 : step.end);
     const double bytes = 2500 * size.cells + 8.0 * (3 + 1.5 * coarse.dim()) * size.modes * step.modes();
     if (size.cells > limits::cells || bytes > memory)
-      refuse("{}: the mesh would have {:.2g} cells and need {:.2g} GB; the limits are {:.2g} cells and the {:.3g} GB of memory at hand.\nLower the level or the degrees, or use more machines.",
-             formulas.level.label(), size.cells, bytes / 1e9, static_cast<double>(limits::cells), memory / 1e9);
+      refuse(
+          "{}: the mesh would have {:.2g} cells and need {:.2g} GB; the limits are {:.2g} cells and the "
+          "{:.3g} GB of memory at hand.\nLower the level or the degrees, or use more machines.",
+          formulas.level.label(), size.cells, bytes / 1e9, static_cast<double>(limits::cells), memory / 1e9);
   }
 }
 
@@ -30,7 +33,10 @@ std::unique_ptr<mesh::Forest> plant(const problem::Settings& settings) {
   double cells = 1;
   for (const int n : parts) cells *= n;
   if (const double memory = parallel::memory_per_rank(); 6000 * cells > memory)
-    refuse("Geometry/Subdivisions: {:g} coarse cells need more than the {:.3g} GB of memory that a rank has. Use Discretization/Refinement level instead.", cells, memory / 1e9);
+    refuse(
+        "Geometry/Subdivisions: {:g} coarse cells need more than the {:.3g} GB of memory that a rank has. "
+        "Use Discretization/Refinement level instead.",
+        cells, memory / 1e9);
   mesh::CoarseMesh coarse;
   parallel::together([&] { coarse = mesh::make_coarse_mesh(settings.geometry); });
   check_size(settings, coarse);
@@ -41,19 +47,25 @@ std::unique_ptr<mesh::Forest> plant(const problem::Settings& settings) {
 
 std::string repeatable(problem::Parameters parameters) {
   const problem::Settings settings = parameters.settings();
-  if (!settings.geometry.file.empty()) parameters.set("Geometry/File", std::filesystem::absolute(settings.geometry.file).lexically_normal().string(), "--set");
+  if (!settings.geometry.file.empty())
+    parameters.set("Geometry/File",
+                   std::filesystem::absolute(settings.geometry.file).lexically_normal().string(), "--set");
   parameters.set("Output/Directory", ".", "--set");
   return parameters.printed();
 }
 
 Simulation::Simulation(const problem::Parameters& parameters, output::Terminal& terminal)
-    : parameters_(parameters), terminal_(terminal), settings_(parameters.settings()), forest_(plant(settings_)), model_(settings_.physics, coarse_mesh()),
+    : parameters_(parameters),
+      terminal_(terminal),
+      settings_(parameters.settings()),
+      forest_(plant(settings_)),
+      model_(settings_.physics, coarse_mesh()),
       results_(settings_.output, coarse_mesh(), model_, repeatable(parameters)) {
   for (const std::string& warning : coarse_mesh().warnings) terminal.warn("Warning: " + warning);
 }
 
-// A relative tolerance needs the solution's norm first. A sweep with the norm N and the bound B shows that it is
-// at least N − B, and the final sweep's norm is at most its own bound below that.
+// A relative tolerance needs the solution's norm first. A sweep with the norm N and the bound B shows that it
+// is at least N − B, and the final sweep's norm is at most its own bound below that.
 std::optional<double> Simulation::absolute_tolerance(output::Record& pilots) {
   const std::optional<double> wanted = settings_.adaptivity.tolerance;
   if (!wanted || !settings_.adaptivity.relative) return wanted;
@@ -73,7 +85,8 @@ std::optional<double> Simulation::absolute_tolerance(output::Record& pilots) {
     const double norm = std::sqrt(record.totals.energy);
     const std::optional<double> bound = record.bound();
     if (!pilot.is_done() || !bound || *bound == 0) return std::nullopt;
-    if (*bound <= 0.3 * norm || round == 8 || (tolerance && *bound > *tolerance)) return *wanted * std::max(norm - *bound, 0.5 * norm) / (1 + *wanted);
+    if (*bound <= 0.3 * norm || round == 8 || (tolerance && *bound > *tolerance))
+      return *wanted * std::max(norm - *bound, 0.5 * norm) / (1 + *wanted);
     tolerance = std::max(0.2 * norm, 0.02 * *bound);
   }
 }
@@ -96,21 +109,25 @@ void Simulation::march(Sweep& sweep, const output::Fingerprint& fingerprint) {
       record.seconds.total = seconds_before_ + watch_.seconds();
       terminal_.show_progress(record, finished.slab.dofs, settings_.physics.end_time, "");
     });
-    if (record.slabs > saved && !sweep.is_done() && parallel::any(since_saved.seconds() >= settings_.output.checkpoint_interval)) {
+    if (record.slabs > saved && !sweep.is_done() &&
+        parallel::any(since_saved.seconds() >= settings_.output.checkpoint_interval)) {
       save();
       saved = record.slabs;
     }
   }
   // A finished run's checkpoint lies at its end, so that resuming it changes nothing.
-  const bool keeps_one = settings_.output.checkpoint_interval == 0 || output::has_checkpoint(results_.folder().path());
+  const bool keeps_one =
+      settings_.output.checkpoint_interval == 0 || output::has_checkpoint(results_.folder().path());
   if (results_.is_open() && parallel::any(!sweep.is_done() || keeps_one)) save();
 }
 
 // Does not communicate, since it also runs after an error.
-output::Summary Simulation::conclude(Sweep& sweep, std::optional<output::Status> status, const std::string& reason) {
+output::Summary Simulation::conclude(Sweep& sweep, std::optional<output::Status> status,
+                                     const std::string& reason) {
   terminal_.end_progress();
   sweep.record().seconds.total = seconds_before_ + watch_.seconds();
-  output::Summary summary = output::summarize(sweep.record(), sweep.limits(), settings_, coarse_mesh(), model_);
+  output::Summary summary =
+      output::summarize(sweep.record(), sweep.limits(), settings_, coarse_mesh(), model_);
   if (status) std::tie(summary.status, summary.reason) = std::pair(*status, reason);
   summary.cells = forest_->grid()->global_size();
   summary.by_rank = by_rank_;
@@ -125,10 +142,14 @@ output::Summary Simulation::run(bool resume) {
   const output::Fingerprint fingerprint = output::fingerprint(parameters_, coarse_mesh());
   std::optional<output::Checkpoint> checkpoint;
   if (resume) checkpoint = output::read_checkpoint(results_.folder().path(), fingerprint);
-  if (resume && !checkpoint) terminal_.warn(fmt::format("There is no checkpoint in {}, so the run starts at t = 0.", results_.folder().path().string()));
+  if (resume && !checkpoint)
+    terminal_.warn(fmt::format("There is no checkpoint in {}, so the run starts at t = 0.",
+                               results_.folder().path().string()));
 
   output::Record pilots;
-  Sweep sweep(settings_, model_, *forest_, checkpoint ? checkpoint->record.tolerance : absolute_tolerance(pilots), settings_.output.measure_error);
+  Sweep sweep(settings_, model_, *forest_,
+              checkpoint ? checkpoint->record.tolerance : absolute_tolerance(pilots),
+              settings_.output.measure_error);
   sweep.record().seconds += pilots.seconds;
   sweep.record().attempts = pilots.attempts;
   if (checkpoint) {
@@ -144,10 +165,17 @@ output::Summary Simulation::run(bool resume) {
   }
 
   const parallel::Traffic traffic = parallel::traffic();
-  by_rank_ = parallel::all_gather(std::vector<std::array<double, 4>>{{static_cast<double>(forest_->grid()->size()), traffic.messages, traffic.bytes, peak_memory()}});
-  const std::string stopped = fmt::format("Stopped by signal {} at t = {:g}. Run again with --resume to go on.", caught_signal(), sweep.record().time);
+  by_rank_ = parallel::all_gather(std::vector<output::RankLoad>{
+      {static_cast<double>(forest_->grid()->size()), static_cast<double>(sweep.own_unknowns()),
+       traffic.messages, traffic.bytes, peak_memory()}});
+  const std::string stopped =
+      fmt::format("Stopped by signal {} at t = {:g}. Run again with --resume to go on.", caught_signal(),
+                  sweep.record().time);
   output::Summary summary;
-  parallel::together([&] { summary = conclude(sweep, sweep.is_done() ? std::nullopt : std::optional(output::Status::interrupted), stopped); });
+  parallel::together([&] {
+    summary =
+        conclude(sweep, sweep.is_done() ? std::nullopt : std::optional(output::Status::interrupted), stopped);
+  });
   return summary;
 }
 

@@ -1,10 +1,11 @@
 #include "equiflux/run/study.h"
 
+#include "equiflux/problem/declarations.h"
 #include "equiflux/run/process.h"
 #include "equiflux/run/simulation.h"
 #include "equiflux/support/parallel.h"
 #include "equiflux/support/text.h"
-#include "equiflux/problem/declarations.h"
+
 #include <utility>
 
 namespace equiflux::run {
@@ -17,13 +18,18 @@ std::string folder_of(std::size_t run) {
   return fmt::format("run-{:03}", run + 1);
 }
 
-/// The powers of h, of τ and of 1 / space_time_dofs with which the bound and the error fell since the run before.
+/// The powers of h, of τ and of 1 / space_time_dofs with which the bound and the error fell since the run
+/// before.
 Figures orders(const Summary& before, const Summary& now) {
-  const auto log_ratio = [](long a, long b) { return std::log(static_cast<double>(a) / static_cast<double>(b)); };
-  const Figures scales{{"h", log_ratio(now.cells, before.cells) / now.dim}, {"tau", log_ratio(now.record.slabs, before.record.slabs)},
+  const auto log_ratio = [](long a, long b) {
+    return std::log(static_cast<double>(a) / static_cast<double>(b));
+  };
+  const Figures scales{{"h", log_ratio(now.cells, before.cells) / now.dim},
+                       {"tau", log_ratio(now.record.slabs, before.record.slabs)},
                        {"dofs", log_ratio(now.record.space_time_dofs, before.record.space_time_dofs)}};
   Figures result;
-  for (const auto& [prefix, a, b] : {std::tuple("order_", before.bound, now.bound), {"error_order_", before.error, now.error}})
+  for (const auto& [prefix, a, b] :
+       {std::tuple("order_", before.bound, now.bound), {"error_order_", before.error, now.error}})
     for (const auto& [name, scale] : scales) {
       const double order = a && b && scale ? std::log(*a / *b) / *scale : NAN;
       result.emplace_back(prefix + name, std::isfinite(order) ? Summary::Figure(order) : std::nullopt);
@@ -41,13 +47,16 @@ Figures row_of(const Summary& before, const Summary& now) {
 }
 
 /// The columns that the terminal shows, with their formats.
-const std::vector<std::pair<std::string, std::string>> shown{{"max_dofs", "{:.0f}"}, {"slabs", "{:.0f}"}, {"bound", "{:.3e}"}, {"error", "{:.3e}"}, {"effectivity", "{:.3f}"},
-                                                             {"order_h", "{:.2f}"}, {"order_tau", "{:.2f}"}, {"order_dofs", "{:.2f}"}, {"seconds", "{:.2f}"}};
+const std::vector<std::pair<std::string, std::string>> shown{
+    {"max_dofs", "{:.0f}"},  {"slabs", "{:.0f}"},       {"bound", "{:.3e}"},
+    {"error", "{:.3e}"},     {"effectivity", "{:.3f}"}, {"order_h", "{:.2f}"},
+    {"order_tau", "{:.2f}"}, {"order_dofs", "{:.2f}"},  {"seconds", "{:.2f}"}};
 
 std::string shown_row(const Figures& row) {
   std::string line;
   for (const auto& column : shown) {
-    const auto figure = std::find_if(row.begin(), row.end(), [&](const auto& f) { return f.first == column.first; })->second;
+    const auto figure =
+        std::find_if(row.begin(), row.end(), [&](const auto& f) { return f.first == column.first; })->second;
     line += fmt::format("{:>12}", figure ? fmt::format(fmt::runtime(column.second), *figure) : "-");
   }
   return line;
@@ -66,12 +75,14 @@ std::string csv_header(const std::vector<problem::Variation>& study) {
 std::vector<problem::Parameters> study_runs(const problem::Parameters& parameters) {
   const problem::Settings settings = parameters.settings();
   const std::string origin = parameters.entries()[problem::find_declaration("Study/Vary", "")].origin;
-  const files::Path folder = origin == "--set" ? files::Path() : files::Path(origin.substr(0, origin.rfind(':'))).parent_path();
+  const files::Path folder =
+      origin == "--set" ? files::Path() : files::Path(origin.substr(0, origin.rfind(':'))).parent_path();
   std::vector<problem::Parameters> runs(settings.study[0].values.size(), parameters);
   for (std::size_t run = 0; run < runs.size(); ++run) {
     runs[run].set("Study/Vary", "", "--set");
     runs[run].set("Output/Directory", (settings.output.directory / folder_of(run)).string(), "--set");
-    for (const auto& [key, values] : settings.study) runs[run].set(key, values[run], fmt::format("{}: Study/Vary: run {}", origin, run + 1), folder);
+    for (const auto& [key, values] : settings.study)
+      runs[run].set(key, values[run], fmt::format("{}: Study/Vary: run {}", origin, run + 1), folder);
   }
   return runs;
 }
@@ -117,16 +128,20 @@ int run_study(const problem::Parameters& parameters, bool resume, output::Termin
     const Figures row = row_of(std::exchange(before, summary), summary);
     std::vector<std::string> values;
     table += std::to_string(run + 1);
-    for (const problem::Variation& variation : settings.study) table += "," + text::csv_field(values.emplace_back(variation.values[run]));
+    for (const problem::Variation& variation : settings.study)
+      table += "," + text::csv_field(values.emplace_back(variation.values[run]));
     table += std::string(",") + name_of(summary.status);
     for (const auto& figure : row) table += figure.second ? fmt::format(",{}", *figure.second) : ",";
     table += "," + text::csv_field(summary.reason) + "\n";
     parallel::together([&] {
       if (is_open && parallel::rank() == 0) folder.write("study.csv", table);
     });
-    terminal.say(fmt::format("{}{:>3}{}  {}\n", run == 0 ? heading + "  values\n" : "", run + 1, shown_row(row), text::join(values, "; ")));
-    if (!summary.reason.empty()) terminal.warn(fmt::format("Run {}: {}: {}", run + 1, name_of(summary.status), summary.reason));
-    for (const std::string& warning : summary.warnings) terminal.warn(fmt::format("Run {}: {}", run + 1, warning));
+    terminal.say(fmt::format("{}{:>3}{}  {}\n", run == 0 ? heading + "  values\n" : "", run + 1,
+                             shown_row(row), text::join(values, "; ")));
+    if (!summary.reason.empty())
+      terminal.warn(fmt::format("Run {}: {}: {}", run + 1, name_of(summary.status), summary.reason));
+    for (const std::string& warning : summary.warnings)
+      terminal.warn(fmt::format("Run {}: {}", run + 1, warning));
   }
   if (is_open) terminal.say(fmt::format("The table is in {}.\n", (folder.path() / "study.csv").string()));
   codes.erase(0);

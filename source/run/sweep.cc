@@ -1,21 +1,30 @@
 #include "equiflux/run/sweep.h"
 
-#include <numeric>
-
 #include "equiflux/data/jumps.h"
 #include "equiflux/mesh/prescription.h"
 #include "equiflux/support/parallel.h"
 #include "equiflux/support/stopwatch.h"
 
+#include <numeric>
+
 namespace equiflux::run {
 
-Sweep::Sweep(const problem::Settings& settings, const data::Model& model, mesh::Forest& forest, std::optional<double> tolerance, bool measures_error)
-    : settings_(settings), model_(model), forest_(forest), solver_(forest, model, settings.solver.method, {record_.seconds.assemble, record_.seconds.solve, record_.seconds.estimate}),
-      equilibrate_(model), controller_(settings, model, forest, solver_, tolerance) {
+Sweep::Sweep(const problem::Settings& settings, const data::Model& model, mesh::Forest& forest,
+             std::optional<double> tolerance, bool measures_error)
+    : settings_(settings),
+      model_(model),
+      forest_(forest),
+      solver_(forest, model,
+              {settings.solver.method,
+               !tolerance && !settings.discretization.mesh_moves() && settings.discretization.steps >= 16},
+              {record_.seconds.assemble, record_.seconds.solve, record_.seconds.estimate}),
+      equilibrate_(model),
+      controller_(settings, model, forest, solver_, tolerance) {
   record_.tolerance = tolerance;
   record_.totals.friedrichs = model.friedrichs();
   record_.heat.entered.resize(forest.coarse()->boundaries.size());
-  if (measures_error && settings.physics.exact) measure_error_.emplace(*settings.physics.exact, model, forest.coarse()->dim());
+  if (measures_error && settings.physics.exact)
+    measure_error_.emplace(*settings.physics.exact, model, forest.coarse()->dim());
   timed(record_.seconds.adapt, [&] { mesh::prescribe(forest, settings.discretization, 0); });
 }
 
@@ -35,7 +44,8 @@ output::Checkpoint Sweep::checkpoint() {
 const scheme::Start* Sweep::project_initial_value() {
   if (record_.slabs > 0) return nullptr;
   if (!start_ || (controller_.adapts_space() && start_->grid != forest_.grid())) {
-    start_ = solver_.project_initial_value({{0.1 * record_.tolerance.value_or(0), settings_.discretization.quadrature_tolerance}});
+    start_ = solver_.project_initial_value(
+        {{0.1 * record_.tolerance.value_or(0), settings_.discretization.quadrature_tolerance}});
     initial_ = timed(record_.seconds.estimate, [&] { return estimate::initial_indicators(*start_, model_); });
     record_.totals.initial = parallel::sum(std::accumulate(initial_.begin(), initial_.end(), 0.0));
     if (!controller_.adapts_space()) initial_.clear();
@@ -52,31 +62,40 @@ void Sweep::withdraw_bound(const std::string& reason) {
 void Sweep::attempt(const Observer& observer) {
   output::Seconds& seconds = record_.seconds;
   const scheme::Start* start = project_initial_value();
-  
-  const basis::Step step = timed(seconds.adapt, [&] { return controller_.propose(record_.time, record_.slabs, record_.totals); });
+
+  const basis::Step step =
+      timed(seconds.adapt, [&] { return controller_.propose(record_.time, record_.slabs, record_.totals); });
   ++record_.attempts;
 
   scheme::Slab slab = solver_.solve(state_, step, controller_.precision());
   const flux::Flux sigma = timed(seconds.estimate, [&] { return equilibrate_(slab); });
-  const estimate::Indicators indicators = timed(seconds.estimate, [&] { return estimate::indicators(slab, sigma, model_); });
-  if (const auto jump = timed(seconds.estimate, [&] { return data::temperature_jump(model_, *forest_.coarse(), step); })) withdraw_bound(*jump);
+  const estimate::Indicators indicators =
+      timed(seconds.estimate, [&] { return estimate::indicators(slab, sigma, model_); });
+  if (const auto jump =
+          timed(seconds.estimate, [&] { return data::temperature_jump(model_, *forest_.coarse(), step); }))
+    withdraw_bound(*jump);
 
   const double assembly = seconds.assemble;
-  const bool is_accepted = timed(seconds.adapt, [&] { return controller_.accepts({slab, indicators, controller_.adapts_space() ? start : nullptr, initial_}); });
+  const bool is_accepted = timed(seconds.adapt, [&] {
+    return controller_.accepts({slab, indicators, controller_.adapts_space() ? start : nullptr, initial_});
+  });
   seconds.adapt -= seconds.assemble - assembly;  // the controller asks for the next space's dimension
   if (!is_accepted) return;
 
-  
   enter(slab, sigma, indicators);
   estimate::Errors errors;
   if (measure_error_) {
-    const data::Accuracy accuracy{0.1 * std::sqrt(indicators.total.flux), settings_.discretization.quadrature_tolerance, false};
+    const data::Accuracy accuracy{0.1 * std::sqrt(indicators.total.flux),
+                                  settings_.discretization.quadrature_tolerance, false};
     errors = timed(seconds.error, [&] { return (*measure_error_)(slab, indicators, accuracy); });
     record_.error += errors.solution;
     record_.reconstruction_error += errors.reconstruction;
     record_.local_efficiency = std::max(record_.local_efficiency, errors.local_efficiency);
   }
-  timed(seconds.output, [&] { observer({slab, sigma, indicators, errors.cells, measure_error_.has_value()}, start, controller_.attempts()); });
+  timed(seconds.output, [&] {
+    observer({slab, sigma, indicators, errors.cells, measure_error_.has_value()}, start,
+             controller_.attempts());
+  });
   state_ = std::move(slab.end);
   start_.reset();
   initial_.clear();
@@ -93,15 +112,24 @@ void Sweep::enter(const scheme::Slab& slab, const flux::Flux& sigma, const estim
   record_.equilibration = std::max(record_.equilibration, indicators.equilibration);
   record_.heat.supplied += indicators.heat.supplied;
   record_.heat.stored += indicators.heat.stored;
-  for (std::size_t r = 0; r < record_.heat.entered.size(); ++r) record_.heat.entered[r] += indicators.heat.entered[r];
+  for (std::size_t r = 0; r < record_.heat.entered.size(); ++r)
+    record_.heat.entered[r] += indicators.heat.entered[r];
 
-  const estimate::Jumps jumps = timed(record_.seconds.estimate, [&] { return check_continuity_(slab, sigma); });
-  record_.jumps = {std::max(record_.jumps.solution, jumps.solution), std::max(record_.jumps.flux, jumps.flux)};
+  const estimate::Jumps jumps =
+      timed(record_.seconds.estimate, [&] { return check_continuity_(slab, sigma); });
+  record_.jumps = {std::max(record_.jumps.solution, jumps.solution),
+                   std::max(record_.jumps.flux, jumps.flux)};
   if (!jumps.are_negligible())
-    withdraw_bound(fmt::format("a self-check failed at t = {:g}: the temperature jumps by {:.1e} of its size between cells, and the heat flux by {:.1e}. "
-                               "Please report this with the input", record_.time, jumps.solution, jumps.flux));
+    withdraw_bound(
+        fmt::format("a self-check failed at t = {:g}: the temperature jumps by {:.1e} of its size between "
+                    "cells, and the heat flux by {:.1e}. "
+                    "Please report this with the input",
+                    record_.time, jumps.solution, jumps.flux));
   if (!std::isfinite(record_.totals.bound()))
-    withdraw_bound(fmt::format("the data are singular, or vary too finely to be integrated, between t = {:g} and {:g}. Check the formulas, or refine there", slab.step.start, slab.step.end));
+    withdraw_bound(
+        fmt::format("the data are singular, or vary too finely to be integrated, between t = {:g} and {:g}. "
+                    "Check the formulas, or refine there",
+                    slab.step.start, slab.step.end));
 }
 
 }  // namespace equiflux::run

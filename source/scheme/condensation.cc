@@ -9,15 +9,20 @@ std::vector<CellKind> cell_kinds(const Space& space, const data::Model& model) {
   const mesh::Grid& grid = space.grid();
   std::vector<std::shared_ptr<const Element>> elements(grid.size());
   for (int i = 0; i < grid.size(); ++i) elements[i] = element_for(grid[i], grid.degree(i), model);
-  const auto kind = [&](int i) { return std::tuple(elements[i].get(), model.capacity(grid[i]), model.conductance(grid[i])); };
+  const auto kind = [&](int i) {
+    return std::tuple(elements[i].get(), model.capacity(grid[i]), model.conductance(grid[i]));
+  };
   std::vector<CellKind> kinds;
-  for (algebra::Batch& cells : algebra::batches(grid.size(), kind, [&](int i) { return elements[i]->outer(); })) {
+  for (algebra::Batch& cells :
+       algebra::batches(grid.size(), kind, [&](int i) { return elements[i]->outer(); })) {
     const int i = cells[0];
     kinds.push_back({elements[i], model.capacity(grid[i]), model.conductance(grid[i]), std::move(cells)});
   }
   // Batches of one kind follow each other, so that they can share what is computed for it.
   std::stable_sort(kinds.begin(), kinds.end(), [&](const CellKind& a, const CellKind& b) {
-    const auto order = [&](const CellKind& k) { return std::tuple(grid[k.cells[0]].shape->id(), k.element->outer(), k.capacity); };
+    const auto order = [&](const CellKind& k) {
+      return std::tuple(grid[k.cells[0]].shape->id(), k.element->outer(), k.capacity);
+    };
     return order(a) < order(b);
   });
   return kinds;
@@ -34,7 +39,8 @@ Matrix ShiftedSystems::solve_inner(const CellKind& kind, Matrix loads) const {
   const Index shifts = shifts_.size();
   for (Index m = 0; m < values.cols(); ++m)
     for (Index s = 0; s < shifts; ++s) {
-      const Complex pivot = kind.capacity * shifts_[s] + tau_ * kind.conductance * kind.element->eigenvalues[m];
+      const Complex pivot =
+          kind.capacity * shifts_[s] + tau_ * kind.conductance * kind.element->eigenvalues[m];
       const Complex inverse = std::conj(pivot) / std::norm(pivot);
       for (Index row = s; row < values.rows(); row += shifts) values(row, m) *= inverse;
     }
@@ -55,7 +61,8 @@ Matrix ShiftedSystems::operator()(const Matrix& function) const {
     const Matrix outer = space_.gather(function, kind.cells, kind.element->outer());
     Matrix loads = times_shifts(kind, times(outer, kind.element->mass));
     loads += tau_ * kind.conductance * times(outer, kind.element->stiffness);
-    if (kind.element->inner() > 0) loads -= load_on_outer(kind, solve_inner(kind, load_on_inner(kind, outer)));
+    if (kind.element->inner() > 0)
+      loads -= load_on_outer(kind, solve_inner(kind, load_on_inner(kind, outer)));
     space_.scatter(loads, kind.cells, result);
   }
   space_.halo().sum(result);
@@ -67,11 +74,13 @@ ComplexMatrix ShiftedSystems::cell_matrix(const CellKind& kind, Complex shift) c
   const Element& element = *kind.element;
   const Complex mass = shift * kind.capacity;
   const double stiffness = tau_ * kind.conductance;
-  const ComplexVector weights = mass * mass / (mass + stiffness * element.eigenvalues.array().cast<Complex>());
+  const ComplexVector weights =
+      mass * mass / (mass + stiffness * element.eigenvalues.array().cast<Complex>());
   ComplexMatrix result(element.outer(), element.outer());
   result.real() = mass.real() * element.mass + stiffness * element.stiffness -
                   times_transposed(element.coupling * weights.real().asDiagonal(), element.coupling);
-  result.imag() = mass.imag() * element.mass - times_transposed(element.coupling * weights.imag().asDiagonal(), element.coupling);
+  result.imag() = mass.imag() * element.mass -
+                  times_transposed(element.coupling * weights.imag().asDiagonal(), element.coupling);
   return result;
 }
 

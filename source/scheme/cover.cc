@@ -5,10 +5,13 @@
 
 namespace equiflux::scheme {
 
-Cover::Cover(const Space& space, std::vector<mesh::Leaf> previous) : CommonRefinement(space.shared_grid(), std::move(previous)) {
+Cover::Cover(const Space& space, std::vector<mesh::Leaf> previous)
+    : CommonRefinement(space.shared_grid(), std::move(previous)) {
   find_vertices(space);
   tabulate_hats(space);
-  const auto kind = [&](int m) { return std::tuple((*this)[m].degree, flux_degree(m), (*this)[m].cell->shape->extra_points()); };
+  const auto kind = [&](int m) {
+    return std::tuple((*this)[m].degree, flux_degree(m), (*this)[m].cell->shape->extra_points());
+  };
   batches_ = algebra::batches(size(), kind, [&](int m) { return reference().modes(flux_degree(m) + 1); });
 }
 
@@ -37,7 +40,8 @@ void Cover::find_vertices(const Space& space) {
 
   flux_degrees_.resize(grid().size());
   for (int cell = 0; cell < grid().size(); ++cell)
-    for (int slot = 0; slot < corners; ++slot) flux_degrees_[cell] = std::max(flux_degrees_[cell], vertices_[vertex(cell, slot)].degree);
+    for (int slot = 0; slot < corners; ++slot)
+      flux_degrees_[cell] = std::max(flux_degrees_[cell], vertices_[vertex(cell, slot)].degree);
 }
 
 void Cover::tabulate_hats(const Space& space) {
@@ -54,7 +58,8 @@ void Cover::tabulate_hats(const Space& space) {
     if (member.in_current != nullptr) {
       Matrix inside(corners, corners);
       for (int c = 0; c < corners; ++c)
-        for (int outer = 0; outer < corners; ++outer) inside(outer, c) = reference().hat(outer, (*member.in_current)(reference().corner(c)));
+        for (int outer = 0; outer < corners; ++outer)
+          inside(outer, c) = reference().hat(outer, (*member.in_current)(reference().corner(c)));
       table = algebra::times(table, inside);
     }
     table_of_[m] = count(tables_);
@@ -64,7 +69,9 @@ void Cover::tabulate_hats(const Space& space) {
 
 algebra::Field Cover::on_members(const algebra::Field& field, int extra, bool is_previous) const {
   const auto origin = [&](int m) { return is_previous ? (*this)[m].previous : (*this)[m].current; };
-  algebra::Field result = algebra::Field::unset(field.rows(), size(), [&](int m) { return field.columns(origin(m)) > 0 ? reference().modes((*this)[m].degree + extra) : 0; });
+  algebra::Field result = algebra::Field::unset(field.rows(), size(), [&](int m) {
+    return field.columns(origin(m)) > 0 ? reference().modes((*this)[m].degree + extra) : 0;
+  });
   for (int m = 0; m < size(); ++m) {
     const Member& member = (*this)[m];
     const int degree = is_previous ? previous()[member.previous].degree : grid().degree(member.current);

@@ -9,7 +9,8 @@ namespace {
 
 class DirectSolver : public CondensedSolver {
  public:
-  DirectSolver(const ShiftedSystems& systems, const DirectPlan& plan) : systems_(systems), plan_(plan), kind_of_(plan.cell_unknowns.size()) {
+  DirectSolver(const ShiftedSystems& systems, const DirectPlan& plan)
+      : systems_(systems), plan_(plan), kind_of_(plan.cell_unknowns.size()) {
     const CellKind* first_alike = nullptr;
     for (const CellKind& kind : systems.kinds()) {
       if (first_alike == nullptr || !kind.is_like(*first_alike)) first_alike = &kind;
@@ -20,9 +21,11 @@ class DirectSolver : public CondensedSolver {
     for (int round = 0; round < shifts; round += parallel::size()) {
       parallel::Mail mail;
       for (int s = round; s < std::min(shifts, round + parallel::size()); ++s)
-        if (s - round != parallel::rank()) for_shift(s, [&](auto scalar) { pack<decltype(scalar)>(s, mail[s - round]); });
+        if (s - round != parallel::rank())
+          for_shift(s, [&](auto scalar) { pack<decltype(scalar)>(s, mail[s - round]); });
       mail = parallel::exchange(std::move(mail));
-      if (const int s = round + parallel::rank(); s < shifts) for_shift(s, [&](auto scalar) { factor<decltype(scalar)>(s, mail); });
+      if (const int s = round + parallel::rank(); s < shifts)
+        for_shift(s, [&](auto scalar) { factor<decltype(scalar)>(s, mail); });
     }
   }
 
@@ -34,7 +37,8 @@ class DirectSolver : public CondensedSolver {
       if (plan_.numbers[u] >= 0 && (parallel::size() == 1 || space.block_of(u).owner == parallel::rank()))
         std::copy_n(&function(0, u), rows, &whole[plan_.numbers[u] * rows]);
     parallel::sum(whole);
-    Eigen::Map<ComplexMatrix> values(reinterpret_cast<Complex*>(whole.data()), rows / 2, plan_.elimination->size);
+    Eigen::Map<ComplexMatrix> values(reinterpret_cast<Complex*>(whole.data()), rows / 2,
+                                     plan_.elimination->size);
     for (int s = 0; s < count(factors_); ++s)
       if (const auto* real = std::get_if<algebra::Factorization<double>>(&factors_[s])) {
         Matrix row = values.row(s).real();
@@ -68,7 +72,8 @@ class DirectSolver : public CondensedSolver {
   /// Gives each own cell's matrix, computing that of a kind with several cells only once.
   template <class Scalar>
   auto cell_matrices(int s) const {
-    return [this, s, known = std::map<const CellKind*, Dense<Scalar>>()](int cell, Dense<Scalar>& result) mutable {
+    return [this, s, known = std::map<const CellKind*, Dense<Scalar>>()](int cell,
+                                                                         Dense<Scalar>& result) mutable {
       const CellKind* kind = kind_of_[cell];
       Dense<Scalar>& matrix = known[kind->cells.size() > 1 ? kind : nullptr];
       if (matrix.size() == 0 || kind->cells.size() == 1) {
@@ -99,23 +104,26 @@ class DirectSolver : public CondensedSolver {
       while (!message.exhausted()) {
         const int element = message.template take<int>();
         Dense<Scalar>& matrix = received[element];
-        matrix.resize(count(plan_.elimination->elements[element]), count(plan_.elimination->elements[element]));
+        matrix.resize(count(plan_.elimination->elements[element]),
+                      count(plan_.elimination->elements[element]));
         message.take(matrix.data(), matrix.size());
       }
     mail.clear();
     auto matrix_of = cell_matrices<Scalar>(s);
     Dense<Scalar> matrix;
-    factors_[s].template emplace<algebra::Factorization<Scalar>>(plan_.elimination, [&](int element) -> const Dense<Scalar>& {
-      if (const auto found = received.find(element); found != received.end()) return found->second;
-      matrix_of(element - plan_.first_cell, matrix);
-      return matrix;
-    });
+    factors_[s].template emplace<algebra::Factorization<Scalar>>(
+        plan_.elimination, [&](int element) -> const Dense<Scalar>& {
+          if (const auto found = received.find(element); found != received.end()) return found->second;
+          matrix_of(element - plan_.first_cell, matrix);
+          return matrix;
+        });
   }
 
   const ShiftedSystems& systems_;
   const DirectPlan& plan_;
   std::vector<const CellKind*> kind_of_;
-  std::vector<std::variant<std::monostate, algebra::Factorization<double>, algebra::Factorization<Complex>>> factors_;
+  std::vector<std::variant<std::monostate, algebra::Factorization<double>, algebra::Factorization<Complex>>>
+      factors_;
 };
 
 }  // namespace
@@ -125,7 +133,8 @@ DirectPlan::DirectPlan(const Space& space)
       first_cell(static_cast<int>(parallel::sum_before(space.grid().size()))) {
   std::vector<int> block_ends;
   for (const Space::Block& block : space.blocks())
-    if (block.owner == parallel::rank() && !block.is_fixed) block_ends.push_back(static_cast<int>(numbers[block.first]) + block.size);
+    if (block.owner == parallel::rank() && !block.is_fixed)
+      block_ends.push_back(static_cast<int>(numbers[block.first]) + block.size);
   std::vector<int> block_starts = parallel::all_gather(block_ends);
   block_starts.insert(block_starts.begin(), 0);
 
@@ -137,7 +146,8 @@ DirectPlan::DirectPlan(const Space& space)
   }
   listing = parallel::all_gather(listing);
   std::vector<std::vector<int>> elements;
-  for (auto entry = listing.begin(); entry != listing.end(); entry += 1 + *entry) elements.emplace_back(entry + 1, entry + 1 + *entry);
+  for (auto entry = listing.begin(); entry != listing.end(); entry += 1 + *entry)
+    elements.emplace_back(entry + 1, entry + 1 + *entry);
   elimination = std::make_shared<const algebra::Elimination>(block_starts, std::move(elements));
 }
 

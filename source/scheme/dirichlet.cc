@@ -7,6 +7,7 @@
 #include "equiflux/data/jumps.h"
 #include "equiflux/support/cache.h"
 #include "equiflux/support/parallel.h"
+
 #include <utility>
 
 namespace equiflux::scheme {
@@ -34,11 +35,13 @@ const Stencil& stencil(const basis::ReferenceCell& cell, int degree) {
       const Matrix functions = basis::hierarchical_at(cell, degree, own);
       const Matrix bubbles = functions.middleRows(starts[e], starts[e + 1] - starts[e]);
       const Matrix weighted = bubbles * rule.weights.asDiagonal();
-      const Matrix fit = algebra::solve_positive(algebra::times_transposed(weighted, bubbles), weighted).transpose();
+      const Matrix fit =
+          algebra::solve_positive(algebra::times_transposed(weighted, bubbles), weighted).transpose();
 
       Matrix grown = Matrix::Zero(points.rows() + own.rows(), starts[e + 1]);
       grown.topLeftCorner(points.rows(), starts[e]) = to_modes;
-      grown.topRightCorner(points.rows(), bubbles.rows()) = -times(to_modes, times(functions.topRows(starts[e]), fit));
+      grown.topRightCorner(points.rows(), bubbles.rows()) =
+          -times(to_modes, times(functions.topRows(starts[e]), fit));
       grown.bottomRightCorner(own.rows(), bubbles.rows()) = fit;
       to_modes = grown;
       points.conservativeResize(grown.rows(), 3);
@@ -50,20 +53,26 @@ const Stencil& stencil(const basis::ReferenceCell& cell, int degree) {
 
 const Stencil& stencil_of(const Space& space, const Space::Block& block) {
   const basis::ReferenceCell& cell = space.grid().reference();
-  return stencil(cell.of_dim(cell.entities()[block.in_cell].dim), space.skeleton()[block.entity].degree + lifting_degrees(cell));
+  return stencil(cell.of_dim(cell.entities()[block.in_cell].dim),
+                 space.skeleton()[block.entity].degree + lifting_degrees(cell));
 }
 
 }  // namespace
 
 Dirichlet::Dirichlet(const Space& space, const data::Model& model)
-    : space_(space), model_(model), rich_(space, lifting_degrees(space.grid().reference())), points_(model.temperatures().size()) {
+    : space_(space),
+      model_(model),
+      rich_(space, lifting_degrees(space.grid().reference())),
+      points_(model.temperatures().size()) {
   std::vector<Index> sizes(points_.size());
-  for (const Space::Block& block : rich_.blocks()) sizes[rich_.skeleton()[block.entity].temperature] += stencil_of(rich_, block).points.rows();
+  for (const Space::Block& block : rich_.blocks())
+    sizes[rich_.skeleton()[block.entity].temperature] += stencil_of(rich_, block).points.rows();
   for (int g = 0; g < count(points_); ++g) points_[g].resize(std::exchange(sizes[g], 0), 3);
   for (const Space::Block& block : rich_.blocks()) {
     const int g = rich_.skeleton()[block.entity].temperature;
     const mesh::Map map = rich_.map_of(block);
-    const Matrix points = data::Domain{&map, &map.reference().entities()[block.in_cell]}.of_rows(stencil_of(rich_, block).points);
+    const Matrix points = data::Domain{&map, &map.reference().entities()[block.in_cell]}.of_rows(
+        stencil_of(rich_, block).points);
     points_[g].middleRows(sizes[g], points.rows()) = points;
     sizes[g] += points.rows();
   }
@@ -73,12 +82,15 @@ Dirichlet::Fit Dirichlet::fit(const basis::Step& step) const {
   const double start = data::just_after(step.start);
   const int degree = step.degree + lifting_time_degrees;
   const int n = step.length() > 0 ? degree + 2 : 0;
-  std::vector<double> times{step.start > 0 ? data::just_before(step.start) : start, start, n > 0 ? data::just_before(step.end) : start};
-  for (int j = 0; j < n; ++j) times.push_back(std::clamp(step.time(basis::gauss_line(n).points(j, 0)), times[1], times[2]));
+  std::vector<double> times{step.start > 0 ? data::just_before(step.start) : start, start,
+                            n > 0 ? data::just_before(step.end) : start};
+  for (int j = 0; j < n; ++j)
+    times.push_back(std::clamp(step.time(basis::gauss_line(n).points(j, 0)), times[1], times[2]));
 
   std::vector<Matrix> values(points_.size());
   parallel::together([&] {
-    for (int g = 0; g < count(points_); ++g) values[g] = data::evaluate(*model_.temperatures()[g], points_[g], times).transpose();
+    for (int g = 0; g < count(points_); ++g)
+      values[g] = data::evaluate(*model_.temperatures()[g], points_[g], times).transpose();
   });
   Matrix samples(count(times), rich_.size());
   std::vector<Index> next(points_.size());
@@ -93,10 +105,12 @@ Dirichlet::Fit Dirichlet::fit(const basis::Step& step) const {
   Fit result{Matrix::Zero(degree + 1, rich_.size()), samples.row(0)};
   if (n > 0) {
     const Matrix change = samples.rowwise() - samples.row(2);
-    result.modes.topRows(degree - 1) = algebra::transposed_times(basis::projection(basis::ReferenceCell(1), degree - 2, n).dense(), change.bottomRows(n));
+    result.modes.topRows(degree - 1) = algebra::transposed_times(
+        basis::projection(basis::ReferenceCell(1), degree - 2, n).dense(), change.bottomRows(n));
     Matrix ends(2, degree + 1);
     ends << basis::value_at(degree, 0), basis::value_at(degree, 1);
-    result.modes.bottomRows(2) = algebra::times(algebra::right_inverse_and_kernel(ends.rightCols(2)), change.middleRows(1, 2) - algebra::times(ends, result.modes));
+    result.modes.bottomRows(2) = algebra::times(algebra::right_inverse_and_kernel(ends.rightCols(2)),
+                                                change.middleRows(1, 2) - algebra::times(ends, result.modes));
   }
   result.modes.row(0) += samples.row(2);
   return result;
@@ -105,7 +119,8 @@ Dirichlet::Fit Dirichlet::fit(const basis::Step& step) const {
 Matrix Dirichlet::truncated(const Matrix& rich) const {
   Matrix function = Matrix::Zero(rich.rows(), space_.size());
   for (const Space::Block& block : rich_.blocks())
-    if (const Space::Block* plain = space_.block_at(block.entity)) function.middleCols(plain->first, plain->size) = rich.middleCols(block.first, plain->size);
+    if (const Space::Block* plain = space_.block_at(block.entity))
+      function.middleCols(plain->first, plain->size) = rich.middleCols(block.first, plain->size);
   space_.halo().distribute(function);
   return function;
 }
@@ -114,7 +129,8 @@ Matrix Dirichlet::less_truncated(Matrix rich, const Matrix& truncate) const {
   const Matrix function = truncated(truncate);
   for (const Space::Block& block : rich_.blocks())
     if (const Space::Block* plain = space_.block_at(block.entity))
-      rich.block(0, block.first, function.rows(), plain->size) -= function.middleCols(plain->first, plain->size);
+      rich.block(0, block.first, function.rows(), plain->size) -=
+          function.middleCols(plain->first, plain->size);
   return rich;
 }
 
@@ -127,7 +143,8 @@ algebra::Field Dirichlet::on_cells(const Matrix& rich) const {
     if (!is_touched(cells[0])) continue;
     const int degree = rich_.degree(cells[0]);
     const Index outer = reference.modes(degree) - reference.bubbles(degree);
-    field.add(cells, times(rich_.gather(rich, cells, outer), basis::hierarchical(reference, degree).topRows(outer)));
+    field.add(cells,
+              times(rich_.gather(rich, cells, outer), basis::hierarchical(reference, degree).topRows(outer)));
   }
   return field;
 }
@@ -142,19 +159,24 @@ algebra::Field Dirichlet::lifting_at_end(const Fit& fit) const {
 }
 
 // doc/method.md derives w = W + R(t) (w(t_{n−1}) + switch − W(t_{n−1}+)), with R the Radau polynomial.
-Lifting Dirichlet::lifting(const Fit& fit, const Cover& cover, int degree, const algebra::Field& previous) const {
+Lifting Dirichlet::lifting(const Fit& fit, const Cover& cover, int degree,
+                           const algebra::Field& previous) const {
   const int extra = lifting_degrees(cover.reference());
   const int top = degree + lifting_time_degrees;
   const Matrix start = basis::value_at(top, 0);
-  const algebra::Field missed = cover.from_current(on_cells(less_truncated(fit.modes, times(basis::end_projection(top, degree + 1, true), fit.modes))), extra);
+  const algebra::Field missed = cover.from_current(
+      on_cells(less_truncated(fit.modes, times(basis::end_projection(top, degree + 1, true), fit.modes))),
+      extra);
   const algebra::Field before = cover.from_previous(previous, extra);
 
   // What moves by no more than the round-off of the time is no switch.
   Matrix switched = times(start, fit.modes) - fit.before;
   const double size = parallel::max(fit.modes.size() > 0 ? fit.modes.cwiseAbs().maxCoeff() : 0);
-  if (!parallel::any(switched.size() > 0 && switched.cwiseAbs().maxCoeff() > 1e-11 * size)) switched.setZero();
+  if (!parallel::any(switched.size() > 0 && switched.cwiseAbs().maxCoeff() > 1e-11 * size))
+    switched.setZero();
 
-  Lifting result{algebra::Field(top + 1, cover.size(), [&](int m) { return std::max(missed.columns(m), before.columns(m)); }),
+  Lifting result{algebra::Field(top + 1, cover.size(),
+                                [&](int m) { return std::max(missed.columns(m), before.columns(m)); }),
                  cover.from_current(on_cells(switched), extra), on_cells(fit.modes)};
   const Vector radau = basis::radau_polynomial(degree);
   for (int m = 0; m < cover.size(); ++m) {

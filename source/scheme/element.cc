@@ -12,7 +12,8 @@ using algebra::times;
 using algebra::times_transposed;
 
 /// The mass and stiffness matrices of functions given by their orthonormal coefficients.
-std::pair<Matrix, Matrix> gram_matrices(const Matrix& functions, const mesh::Shape& shape, int degree, const std::array<double, 6>& biot) {
+std::pair<Matrix, Matrix> gram_matrices(const Matrix& functions, const mesh::Shape& shape, int degree,
+                                        const std::array<double, 6>& biot) {
   const basis::ReferenceCell& cell = shape.map().reference();
   const Metric metric({&shape}, static_cast<int>(functions.rows()), degree);
   const Matrix values = metric.sampled(functions, degree);
@@ -23,8 +24,10 @@ std::pair<Matrix, Matrix> gram_matrices(const Matrix& functions, const mesh::Sha
   for (int f = 0; f < cell.faces(); ++f) {
     if (biot[f] == 0) continue;
     const int n = face_points(shape, degree);
-    const Matrix traces = basis::evaluation(cell.face_cell(), degree, n)(basis::trace(cell, degree, f)(functions));
-    const Vector weights = biot[f] * basis::gauss(cell.face_cell(), n).weights.cwiseProduct(shape.face_density(f, n));
+    const Matrix traces =
+        basis::evaluation(cell.face_cell(), degree, n)(basis::trace(cell, degree, f)(functions));
+    const Vector weights =
+        biot[f] * basis::gauss(cell.face_cell(), n).weights.cwiseProduct(shape.face_density(f, n));
     stiffness += times_transposed(traces * weights.asDiagonal(), traces);
   }
   return {times_transposed(metric.times_density(values), values), stiffness};
@@ -37,7 +40,8 @@ Element::Element(const mesh::Shape& shape, int degree, const std::array<double, 
   const Index in = shape.map().reference().bubbles(degree);
   const Index out = hierarchical.rows() - in;
   const auto [m, a] = gram_matrices(hierarchical, shape, degree, biot);
-  const auto [values, vectors] = algebra::eigenpairs(a.bottomRightCorner(in, in), m.bottomRightCorner(in, in));
+  const auto [values, vectors] =
+      algebra::eigenpairs(a.bottomRightCorner(in, in), m.bottomRightCorner(in, in));
   eigenvalues = values;
 
   const Matrix inner_stiffness = times(a.topRightCorner(out, in), vectors);
@@ -48,13 +52,15 @@ Element::Element(const mesh::Shape& shape, int degree, const std::array<double, 
   functions.topRows(out) = hierarchical.topRows(out) - times(correction, functions.bottomRows(in));
   coupling = inner_mass - correction;
   stiffness = a.topLeftCorner(out, out) - times_transposed(correction, inner_stiffness);
-  mass = m.topLeftCorner(out, out) - times_transposed(inner_mass, inner_mass) + times_transposed(coupling, coupling);
+  mass = m.topLeftCorner(out, out) - times_transposed(inner_mass, inner_mass) +
+         times_transposed(coupling, coupling);
 }
 
 std::shared_ptr<const Element> element_for(const mesh::Cell& cell, int degree, const data::Model& model) {
   static Cache<std::tuple<long, int, std::array<double, 6>>, Element> cache(512);
   std::array<double, 6> biot{};
-  for (int f = 0; f < cell.reference().faces(); ++f) biot[f] = model.condition(cell, f).transfer * cell.size / model.material(cell).conductivity;
+  for (int f = 0; f < cell.reference().faces(); ++f)
+    biot[f] = model.condition(cell, f).transfer * cell.size / model.material(cell).conductivity;
   return cache.get({cell.shape->id(), degree, biot}, [&] { return Element(*cell.shape, degree, biot); });
 }
 

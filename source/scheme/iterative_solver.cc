@@ -2,6 +2,7 @@
 
 #include "equiflux/scheme/multigrid.h"
 #include "equiflux/scheme/stars.h"
+
 #include <utility>
 
 namespace equiflux::scheme {
@@ -14,7 +15,8 @@ class IterativeSolver : public CondensedSolver {
   IterativeSolver(const ShiftedSystems& systems, const CellMatrices& matrices)
       : systems_(systems), stars_(systems.space(), matrices), multigrid_(systems.space(), matrices) {
     for (const Space::Block& block : systems.space().blocks())
-      for (int i = 0; i < block.size && block.owner == parallel::rank(); ++i) owned_.push_back(static_cast<int>(block.first) + i);
+      for (int i = 0; i < block.size && block.owner == parallel::rank(); ++i)
+        owned_.push_back(static_cast<int>(block.first) + i);
   }
 
   Report solve(Matrix& function, double tolerance) override {
@@ -32,7 +34,8 @@ class IterativeSolver : public CondensedSolver {
       as_complex(residual) -= length.asDiagonal() * as_complex(image);
       image = precondition(residual);
       const Products before = std::exchange(now, products(residual, image));
-      as_complex(direction) = as_complex(image) + quotient(now.bilinear, before.bilinear).asDiagonal() * as_complex(direction);
+      as_complex(direction) =
+          as_complex(image) + quotient(now.bilinear, before.bilinear).asDiagonal() * as_complex(direction);
       if (now.norm < 0.9 * least) {
         least = now.norm;
         since_progress = 0;
@@ -66,7 +69,8 @@ class IterativeSolver : public CondensedSolver {
       sums[rows] += parts[0] + parts[1];
     }
     parallel::sum(sums);
-    return {Eigen::Map<const ComplexVector>(reinterpret_cast<const Complex*>(sums.data()), rows / 2), sums[rows]};
+    return {Eigen::Map<const ComplexVector>(reinterpret_cast<const Complex*>(sums.data()), rows / 2),
+            sums[rows]};
   }
 
   Matrix precondition(const Matrix& residual) const {
@@ -90,7 +94,8 @@ std::unique_ptr<CondensedSolver> make_iterative_solver(const ShiftedSystems& sys
   const CellKind* last = nullptr;
   std::shared_ptr<const Matrix> matrix;
   for (const CellKind& kind : systems.kinds()) {
-    if (last == nullptr || !kind.is_like(*last)) matrix = std::make_shared<const Matrix>(systems.cell_matrix(kind, shift).real());
+    if (last == nullptr || !kind.is_like(*last))
+      matrix = std::make_shared<const Matrix>(systems.cell_matrix(kind, shift).real());
     last = &kind;
     for (const int cell : kind.cells) matrices[cell] = matrix;
   }

@@ -11,7 +11,10 @@ Components gradient_of(const basis::ReferenceCell& cell, const Matrix& rows, int
 }
 
 Metric::Metric(std::vector<const mesh::Shape*> shapes, int rows_each, int degree)
-    : shapes_(std::move(shapes)), cell_(shapes_[0]->map().reference()), rows_each_(rows_each), degree_(degree) {
+    : shapes_(std::move(shapes)),
+      cell_(shapes_[0]->map().reference()),
+      rows_each_(rows_each),
+      degree_(degree) {
   if (shapes_[0]->is_affine()) return;
   points_ = degree + 1 + shapes_[0]->extra_points();
   root_weights_ = basis::gauss(cell_, points_).weights.cwiseSqrt();
@@ -41,14 +44,16 @@ Matrix Metric::spread(const Column& column) const {
   algebra::with_rows(rows_each_, [&](auto rows) {
     for (Index m = 0; m < count(shapes_); ++m) {
       const double* values = column(*samples_[m]);
-      for (Index n = 0; n < result.cols(); ++n) std::fill_n(&result(m * rows, n), static_cast<int>(rows), values[n]);
+      for (Index n = 0; n < result.cols(); ++n)
+        std::fill_n(&result(m * rows, n), static_cast<int>(rows), values[n]);
     }
   });
   return result;
 }
 
 Matrix Metric::times_density(Matrix samples) const {
-  if (!is_affine()) samples.array() *= spread([](const mesh::Shape::Samples& s) { return s.density.data(); }).array();
+  if (!is_affine())
+    samples.array() *= spread([](const mesh::Shape::Samples& s) { return s.density.data(); }).array();
   return samples;
 }
 
@@ -60,17 +65,21 @@ Components Metric::times_tensor(const Components& samples, bool inverse) const {
     else
       result[i] += term;
   };
-  const bool diagonal = std::all_of(shapes_.begin(), shapes_.end(), [](const mesh::Shape* shape) { return shape->is_brick(); });
+  const bool diagonal =
+      std::all_of(shapes_.begin(), shapes_.end(), [](const mesh::Shape* shape) { return shape->is_brick(); });
   for (int i = 0; i < cell_.dim(); ++i)
     for (int j = diagonal ? i : 0; j <= i; ++j)
       if (is_affine()) {
         Vector entry(samples[0].rows());
         for (Index m = 0; m < count(shapes_); ++m)
-          std::fill_n(&entry[m * rows_each_], rows_each_, (inverse ? shapes_[m]->inverse_metric() : shapes_[m]->metric())(i, j));
+          std::fill_n(&entry[m * rows_each_], rows_each_,
+                      (inverse ? shapes_[m]->inverse_metric() : shapes_[m]->metric())(i, j));
         add(i, entry.asDiagonal() * samples[j]);
         if (j != i) add(j, entry.asDiagonal() * samples[i]);
       } else {
-        const Matrix entry = spread([&](const mesh::Shape::Samples& s) { return &(inverse ? s.inverse_metric : s.metric)(0, 3 * i + j); });
+        const Matrix entry = spread([&](const mesh::Shape::Samples& s) {
+          return &(inverse ? s.inverse_metric : s.metric)(0, 3 * i + j);
+        });
         add(i, entry.cwiseProduct(samples[j]));
         if (j != i) add(j, entry.cwiseProduct(samples[i]));
       }

@@ -21,7 +21,8 @@ Multigrid::Multigrid(const Space& space, const CellMatrices& matrices) {
   const auto is_free_vertex = [](const Space::Block& block) { return block.is_vertex && !block.is_fixed; };
   const std::vector<long> numbers = space.global_numbers(is_free_vertex);
   for (const Space::Block& block : space.blocks())
-    if (is_free_vertex(block) && block.owner == parallel::rank()) owned_.push_back(static_cast<int>(block.first));
+    if (is_free_vertex(block) && block.owner == parallel::rank())
+      owned_.push_back(static_cast<int>(block.first));
   if (!parallel::any(!owned_.empty())) return;
 
   const basis::ReferenceCell& reference = space.grid().reference();
@@ -33,7 +34,8 @@ Multigrid::Multigrid(const Space& space, const CellMatrices& matrices) {
       if (numbers[space.hat(cell, c)] >= 0) vertices.push_back(space.hat(cell, c));
     constrain(space, cell, *matrices[cell], vertices, matrix);
     for (int& vertex : vertices) vertex = static_cast<int>(numbers[vertex]);
-    if (hierarchy_->matrix.InsertGlobalValues(count(vertices), vertices.data(), matrix.data()) < 0) fail("Trilinos cannot store the coarse matrix.");
+    if (hierarchy_->matrix.InsertGlobalValues(count(vertices), vertices.data(), matrix.data()) < 0)
+      fail("Trilinos cannot store the coarse matrix.");
   }
   hierarchy_->matrix.GlobalAssemble();
 

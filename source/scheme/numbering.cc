@@ -30,33 +30,41 @@ class HierarchicalElement : public dealii::FiniteElement<dim> {
   Identities hp_line_dof_identities(const Base& /*other*/) const override { return {}; }
   Identities hp_quad_dof_identities(const Base& /*other*/, unsigned /*face*/) const override { return {}; }
 
-  dealii::FiniteElementDomination::Domination compare_for_domination(const Base& other, unsigned /*codim*/) const override {
+  dealii::FiniteElementDomination::Domination compare_for_domination(const Base& other,
+                                                                     unsigned /*codim*/) const override {
     using namespace dealii::FiniteElementDomination;
-    return this->degree < other.degree ? this_element_dominates : this->degree > other.degree ? other_element_dominates : either_element_can_dominate;
+    return this->degree < other.degree   ? this_element_dominates
+           : this->degree > other.degree ? other_element_dominates
+                                         : either_element_can_dominate;
   }
 
  private:
   static dealii::FiniteElementData<dim> layout(const basis::ReferenceCell& cell, int degree) {
     std::vector<unsigned int> per_entity;
     for (int d = 0; d <= dim; ++d) per_entity.push_back(cell.of_dim(d).bubbles(degree));
-    return {per_entity, dealii::ReferenceCell::n_vertices_to_type(dim, cell.corners()), 1, static_cast<unsigned>(degree),
-            dealii::FiniteElementData<dim>::H1};
+    return {per_entity, dealii::ReferenceCell::n_vertices_to_type(dim, cell.corners()), 1,
+            static_cast<unsigned>(degree), dealii::FiniteElementData<dim>::H1};
   }
 
-  [[noreturn]] static void no_values() { fail("The hierarchical element is evaluated by equiflux::basis, not by FEValues."); }
+  [[noreturn]] static void no_values() {
+    fail("The hierarchical element is evaluated by equiflux::basis, not by FEValues.");
+  }
   dealii::UpdateFlags requires_update_flags(dealii::UpdateFlags /*flags*/) const override { no_values(); }
-  std::unique_ptr<Data> get_data(dealii::UpdateFlags /*flags*/, const Mapping& /*mapping*/, const dealii::Quadrature<dim>& /*rule*/,
-                                 Output& /*output*/) const override {
+  std::unique_ptr<Data> get_data(dealii::UpdateFlags /*flags*/, const Mapping& /*mapping*/,
+                                 const dealii::Quadrature<dim>& /*rule*/, Output& /*output*/) const override {
     no_values();
   }
-  void fill_fe_values(const CellIterator& /*cell*/, dealii::CellSimilarity::Similarity /*similarity*/, const dealii::Quadrature<dim>& /*rule*/,
-                      const Mapping& /*mapping*/, const typename Mapping::InternalDataBase& /*mapping_data*/, const Geometry& /*geometry*/,
-                      const Data& /*data*/, Output& /*output*/) const override {
+  void fill_fe_values(const CellIterator& /*cell*/, dealii::CellSimilarity::Similarity /*similarity*/,
+                      const dealii::Quadrature<dim>& /*rule*/, const Mapping& /*mapping*/,
+                      const typename Mapping::InternalDataBase& /*mapping_data*/,
+                      const Geometry& /*geometry*/, const Data& /*data*/, Output& /*output*/) const override {
     no_values();
   }
-  void fill_fe_subface_values(const CellIterator& /*cell*/, unsigned /*face*/, unsigned /*subface*/, const dealii::Quadrature<dim - 1>& /*rule*/,
-                              const Mapping& /*mapping*/, const typename Mapping::InternalDataBase& /*mapping_data*/,
-                              const Geometry& /*geometry*/, const Data& /*data*/, Output& /*output*/) const override {
+  void fill_fe_subface_values(const CellIterator& /*cell*/, unsigned /*face*/, unsigned /*subface*/,
+                              const dealii::Quadrature<dim - 1>& /*rule*/, const Mapping& /*mapping*/,
+                              const typename Mapping::InternalDataBase& /*mapping_data*/,
+                              const Geometry& /*geometry*/, const Data& /*data*/,
+                              Output& /*output*/) const override {
     no_values();
   }
 };
@@ -65,7 +73,8 @@ template <int dim>
 const dealii::hp::FECollection<dim>& elements_up_to(const basis::ReferenceCell& cell, int degree) {
   static std::map<int, dealii::hp::FECollection<dim>> collections;
   dealii::hp::FECollection<dim>& elements = collections[cell.key()];
-  while (static_cast<int>(elements.size()) < degree) elements.push_back(HierarchicalElement<dim>(cell, elements.size() + 1));
+  while (static_cast<int>(elements.size()) < degree)
+    elements.push_back(HierarchicalElement<dim>(cell, elements.size() + 1));
   return elements;
 }
 
@@ -89,13 +98,16 @@ void read_cell(const typename dealii::DoFHandler<dim>::active_cell_iterator& fro
   const auto read = [&](const auto& entity) {
     unsigned corners = 0;
     for (const unsigned v : entity->vertex_indices())
-      corners |= 1U << (std::find(vertex_at.begin(), vertex_at.end(), entity->vertex_index(v)) - vertex_at.begin());
+      corners |=
+          1U << (std::find(vertex_at.begin(), vertex_at.end(), entity->vertex_index(v)) - vertex_at.begin());
     firsts[entity_with_corners[corners]] = entity->dof_index(0, from->active_fe_index());
   };
   if constexpr (dim > 1)
-    for (unsigned l = 0; l < from->n_lines() && from->get_fe().n_dofs_per_line() > 0; ++l) read(from->line(l));
+    for (unsigned l = 0; l < from->n_lines() && from->get_fe().n_dofs_per_line() > 0; ++l)
+      read(from->line(l));
   if constexpr (dim > 2)
-    for (unsigned f = 0; f < from->n_faces() && from->get_fe().n_dofs_per_quad(f) > 0; ++f) read(from->face(f));
+    for (unsigned f = 0; f < from->n_faces() && from->get_fe().n_dofs_per_quad(f) > 0; ++f)
+      read(from->face(f));
 }
 
 template <int dim>
@@ -117,14 +129,16 @@ std::vector<long> number(const dealii::Triangulation<dim, dim>& triangulation, c
   const std::size_t per_cell = entities.size() - 1;
   std::vector<long> firsts(grid.size() * per_cell, -1);
   for (const auto& cell : handler.active_cell_iterators())
-    if (const int i = own[cell->active_cell_index()]; i >= 0) read_cell<dim>(cell, grid[i], entity_with_corners, &firsts[i * per_cell]);
+    if (const int i = own[cell->active_cell_index()]; i >= 0)
+      read_cell<dim>(cell, grid[i], entity_with_corners, &firsts[i * per_cell]);
   return firsts;
 }
 
 }  // namespace
 
 std::vector<long> first_unknowns(mesh::Forest& forest) {
-  return std::visit([&](const auto* triangulation) { return number(*triangulation, *forest.grid()); }, forest.triangulation());
+  return std::visit([&](const auto* triangulation) { return number(*triangulation, *forest.grid()); },
+                    forest.triangulation());
 }
 
 }  // namespace equiflux::scheme

@@ -8,7 +8,8 @@ namespace {
 void merge(Skeleton::Entity& into, const Skeleton::Entity& other) {
   into.degree = std::min(into.degree, other.degree);
   into.temperature = std::min(into.temperature, other.temperature);
-  if (std::tie(other.owner, other.name) < std::tie(into.owner, into.name)) std::tie(into.owner, into.name) = std::tie(other.owner, other.name);
+  if (std::tie(other.owner, other.name) < std::tie(into.owner, into.name))
+    std::tie(into.owner, into.name) = std::tie(other.owner, other.name);
 }
 
 /// The least entity of a parent that holds an entity of its child.
@@ -23,7 +24,9 @@ int carrier_of(const basis::ReferenceCell& cell, int child, int entity) {
 }  // namespace
 
 Skeleton::Skeleton(mesh::Forest& forest, const data::Model& model)
-    : grid_(forest.grid()), per_cell_(grid_->reference().entities().size() - 1), hanging_(grid_->size_with_ghosts()) {
+    : grid_(forest.grid()),
+      per_cell_(grid_->reference().entities().size() - 1),
+      hanging_(grid_->size_with_ghosts()) {
   const mesh::Grid& grid = *grid_;
   const std::vector<basis::Entity>& entities = grid.reference().entities();
   const std::vector<long> firsts = first_unknowns(forest);
@@ -31,11 +34,13 @@ Skeleton::Skeleton(mesh::Forest& forest, const data::Model& model)
   by_key_.reserve(grid.size_with_ghosts() * per_cell_ / 2);
   for (int i = 0; i < grid.size_with_ghosts(); ++i)
     for (std::size_t e = 0; e < per_cell_; ++e) {
-      const auto [entry, is_new] = by_key_.try_emplace(mesh::entity_key(grid[i].keys, entities[e].corners), size());
+      const auto [entry, is_new] =
+          by_key_.try_emplace(mesh::entity_key(grid[i].keys, entities[e].corners), size());
       if (is_new) entities_.emplace_back();
       numbers_.push_back(entry->second);
       Entity view{grid.degree(i)};
-      if (i < grid.size() && firsts[i * per_cell_ + e] >= 0) view = {grid.degree(i), INT_MAX, parallel::rank(), firsts[i * per_cell_ + e]};
+      if (i < grid.size() && firsts[i * per_cell_ + e] >= 0)
+        view = {grid.degree(i), INT_MAX, parallel::rank(), firsts[i * per_cell_ + e]};
       merge(entities_[entry->second], view);
     }
   find_hanging(model);
@@ -50,7 +55,8 @@ void Skeleton::find_hanging(const data::Model& model) {
   const std::vector<basis::Entity>& entities = reference.entities();
   std::vector<int> carriers;
   for (int child = 0; child < reference.corners(); ++child)
-    for (std::size_t e = 0; e < per_cell_; ++e) carriers.push_back(carrier_of(reference, child, static_cast<int>(e)));
+    for (std::size_t e = 0; e < per_cell_; ++e)
+      carriers.push_back(carrier_of(reference, child, static_cast<int>(e)));
 
   std::vector<int> of_parent(per_cell_ + 1, -1);
   mesh::CellId parent{UINT32_MAX, 0, 0};
@@ -66,7 +72,8 @@ void Skeleton::find_hanging(const data::Model& model) {
     for (std::size_t e = 0; e < per_cell_; ++e) {
       Entity view{grid_->degree(i)};
       for (int f = 0; f < reference.faces(); ++f)
-        if (cell.boundaries[f] >= 0 && model.condition(cell, f).is_dirichlet() && reference.face(f).contains(entities[e]))
+        if (cell.boundaries[f] >= 0 && model.condition(cell, f).is_dirichlet() &&
+            reference.face(f).contains(entities[e]))
           view.temperature = std::min(view.temperature, model.condition(cell, f).temperature);
       if (view.is_dirichlet()) merge(entities_[numbers_[i * per_cell_ + e]], view);
       const int carrier = cell.can_hang() ? of_parent[carriers[cell.child_number() * per_cell_ + e]] : -1;
@@ -95,7 +102,8 @@ void Skeleton::share() {
         for (std::size_t e = 0; e < per_cell_; ++e) message.put(entities_[numbers_[i * per_cell_ + e]]);
       },
       [&](int i, Bytes& message) {
-        for (std::size_t e = 0; e < per_cell_; ++e) merge(entities_[numbers_[i * per_cell_ + e]], message.take<Entity>());
+        for (std::size_t e = 0; e < per_cell_; ++e)
+          merge(entities_[numbers_[i * per_cell_ + e]], message.take<Entity>());
       });
 }
 
@@ -107,7 +115,8 @@ std::vector<int> Skeleton::of_parent(int cell) const {
     if (!hangs(cell, e)) continue;
     const basis::Entity& carrier = entities[carrier_of(child.reference(), child.child_number(), e)];
     for (int part = 0; part < count(numbers); ++part)
-      if (numbers[part] < 0 && carrier.contains(entities[part])) numbers[part] = by_key_.at(mesh::entity_key(child.parent_keys, entities[part].corners));
+      if (numbers[part] < 0 && carrier.contains(entities[part]))
+        numbers[part] = by_key_.at(mesh::entity_key(child.parent_keys, entities[part].corners));
   }
   return numbers;
 }

@@ -17,23 +17,34 @@ Matrix net_source(const Slab& slab, const data::Model& model, const algebra::Bat
   const Cover& cover = *slab.cover;
   const int q = slab.step.degree;
   static std::map<int, std::pair<Matrix, Matrix>> table;
-  const auto& [slope, start] = remember(table, q, [&] { return std::pair(basis::time_derivative(q), Matrix(basis::value_at(q, 0).transpose())); });
-  Matrix storage = algebra::combine_rows(slope, slab.temperature.stack(members)) - algebra::combine_rows(start, slab.jump.stack(members));
-  storage.array().colwise() *= algebra::by_row(members, q + 1, [&](int m) { return model.capacity(*cover[m].cell) / slab.step.length(); }).array();
+  const auto& [slope, start] = remember(table, q, [&] {
+    return std::pair(basis::time_derivative(q), Matrix(basis::value_at(q, 0).transpose()));
+  });
+  Matrix storage = algebra::combine_rows(slope, slab.temperature.stack(members)) -
+                   algebra::combine_rows(start, slab.jump.stack(members));
+  storage.array().colwise() *= algebra::by_row(members, q + 1, [&](int m) {
+                                 return model.capacity(*cover[m].cell) / slab.step.length();
+                               }).array();
 
   Matrix source = slab.source.coefficients.stack(members);
-  source.array().colwise() *= algebra::by_row(members, q + 1, [&](int m) { return cover[m].cell->size_to(cover.reference().dim()); }).array();
-  if (degree != cover.flux_degree(members[0])) source = basis::with_degree(cover.reference(), source, cover.flux_degree(members[0]), degree);
+  source.array().colwise() *= algebra::by_row(members, q + 1, [&](int m) {
+                                return cover[m].cell->size_to(cover.reference().dim());
+                              }).array();
+  if (degree != cover.flux_degree(members[0]))
+    source = basis::with_degree(cover.reference(), source, cover.flux_degree(members[0]), degree);
 
   const int p = cover[members[0]].degree;
-  if (!cover[members[0]].cell->shape->is_affine()) return source - times_density(cover.shapes(members), storage, p, degree);
+  if (!cover[members[0]].cell->shape->is_affine())
+    return source - times_density(cover.shapes(members), storage, p, degree);
   const std::vector<int>& columns = basis::embedding(cover.reference(), p, degree);
   for (int m = 0; m < count(columns); ++m) source.col(columns[m]) -= storage.col(m);
   return source;
 }
 
-Vector conductances(const Slab& slab, const data::Model& model, const algebra::Batch& members, int rows_each) {
-  return algebra::by_row(members, rows_each, [&](int m) { return model.conductance(*(*slab.cover)[m].cell); });
+Vector conductances(const Slab& slab, const data::Model& model, const algebra::Batch& members,
+                    int rows_each) {
+  return algebra::by_row(members, rows_each,
+                         [&](int m) { return model.conductance(*(*slab.cover)[m].cell); });
 }
 
 Matrix prescribed_outflow(const Slab& slab, const data::Model& model, int boundary_face, int degree) {
@@ -41,12 +52,15 @@ Matrix prescribed_outflow(const Slab& slab, const data::Model& model, int bounda
   const auto [m, f] = cover.boundary()[boundary_face];
   const mesh::Cell& cell = *cover[m].cell;
   const basis::ReferenceCell face = cover.reference().face_cell();
-  Matrix outflow = -basis::with_degree(face, slab.inflow.coefficients[boundary_face], cover.flux_degree(m), degree);
+  Matrix outflow =
+      -basis::with_degree(face, slab.inflow.coefficients[boundary_face], cover.flux_degree(m), degree);
   if (const double alpha = model.condition(cell, f).transfer; alpha > 0) {
     const int p = cover[m].degree;
     const int n = std::max(face_points(*cell.shape, p), degree + 1);
-    const Matrix values = basis::evaluation(face, p, n)(basis::trace(cover.reference(), p, f)(slab.temperature[m]));
-    outflow += alpha * basis::projection(face, degree, n)(values * cell.shape->face_density(f, n).asDiagonal());
+    const Matrix values =
+        basis::evaluation(face, p, n)(basis::trace(cover.reference(), p, f)(slab.temperature[m]));
+    outflow +=
+        alpha * basis::projection(face, degree, n)(values * cell.shape->face_density(f, n).asDiagonal());
   }
   return cell.size_to(face.dim()) * outflow;
 }
@@ -57,8 +71,11 @@ Vector convective_energy(const mesh::Cell& cell, const data::Model& model, const
   for (int f = 0; f < cell.reference().faces(); ++f)
     if (const double alpha = model.condition(cell, f).transfer; alpha > 0) {
       const int n = face_points(*cell.shape, degree);
-      const Matrix squares = basis::evaluation(face, degree, n)(basis::trace(cell.reference(), degree, f)(rows)).cwiseAbs2();
-      energy += alpha * cell.size_to(face.dim()) * algebra::times(squares, basis::gauss(face, n).weights.cwiseProduct(cell.shape->face_density(f, n)));
+      const Matrix squares =
+          basis::evaluation(face, degree, n)(basis::trace(cell.reference(), degree, f)(rows)).cwiseAbs2();
+      energy +=
+          alpha * cell.size_to(face.dim()) *
+          algebra::times(squares, basis::gauss(face, n).weights.cwiseProduct(cell.shape->face_density(f, n)));
     }
   return energy;
 }

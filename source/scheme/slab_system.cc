@@ -9,7 +9,8 @@ using algebra::combine_rows;
 using algebra::times;
 using algebra::times_transposed;
 
-SlabSystem::SlabSystem(const Space& space, const std::vector<CellKind>& kinds, const DirectPlan* plan, int degree, double tau)
+SlabSystem::SlabSystem(const Space& space, const std::vector<CellKind>& kinds, const DirectPlan* plan,
+                       int degree, double tau)
     : space_(space),
       kinds_(kinds),
       tau_(tau),
@@ -22,7 +23,8 @@ SlabSystem::SlabSystem(const Space& space, const std::vector<CellKind>& kinds, c
 SlabSystem::Diagonal SlabSystem::diagonalize(const Matrix& upwind) {
   const auto [values, vectors, inverse] = algebra::diagonalize(upwind);
   const Index shifts = (values.size() + 1) / 2;
-  Diagonal result{ComplexVector(shifts), Matrix(2 * shifts, values.size()), Matrix(values.size(), 2 * shifts)};
+  Diagonal result{ComplexVector(shifts), Matrix(2 * shifts, values.size()),
+                  Matrix(values.size(), 2 * shifts)};
   for (Index i = 0, s = 0; i < values.size(); ++i) {
     if (values[i].imag() < 0) continue;
     const double with_conjugate = values[i].imag() > 0 ? 2 : 1;
@@ -38,7 +40,8 @@ SlabSystem::Diagonal SlabSystem::diagonalize(const Matrix& upwind) {
 
 SlabSystem::Function SlabSystem::extend(Matrix outer) const {
   Function u{std::move(outer), {}};
-  for (const CellKind& kind : kinds_) u.inner.emplace_back(Matrix::Zero(upwind_.rows() * count(kind.cells), kind.element->inner()));
+  for (const CellKind& kind : kinds_)
+    u.inner.emplace_back(Matrix::Zero(upwind_.rows() * count(kind.cells), kind.element->inner()));
   return u;
 }
 
@@ -56,10 +59,12 @@ CondensedSolver::Report SlabSystem::solve(const algebra::Field& loads, Function&
   return {first.iterations + second.iterations, first.stalled || second.stalled};
 }
 
-CondensedSolver::Report SlabSystem::correct(const algebra::Field& loads, Function& u, double tolerance) const {
+CondensedSolver::Report SlabSystem::correct(const algebra::Field& loads, Function& u,
+                                            double tolerance) const {
   Matrix change = Matrix::Zero(diagonal_.to_shifts.rows(), space_.size());
   std::vector<Matrix> inner_residuals(kinds_.size());
-  const bool starts_from_zero = u.outer.isZero(0) && std::all_of(u.inner.begin(), u.inner.end(), [](const Matrix& m) { return m.isZero(0); });
+  const bool starts_from_zero = u.outer.isZero(0) && std::all_of(u.inner.begin(), u.inner.end(),
+                                                                 [](const Matrix& m) { return m.isZero(0); });
   for (int k = 0; k < count(kinds_); ++k) {
     const CellKind& kind = kinds_[k];
     const Element& element = *kind.element;
@@ -68,14 +73,18 @@ CondensedSolver::Report SlabSystem::correct(const algebra::Field& loads, Functio
       const Matrix outer = space_.gather(u.outer, kind.cells, element.outer());
       const Matrix& inner = u.inner[k];
       Matrix mass(residual.rows(), residual.cols());
-      mass << times(outer, element.mass) + times_transposed(inner, element.coupling), times(outer, element.coupling) + inner;
+      mass << times(outer, element.mass) + times_transposed(inner, element.coupling),
+          times(outer, element.coupling) + inner;
       residual -= kind.capacity * combine_rows(upwind_, mass);
       residual.leftCols(element.outer()) -= tau_ * kind.conductance * times(outer, element.stiffness);
-      residual.rightCols(element.inner()) -= tau_ * kind.conductance * (inner * element.eigenvalues.asDiagonal());
+      residual.rightCols(element.inner()) -=
+          tau_ * kind.conductance * (inner * element.eigenvalues.asDiagonal());
     }
     residual = combine_rows(diagonal_.to_shifts, residual);
     inner_residuals[k] = residual.rightCols(element.inner());
-    if (element.inner() > 0) residual.leftCols(element.outer()) -= systems_.load_on_outer(kind, systems_.solve_inner(kind, inner_residuals[k]));
+    if (element.inner() > 0)
+      residual.leftCols(element.outer()) -=
+          systems_.load_on_outer(kind, systems_.solve_inner(kind, inner_residuals[k]));
     space_.scatter(residual, kind.cells, change);
   }
   space_.halo().sum(change);
@@ -87,14 +96,17 @@ CondensedSolver::Report SlabSystem::correct(const algebra::Field& loads, Functio
     const CellKind& kind = kinds_[k];
     if (kind.element->inner() == 0) continue;
     const Matrix outer = space_.gather(change, kind.cells, kind.element->outer());
-    u.inner[k] += combine_rows(diagonal_.from_shifts, systems_.solve_inner(kind, inner_residuals[k] - systems_.load_on_inner(kind, outer)));
+    u.inner[k] +=
+        combine_rows(diagonal_.from_shifts,
+                     systems_.solve_inner(kind, inner_residuals[k] - systems_.load_on_inner(kind, outer)));
   }
   return report;
 }
 
 algebra::Field SlabSystem::on_cells(const Function& u) const {
   const mesh::Grid& grid = space_.grid();
-  algebra::Field field(static_cast<int>(upwind_.rows()), grid.size(), [&](int i) { return grid.reference().modes(grid.degree(i)); });
+  algebra::Field field(static_cast<int>(upwind_.rows()), grid.size(),
+                       [&](int i) { return grid.reference().modes(grid.degree(i)); });
   for (int k = 0; k < count(kinds_); ++k) {
     const Element& element = *kinds_[k].element;
     Matrix coefficients = space_.gather(u.outer, kinds_[k].cells, element.functions.rows());

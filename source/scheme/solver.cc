@@ -1,41 +1,46 @@
 #include "equiflux/scheme/solver.h"
 
-#include <optional>
-
 #include "equiflux/basis/operators.h"
 #include "equiflux/scheme/dirichlet.h"
 #include "equiflux/scheme/slab_system.h"
 #include "equiflux/support/parallel.h"
 #include "equiflux/support/stopwatch.h"
 
+#include <optional>
+
 namespace equiflux::scheme {
 namespace {
 
 /// The crossover of doc/performance.md, in unknowns that remain after condensing.
-bool prefers_direct(const Space& space) {
+bool uses_direct(const Space& space, const Solver::Options& options) {
+  if (options.method != problem::Method::automatic) return options.method == problem::Method::direct;
   const int dim = space.grid().reference().dim();
-  const double unknowns = parallel::sum(space.size());
-  return dim == 1 || unknowns < (dim == 2 ? 400'000 : 25'000) / std::sqrt(parallel::size());
+  const double crossover = (dim == 2 ? 15'000 : 2'000) * (!options.repeats ? 1 : dim == 2 ? 15 : 2);
+  return dim == 1 || parallel::sum(space.size()) < crossover;
 }
 
 }  // namespace
 
 struct Solver::Workspace {
-  Workspace(mesh::Forest& forest, const data::Model& model, problem::Method method)
-      : space(forest, model), is_direct(method == problem::Method::automatic ? prefers_direct(space) : method == problem::Method::direct) {
+  Workspace(mesh::Forest& forest, const data::Model& model, const Options& options)
+      : space(forest, model), is_direct(uses_direct(space, options)) {
     if (model.needs_lifting()) dirichlet.emplace(space, model);
   }
 
   /// The solution on the cells, for loads and the fit of the boundary temperature.
-  algebra::Field solve(const algebra::Field& loads, const Dirichlet::Fit& fit, const basis::Step& step, double tolerance) {
+  algebra::Field solve(const algebra::Field& loads, const Dirichlet::Fit& fit, const basis::Step& step,
+                       double tolerance) {
     if (is_direct && !plan) plan.emplace(space);
-    if (!system || !system->fits(step.degree, step.length())) system.emplace(space, kinds, is_direct ? &*plan : nullptr, step.degree, step.length());
+    if (!system || !system->fits(step.degree, step.length()))
+      system.emplace(space, kinds, is_direct ? &*plan : nullptr, step.degree, step.length());
 
-    SlabSystem::Function u = system->extend(dirichlet ? dirichlet->imposed(fit, step.degree) : Matrix::Zero(step.modes(), space.size()));
+    SlabSystem::Function u = system->extend(dirichlet ? dirichlet->imposed(fit, step.degree)
+                                                      : Matrix::Zero(step.modes(), space.size()));
     if (last) {
       clear_fixed(space, last->outer);
       u.outer.row(0) += last->outer;
-      for (int k = 0; k < count(kinds); ++k) u.inner[k] = algebra::combine_rows(Vector::Unit(step.modes(), 0), last->inner[k]);
+      for (int k = 0; k < count(kinds); ++k)
+        u.inner[k] = algebra::combine_rows(Vector::Unit(step.modes(), 0), last->inner[k]);
     }
     report = system->solve(loads, u, tolerance);
     if (!is_direct) {
@@ -48,7 +53,8 @@ struct Solver::Workspace {
 
   State end_state(const algebra::Field& on_cells, const Dirichlet::Fit& fit) const {
     return {space.grid().leaves(), on_cells.combined(basis::value_at(on_cells.rows() - 1, 1)),
-            dirichlet ? dirichlet->lifting_at_end(fit) : algebra::Field(1, on_cells.size(), [](int) { return 0; })};
+            dirichlet ? dirichlet->lifting_at_end(fit)
+                      : algebra::Field(1, on_cells.size(), [](int) { return 0; })};
   }
 
   Space space;
@@ -62,7 +68,8 @@ struct Solver::Workspace {
   CondensedSolver::Report report;
 };
 
-Solver::Solver(mesh::Forest& forest, const data::Model& model, problem::Method method, Seconds seconds) : forest_(forest), model_(model), method_(method), seconds_(seconds) {}
+Solver::Solver(mesh::Forest& forest, const data::Model& model, Options options, Seconds seconds)
+    : forest_(forest), model_(model), options_(options), seconds_(seconds) {}
 
 Solver::~Solver() = default;
 
@@ -70,7 +77,7 @@ Solver::Workspace& Solver::workspace() {
   if (!workspace_ || workspace_->space.shared_grid() != forest_.grid())
     timed(seconds_.assemble, [&] {
       workspace_.reset();
-      workspace_ = std::make_unique<Workspace>(forest_, model_, method_);
+      workspace_ = std::make_unique<Workspace>(forest_, model_, options_);
       parallel::together([&] { workspace_->kinds = cell_kinds(workspace_->space, model_); });
     });
   return *workspace_;
@@ -78,6 +85,10 @@ Solver::Workspace& Solver::workspace() {
 
 long Solver::dofs() {
   return workspace().space.dimension();
+}
+
+long Solver::own_unknowns() {
+  return workspace().space.own_dimension();
 }
 
 Start Solver::project_initial_value(const Precision& precision) {
@@ -89,11 +100,16 @@ Start Solver::project_initial_value(const Precision& precision) {
   timed(seconds_.assemble, [&] {
     start.initial_value = expand_initial_value(grid, model_, precision.data);
     for (int i = 0; i < grid.size(); ++i)
-      loads[i] = model_.capacity(grid[i]) * basis::with_degree(grid.reference(), start.initial_value.coefficients[i], grid.degree(i) + 2, grid.degree(i));
+      loads[i] =
+          model_.capacity(grid[i]) * basis::with_degree(grid.reference(), start.initial_value.coefficients[i],
+                                                        grid.degree(i) + 2, grid.degree(i));
     if (work.dirichlet) fit = work.dirichlet->fit({});
   });
   const bool is_zero = !work.dirichlet && !parallel::any(!loads.all().isZero(0));
-  start.state = timed(seconds_.solve, [&] { return work.end_state(is_zero ? loads : work.solve(loads, fit, {}, std::min(precision.residual, 1e-12)), fit); });
+  start.state = timed(seconds_.solve, [&] {
+    return work.end_state(is_zero ? loads : work.solve(loads, fit, {}, std::min(precision.residual, 1e-12)),
+                          fit);
+  });
   return start;
 }
 
@@ -106,7 +122,8 @@ Slab Solver::solve(const State& before, const basis::Step& step, const Precision
   Dirichlet::Fit fit;
   const algebra::Field loads = timed(seconds_.assemble, [&] {
     old = overlapping_part(before, work.space.grid());
-    if (!work.cover || parallel::any(!(old.leaves == work.cover->previous()))) work.cover = std::make_shared<const Cover>(work.space, old.leaves);
+    if (!work.cover || parallel::any(!(old.leaves == work.cover->previous())))
+      work.cover = std::make_shared<const Cover>(work.space, old.leaves);
     slab.cover = work.cover;
     slab.jump = slab.cover->from_previous(old.temperature);
     expand_data(slab, model_, precision);
@@ -123,7 +140,9 @@ Slab Solver::solve(const State& before, const basis::Step& step, const Precision
   slab.is_iterative = !work.is_direct;
   slab.iterations = work.report.iterations;
   slab.stalled = work.report.stalled;
-  if (work.dirichlet) slab.lifting = timed(seconds_.lift, [&] { return work.dirichlet->lifting(fit, *slab.cover, step.degree, old.lifting); });
+  if (work.dirichlet)
+    slab.lifting = timed(seconds_.lift,
+                         [&] { return work.dirichlet->lifting(fit, *slab.cover, step.degree, old.lifting); });
   return slab;
 }
 

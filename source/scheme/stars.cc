@@ -8,7 +8,10 @@ namespace equiflux::scheme {
 class Stars::Builder {
  public:
   Builder(const Space& space, const CellMatrices& matrices, Stars& stars)
-      : space_(space), matrices_(matrices), stars_(stars), blocks_(space.blocks().begin(), space.blocks().end()) {
+      : space_(space),
+        matrices_(matrices),
+        stars_(stars),
+        blocks_(space.blocks().begin(), space.blocks().end()) {
     stars.columns_ = space.size();
     std::vector<std::pair<int, int>> own;  // vertex and cell
     parallel::Mail mail;
@@ -33,8 +36,10 @@ class Stars::Builder {
     for (auto entry = own.begin(); entry != own.end();) {
       const int vertex = entry->first;
       std::vector<Part> parts;
-      for (; entry != own.end() && entry->first == vertex; ++entry) parts.push_back(part_of(vertex, entry->second));
-      if (const auto found = received.find(vertex); found != received.end()) parts.insert(parts.end(), found->second.begin(), found->second.end());
+      for (; entry != own.end() && entry->first == vertex; ++entry)
+        parts.push_back(part_of(vertex, entry->second));
+      if (const auto found = received.find(vertex); found != received.end())
+        parts.insert(parts.end(), found->second.begin(), found->second.end());
       add_star(parts);
     }
     stars.halo_ = algebra::Halo(blocks_);
@@ -51,8 +56,10 @@ class Stars::Builder {
     Part part;
     for (const Space::Term& term : space_.terms(cell)) {
       const Space::Block& block = space_.block_of(term.unknown);
-      const bool in_star = !block.is_fixed && std::count(block.vertices.begin(), block.vertices.end(), vertex) > 0;
-      if (in_star && (!space_.skeleton().has_hanging(cell) || std::count(part.columns.begin(), part.columns.end(), term.unknown) == 0))
+      const bool in_star =
+          !block.is_fixed && std::count(block.vertices.begin(), block.vertices.end(), vertex) > 0;
+      if (in_star && (!space_.skeleton().has_hanging(cell) ||
+                      std::count(part.columns.begin(), part.columns.end(), term.unknown) == 0))
         part.columns.push_back(term.unknown);
     }
     constrain(space_, cell, *matrices_[cell], part.columns, part.matrix);
@@ -75,7 +82,9 @@ class Stars::Builder {
     for (int& column : part.columns) {
       const auto block = message.take<algebra::Halo::Block>();
       const auto [entry, is_new] = first_column_.try_emplace({block.owner, block.name}, stars_.columns_);
-      if (is_new) blocks_.push_back({block.owner, block.name, std::exchange(stars_.columns_, stars_.columns_ + block.size), block.size});
+      if (is_new)
+        blocks_.push_back({block.owner, block.name,
+                           std::exchange(stars_.columns_, stars_.columns_ + block.size), block.size});
       column = static_cast<int>(entry->second + block.first);
     }
     part.matrix.resize(count(part.columns), count(part.columns));
@@ -100,13 +109,16 @@ class Stars::Builder {
     for (const Part& part : parts) matrix(part.columns, part.columns) += part.matrix;
 
     // Stars that agree to five digits are the same to a preconditioner.
-    
+
     const Vector scale = matrix.diagonal().cwiseSqrt().cwiseInverse();
     Matrix rounded = (scale.asDiagonal() * matrix * scale.asDiagonal() * 1e5).array().round() + 0.0;
     rounded.diagonal() = (1e5 * matrix.diagonal().array().log()).round();
-    const std::size_t hash = std::hash<std::string_view>()({reinterpret_cast<const char*>(rounded.data()), bytes_of(rounded)});
+    const std::size_t hash =
+        std::hash<std::string_view>()({reinterpret_cast<const char*>(rounded.data()), bytes_of(rounded)});
     const auto [entry, is_new] = kind_by_hash_.try_emplace({hash, matrix.rows()}, stars_.kinds_.size());
-    if (is_new) stars_.kinds_.push_back({algebra::solve_positive(matrix, Matrix::Identity(matrix.rows(), matrix.rows())), {}});
+    if (is_new)
+      stars_.kinds_.push_back(
+          {algebra::solve_positive(matrix, Matrix::Identity(matrix.rows(), matrix.rows())), {}});
     std::vector<int>& all = stars_.kinds_[entry->second].columns;
     all.insert(all.end(), columns.begin(), columns.end());
   }
@@ -138,10 +150,12 @@ Matrix Stars::operator()(const Matrix& residual) const {
         const int* columns = &kind.columns[first * size];
         Matrix stacked = Matrix::Zero(members * rows, size);
         for (Index m = 0; m < members; ++m)
-          for (Index i = 0; i < size; ++i) algebra::add_scaled(rows, 1, &extended(0, columns[m * size + i]), &stacked(m * rows, i));
+          for (Index i = 0; i < size; ++i)
+            algebra::add_scaled(rows, 1, &extended(0, columns[m * size + i]), &stacked(m * rows, i));
         stacked = algebra::times(stacked, kind.inverse);
         for (Index m = 0; m < members; ++m)
-          for (Index i = 0; i < size; ++i) algebra::add_scaled(rows, 1, &stacked(m * rows, i), &sum(0, columns[m * size + i]));
+          for (Index i = 0; i < size; ++i)
+            algebra::add_scaled(rows, 1, &stacked(m * rows, i), &sum(0, columns[m * size + i]));
       }
     }
   });

@@ -1,9 +1,9 @@
 #include "equiflux/support/parallel.h"
 
+#include <climits>
 #include <mpi.h>
 #include <unistd.h>
 
-#include <climits>
 #include <fstream>
 #include <numeric>
 
@@ -138,11 +138,13 @@ void swap(const Arrays& outgoing, Arrays& incoming) {
   constexpr int tag = 7102;
   std::vector<MPI_Request> requests;
   for (auto& [source, values] : incoming)
-    MPI_Irecv(values.data(), checked_count(values.size()), MPI_DOUBLE, source, tag, MPI_COMM_WORLD, &requests.emplace_back());
+    MPI_Irecv(values.data(), checked_count(values.size()), MPI_DOUBLE, source, tag, MPI_COMM_WORLD,
+              &requests.emplace_back());
   for (const auto& [target, values] : outgoing) {
     sent.messages += 1;
     sent.bytes += static_cast<double>(values.size() * sizeof(double));
-    MPI_Isend(values.data(), checked_count(values.size()), MPI_DOUBLE, target, tag, MPI_COMM_WORLD, &requests.emplace_back());
+    MPI_Isend(values.data(), checked_count(values.size()), MPI_DOUBLE, target, tag, MPI_COMM_WORLD,
+              &requests.emplace_back());
   }
   if (!requests.empty()) MPI_Waitall(static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
 }

@@ -45,8 +45,10 @@ std::string from_windows_1252(std::string_view bytes) {
 
 std::string to_utf8(std::string_view bytes) {
   const std::string_view mark = bytes.substr(0, 2);
-  if (mark.size() == 2 && (mark == "\xff\xfe" || (mark[0] != 0 && mark[1] == 0))) return from_utf16(bytes, true);
-  if (mark.size() == 2 && (mark == "\xfe\xff" || (mark[0] == 0 && mark[1] != 0))) return from_utf16(bytes, false);
+  if (mark.size() == 2 && (mark == "\xff\xfe" || (mark[0] != 0 && mark[1] == 0)))
+    return from_utf16(bytes, true);
+  if (mark.size() == 2 && (mark == "\xfe\xff" || (mark[0] == 0 && mark[1] != 0)))
+    return from_utf16(bytes, false);
   try {
     return boost::locale::conv::utf_to_utf<char>(std::string(bytes), boost::locale::conv::stop);
   } catch (const boost::locale::conv::conversion_error&) {
@@ -104,7 +106,8 @@ std::string excerpt(std::string_view text) {
   std::size_t length = 70;
   while (length < text.size() && length > 0 && (text[length] & 0xc0) == 0x80) --length;
   std::string result(text.substr(0, length));
-  std::replace_if(result.begin(), result.end(), [](unsigned char letter) { return letter < ' '; }, ' ');
+  std::replace_if(
+      result.begin(), result.end(), [](unsigned char letter) { return letter < ' '; }, ' ');
   return text.size() > length ? result + "..." : result;
 }
 
@@ -139,10 +142,11 @@ std::string decode(std::string_view bytes) {
 
 std::string plain(std::string text) {
   static const std::vector<std::pair<const char*, const char*>> forms = {
-      {"\u00a0", " "}, {"\u202f", " "},  {"\u2009", " "},  {"\u2002", " "},  {"\u2003", " "},  {"\u3000", " "},
-      {"\u200b", ""},  {"\u2212", "-"},  {"\u2013", "-"},  {"\u2010", "-"},  {"\u2011", "-"},  {"\u00d7", "*"},
-      {"\u00b7", "*"}, {"\u22c5", "*"},  {"\u2217", "*"},  {"\u2264", "<="}, {"\u2265", ">="}, {"\u03c0", "pi"},
-      {"\u00b2", "^2"}, {"\u00b3", "^3"}, {"\u201c", "\""}, {"\u201d", "\""}};
+      {"\u00a0", " "},  {"\u202f", " "},  {"\u2009", " "},  {"\u2002", " "},  {"\u2003", " "},
+      {"\u3000", " "},  {"\u200b", ""},   {"\u2212", "-"},  {"\u2013", "-"},  {"\u2010", "-"},
+      {"\u2011", "-"},  {"\u00d7", "*"},  {"\u00b7", "*"},  {"\u22c5", "*"},  {"\u2217", "*"},
+      {"\u2264", "<="}, {"\u2265", ">="}, {"\u03c0", "pi"}, {"\u00b2", "^2"}, {"\u00b3", "^3"},
+      {"\u201c", "\""}, {"\u201d", "\""}};
   for (const auto& [typographic, ascii] : forms) boost::replace_all(text, typographic, ascii);
   return text;
 }

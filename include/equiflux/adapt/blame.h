@@ -1,6 +1,7 @@
 #pragma once
 
 #include "equiflux/adapt/budget.h"
+
 #include <vector>
 
 namespace equiflux::adapt {
@@ -19,6 +20,7 @@ struct Blame {
 };
 
 /// Collective. `initial` holds η_init² for each cell, on the first slab only.
-Blame blame(const scheme::Slab& slab, const estimate::Indicators& indicators, const std::vector<double>& initial, const estimate::Totals& before, const Budget& budget);
+Blame blame(const scheme::Slab& slab, const estimate::Indicators& indicators,
+            const std::vector<double>& initial, const estimate::Totals& before, const Budget& budget);
 
 }  // namespace equiflux::adapt

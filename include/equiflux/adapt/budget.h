@@ -10,7 +10,8 @@ class Budget {
   /// After `slabs` slabs with these totals.
   Budget(double tolerance, double end_time, const estimate::Totals& totals, long slabs);
 
-  /// A measure that adds up over the slabs, and keeps the bound below the tolerance while it is below its square.
+  /// A measure that adds up over the slabs, and keeps the bound below the tolerance while it is below its
+  /// square.
   double spent(const estimate::Totals& totals) const;
 
   /// Once nothing is left, the slabs go on at the rate that the tolerance would have allowed.

@@ -4,6 +4,7 @@
 #include "equiflux/adapt/marking.h"
 #include "equiflux/adapt/step_control.h"
 #include "equiflux/problem/settings.h"
+
 #include <optional>
 #include <set>
 #include <string>
@@ -29,7 +30,8 @@ struct Attempt {
 class Controller {
  public:
   /// Without a tolerance it follows the Discretization section.
-  Controller(const problem::Settings& settings, const data::Model& model, mesh::Forest& forest, scheme::Solver& solver, std::optional<double> tolerance);
+  Controller(const problem::Settings& settings, const data::Model& model, mesh::Forest& forest,
+             scheme::Solver& solver, std::optional<double> tolerance);
 
   /// Whether the initial value is projected anew onto each mesh that is tried for the first slab.
   bool adapts_space() const { return tolerance_ && settings_.adaptivity.space != problem::Adaptation::none; }
@@ -56,7 +58,9 @@ class Controller {
   };
 
   bool adapts_time() const { return tolerance_ && settings_.adaptivity.time != problem::Adaptation::none; }
-  Budget budget(const estimate::Totals& totals, long slabs) const { return {*tolerance_, settings_.physics.end_time, totals, slabs}; }
+  Budget budget(const estimate::Totals& totals, long slabs) const {
+    return {*tolerance_, settings_.physics.end_time, totals, slabs};
+  }
   Aims aims(const Blame& blame, double allowance, double scale) const;
   bool must_solve_again(const Attempt& attempt);
   bool fits(const Attempt& attempt, const Blame& blame, double allowance);

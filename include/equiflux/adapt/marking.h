@@ -3,6 +3,7 @@
 #include "equiflux/adapt/spectrum.h"
 #include "equiflux/mesh/forest.h"
 #include "equiflux/scheme/solver.h"
+
 #include <vector>
 
 namespace equiflux::adapt {
@@ -42,7 +43,8 @@ class Marking {
   using Menu = std::vector<Option>;
 
   void offer_finer(int cell, double error, double decay, bool is_surging, Menu& menu) const;
-  void offer_coarser(const mesh::Cell& cell, double error, const Vector& spectrum, int highest, double scale, Menu& menu) const;
+  void offer_coarser(const mesh::Cell& cell, double error, const Vector& spectrum, int highest, double scale,
+                     Menu& menu) const;
   double cost(int degree) const;
 
   /// Calls `take(cell or parent, option)` along the curve.

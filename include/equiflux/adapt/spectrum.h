@@ -3,10 +3,11 @@
 #include "equiflux/data/model.h"
 #include "equiflux/mesh/grid.h"
 #include "equiflux/scheme/slab.h"
+
 #include <vector>
 
-/// How much of a solution lies in each polynomial degree. It tells what a coarser space would lose, and by its
-/// decay whether the solution is smooth.
+/// How much of a solution lies in each polynomial degree. It tells what a coarser space would lose, and by
+/// its decay whether the solution is smooth.
 namespace equiflux::adapt {
 
 /// Entry j is the energy, over all rows, that degree j can hold and degree j − 1 cannot.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "equiflux/basis/time.h"
+
 #include <functional>
 
 namespace equiflux::adapt {
@@ -24,7 +25,8 @@ using Target = std::function<double(double)>;
 /// The pace that advances fastest for its cost, with a length of at most `longest`.
 Pace next_pace(const TimeError& last, const Target& target, double longest, bool adapts_degree);
 
-/// A pace for repeating a slab. The attempt before, if it had a length, tells how fast the error really falls.
+/// A pace for repeating a slab. The attempt before, if it had a length, tells how fast the error really
+/// falls.
 Pace retry_pace(const TimeError& last, const TimeError& before, const Target& target, bool adapts_degree);
 
 }  // namespace equiflux::adapt

@@ -11,7 +11,8 @@ using Batch = std::vector<int>;
 /// How many members a batch should have so that a stack of `numbers_each` per member stays in the cache.
 inline int batch_size(Index numbers_each) {
   constexpr Index numbers = 4096;
-  const auto members = static_cast<int>(std::clamp<Index>(numbers / std::max<Index>(numbers_each, 1), 2, 128));
+  const auto members =
+      static_cast<int>(std::clamp<Index>(numbers / std::max<Index>(numbers_each, 1), 2, 128));
   // Products take twelve rows at a time, and columns that are a power of two apart would share cache sets.
   return members > 12 ? (members + 4) / 12 * 12 : members;
 }
@@ -66,7 +67,8 @@ void copy(Size size, const double* from, double* to) {
 template <class Value>
 Vector by_row(const Batch& batch, int rows_each, const Value& value) {
   Vector result(Index{rows_each} * count(batch));
-  for (Index m = 0; m < count(batch); ++m) std::fill_n(result.data() + m * rows_each, rows_each, value(batch[m]));
+  for (Index m = 0; m < count(batch); ++m)
+    std::fill_n(result.data() + m * rows_each, rows_each, value(batch[m]));
   return result;
 }
 

@@ -45,7 +45,8 @@ struct Strided {
 
 /// out (rows × columns, contiguous) = a (rows × inner, columns `a_stride` apart) · b (inner × columns).
 /// Vectorised down the rows and without packing, which suits the small factors of finite elements.
-void multiply(Index rows, Index inner, Index columns, const double* a, Index a_stride, Strided b, double* out);
+void multiply(Index rows, Index inner, Index columns, const double* a, Index a_stride, Strided b,
+              double* out);
 
 Matrix times(const View& a, const View& b);
 Matrix times_transposed(const View& a, const View& b);  ///< a bᵀ

@@ -32,7 +32,9 @@ class Field {
   Index columns(int i) const { return starts_[i + 1] - starts_[i]; }
 
   Eigen::Map<Matrix> operator[](int i) { return {values_.data() + starts_[i] * rows_, rows_, columns(i)}; }
-  Eigen::Map<const Matrix> operator[](int i) const { return {values_.data() + starts_[i] * rows_, rows_, columns(i)}; }
+  Eigen::Map<const Matrix> operator[](int i) const {
+    return {values_.data() + starts_[i] * rows_, rows_, columns(i)};
+  }
 
   /// The matrices side by side.
   Eigen::Map<Matrix> all() { return {values_.data(), rows_, starts_.back()}; }

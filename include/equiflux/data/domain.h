@@ -13,7 +13,9 @@ struct Domain {
   const mesh::Map* map = nullptr;
   const basis::Entity* entity = nullptr;  ///< null for the whole cell
 
-  ReferenceCell reference() const { return entity != nullptr ? map->reference().of_dim(entity->dim) : map->reference(); }
+  ReferenceCell reference() const {
+    return entity != nullptr ? map->reference().of_dim(entity->dim) : map->reference();
+  }
 
   /// Where a point of the domain's own reference cell lies.
   Point operator()(const Point& x) const { return (*map)(entity != nullptr ? entity->placement(x) : x); }

@@ -14,7 +14,8 @@ struct Tail {
   double time = 0;   ///< of f − Π_q f
   double space = 0;  ///< of the part of Π_q f beyond the degree in space
   double mean = 0;   ///< of the error of Π_q f's mean over the cell
-  double hidden = 0;  ///< the part of `time` and `space` that no sample has shown, and that may have any degree
+  double hidden =
+      0;  ///< the part of `time` and `space` that no sample has shown, and that may have any degree
 };
 
 /// A formula on a cell or face, times the shape's density there.

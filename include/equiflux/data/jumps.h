@@ -14,6 +14,7 @@ std::optional<double> next_switch(const Model& model, const mesh::CoarseMesh& me
 
 /// Why the boundary temperature has no lifting of finite energy during a step, if so: it jumps along the
 /// boundary, or inside the step. The text names the place and a remedy.
-std::optional<std::string> temperature_jump(const Model& model, const mesh::CoarseMesh& mesh, const basis::Step& step);
+std::optional<std::string> temperature_jump(const Model& model, const mesh::CoarseMesh& mesh,
+                                            const basis::Step& step);
 
 }  // namespace equiflux::data

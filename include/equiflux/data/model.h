@@ -35,18 +35,26 @@ class Model {
   const Material& material(const mesh::Cell& cell) const { return materials_[cell.id.tree]; }
 
   /// κ hᵈ⁻² and c hᵈ, which scale a shape's stiffness and mass.
-  double conductance(const mesh::Cell& cell) const { return material(cell).conductivity * cell.size_to(cell.reference().dim() - 2); }
-  double capacity(const mesh::Cell& cell) const { return material(cell).capacity * cell.size_to(cell.reference().dim()); }
+  double conductance(const mesh::Cell& cell) const {
+    return material(cell).conductivity * cell.size_to(cell.reference().dim() - 2);
+  }
+  double capacity(const mesh::Cell& cell) const {
+    return material(cell).capacity * cell.size_to(cell.reference().dim());
+  }
 
   /// For a face of a coarse cell. Faces inside the domain are as insulated ones.
-  const Condition& condition(std::uint32_t tree, int face) const { return conditions_[condition_of_[tree][face]]; }
+  const Condition& condition(std::uint32_t tree, int face) const {
+    return conditions_[condition_of_[tree][face]];
+  }
   const Condition& condition(const mesh::Cell& cell, int face) const {
     return cell.boundaries[face] < 0 ? conditions_[0] : condition(cell.id.tree, cell.boundaries[face]);
   }
 
   const std::vector<const formula::Program*>& temperatures() const { return temperatures_; }
   /// A temperature's derivative by one of the four variables.
-  const formula::Program& temperature_slope(int temperature, int variable) const { return slopes_[4 * temperature + variable]; }
+  const formula::Program& temperature_slope(int temperature, int variable) const {
+    return slopes_[4 * temperature + variable];
+  }
 
   /// Whether a prescribed temperature is not simply 0.
   bool needs_lifting() const;

@@ -7,7 +7,8 @@ namespace equiflux::data {
 /// For each region, the last item of a parameter that names it, else the one for `all`, else null.
 /// Throws an InputError for a name that no region has; `kind` is "materials" or "boundaries".
 std::vector<const problem::NamedFormula*> match_names(const problem::ByName& parameter,
-                                                      const std::vector<mesh::Region>& regions, const char* kind);
+                                                      const std::vector<mesh::Region>& regions,
+                                                      const char* kind);
 
 /// The titles of a region's groups, for messages.
 std::string describe(const mesh::Region& region);

@@ -36,7 +36,8 @@ struct SpaceRule : basis::Rule {
 };
 
 /// The same from a cache, since the windows that cubature cuts recur from cell to cell.
-std::shared_ptr<const SpaceRule> space_rule(const ReferenceCell& cell, int degree, const Window& window, int time_modes);
+std::shared_ptr<const SpaceRule> space_rule(const ReferenceCell& cell, int degree, const Window& window,
+                                            int time_modes);
 
 /// What samples tell about a function on a window, as root mean squares there.
 struct Roughness {

@@ -11,7 +11,7 @@ struct Residual {
 };
 
 /// Adds the terms of the boundary faces without a prescribed temperature, and the heat through all faces.
-void add_boundary_terms(const scheme::Slab& slab, const flux::Flux& sigma, const data::Model& model, std::vector<Terms>& terms,
-                        std::vector<Residual>& residuals, Heat& heat);
+void add_boundary_terms(const scheme::Slab& slab, const flux::Flux& sigma, const data::Model& model,
+                        std::vector<Terms>& terms, std::vector<Residual>& residuals, Heat& heat);
 
 }  // namespace equiflux::estimate

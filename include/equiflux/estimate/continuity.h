@@ -2,6 +2,7 @@
 
 #include "equiflux/flux/equilibration.h"
 #include "equiflux/mesh/faces.h"
+
 #include <deque>
 #include <memory>
 #include <vector>
@@ -40,7 +41,7 @@ class ContinuityCheck {
   void find_pairs();
 
   std::shared_ptr<const scheme::Cover> cover_;
-  std::vector<int> first_members_;               ///< of each own cell
+  std::vector<int> first_members_;                 ///< of each own cell
   std::vector<std::array<int, 2>> ghost_degrees_;  ///< of the ghosts' members and their fluxes
   std::vector<Pair> pairs_;
 };

@@ -2,6 +2,7 @@
 
 #include "equiflux/flux/equilibration.h"
 #include "equiflux/scheme/solver.h"
+
 #include <vector>
 
 namespace equiflux::estimate {
@@ -28,10 +29,11 @@ struct Terms {
   double size = 0;                ///< κ hᵈ⁻² u_hτ², to which round-off is proportional
   double lifting_at_end = 0;      ///< ‖w(t_n)‖²
 
-  double top_mode = 0;       ///< the energy of u_hτ's highest mode in time
-  double flux_trend = 0;     ///< η_F² weighted from −1 at the slab's start to 1 at its end
-  double energy_trend = 0;   ///< likewise for the energy
-  double lifting_space = 0;  ///< the part of J² that comes from the lifting and that only a finer space reduces
+  double top_mode = 0;      ///< the energy of u_hτ's highest mode in time
+  double flux_trend = 0;    ///< η_F² weighted from −1 at the slab's start to 1 at its end
+  double energy_trend = 0;  ///< likewise for the energy
+  double lifting_space =
+      0;  ///< the part of J² that comes from the lifting and that only a finer space reduces
   double unlifted_space = 0;  ///< likewise for X²
   double unsolved = 0;        ///< the part of ‖r̄‖² that the linear solver leaves
 

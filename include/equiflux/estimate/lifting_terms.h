@@ -5,10 +5,12 @@
 namespace equiflux::estimate {
 
 /// Adds the lifting w: its energy joins the jump's, and c ∂ₜw the residual.
-void add_lifting_terms(const scheme::Slab& slab, const data::Model& model, std::vector<Terms>& terms, std::vector<Residual>& residuals);
+void add_lifting_terms(const scheme::Slab& slab, const data::Model& model, std::vector<Terms>& terms,
+                       std::vector<Residual>& residuals);
 
 /// Collective. Adds to the current cells what the lifting's polynomials leave of the boundary temperature.
-void add_unlifted_terms(const scheme::Slab& slab, const data::Model& model, std::vector<Terms>& cells, double allowance);
+void add_unlifted_terms(const scheme::Slab& slab, const data::Model& model, std::vector<Terms>& cells,
+                        double allowance);
 
 /// ∫ c v² over a cell for each row v.
 Vector stored_squares(const mesh::Cell& cell, const data::Model& model, const Matrix& rows, int degree);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "equiflux/estimate/indicators.h"
+
 #include <array>
 #include <vector>
 
@@ -11,7 +12,8 @@ struct Errors {
   std::vector<double> cells;  ///< of u − u_hτ on the current cells
   double solution = 0;        ///< their sum over all ranks
   double reconstruction = 0;  ///< of u − ℐu
-  /// Not squared: the greatest ratio of √(η_F² + η_J²) on a cell to the paper's ℰ_X on the patches of its vertices.
+  /// Not squared: the greatest ratio of √(η_F² + η_J²) on a cell to the paper's ℰ_X on the patches of its
+  /// vertices.
   double local_efficiency = 0;
 };
 
@@ -21,7 +23,8 @@ class ErrorMeter {
   ErrorMeter(const formula::Program& exact, const data::Model& model, int dim);
 
   /// Collective.
-  Errors operator()(const scheme::Slab& slab, const Indicators& indicators, const data::Accuracy& accuracy) const;
+  Errors operator()(const scheme::Slab& slab, const Indicators& indicators,
+                    const data::Accuracy& accuracy) const;
 
  private:
   using Squares = std::vector<std::array<double, 2>>;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "equiflux/mesh/shape.h"
+
 #include <memory>
 
 namespace equiflux::flux {

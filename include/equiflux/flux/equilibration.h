@@ -1,6 +1,7 @@
 #pragma once
 
 #include "equiflux/scheme/slab.h"
+
 #include <memory>
 
 namespace equiflux::flux {
@@ -28,8 +29,6 @@ class Equilibrator {
   Flux operator()(const scheme::Slab& slab);
 
  private:
-  
-
   const data::Model& model_;
   std::unique_ptr<Layout> layout_;
 };

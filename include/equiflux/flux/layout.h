@@ -1,13 +1,15 @@
 #pragma once
 
 #include "equiflux/flux/patches.h"
+
 #include <map>
 #include <memory>
 #include <vector>
 
 namespace equiflux::flux {
 
-/// The slots of a member whose patches have one degree. The cell problem is linear, so one solve serves them all.
+/// The slots of a member whose patches have one degree. The cell problem is linear, so one solve serves them
+/// all.
 struct Part {
   int member;
   int degree;

@@ -5,10 +5,12 @@
 
 namespace equiflux::flux {
 
-/// What the patch problems of degree k take from a cell of degree p: its residuals, weighted by a hat function.
+/// What the patch problems of degree k take from a cell of degree p: its residuals, weighted by a hat
+/// function.
 ///
-/// With e = σ_a + ψ_a κ∇u the paper's problem reads: minimise ‖e‖ where ∇·e = ψ_a Π^a (f − c ∂ₜℐu + ∇·κ∇u) and
-/// e − ψ_a κ∇u has a continuous normal component. So the paper's g and τ enter only through these two terms.
+/// With e = σ_a + ψ_a κ∇u the paper's problem reads: minimise ‖e‖ where ∇·e = ψ_a Π^a (f − c ∂ₜℐu + ∇·κ∇u)
+/// and e − ψ_a κ∇u has a continuous normal component. So the paper's g and τ enter only through these two
+/// terms.
 class Localization {
  public:
   Localization(const basis::ReferenceCell& cell, int p, int k);
@@ -47,7 +49,8 @@ using OpenFaces = std::array<unsigned char, 8>;
 
 /// The whole way from [net source, κ hᵈ⁻² u] to [all shares, the sums of the slots' divergences and fluxes]
 /// as one matrix, for an affine cell whose hat functions are its own and have one degree.
-std::shared_ptr<const Matrix> localization_matrix(const mesh::Shape& shape, int p, int k, const OpenFaces& faces);
+std::shared_ptr<const Matrix> localization_matrix(const mesh::Shape& shape, int p, int k,
+                                                  const OpenFaces& faces);
 
 /// The outward normal component on a face of a field, in the basis of the same degree.
 Matrix normal_trace(const basis::ReferenceCell& cell, const scheme::Components& field, int degree, int face);

@@ -2,6 +2,7 @@
 
 #include "equiflux/algebra/factorization.h"
 #include "equiflux/mesh/faces.h"
+
 #include <memory>
 #include <optional>
 #include <vector>

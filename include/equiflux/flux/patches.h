@@ -3,6 +3,7 @@
 #include "equiflux/data/model.h"
 #include "equiflux/flux/patch_problem.h"
 #include "equiflux/scheme/cover.h"
+
 #include <memory>
 #include <vector>
 

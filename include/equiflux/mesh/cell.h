@@ -38,10 +38,14 @@ struct Cell {
   /// Whether faces of this cell can hang on a coarser neighbour.
   bool can_hang() const { return id.depth > 0 && reference().dim() > 1 && !reference().is_simplex(); }
   /// Which corner a box shares with its parent.
-  int child_number() const { return static_cast<int>(id.path >> (64 - id.depth)) & (reference().corners() - 1); }
+  int child_number() const {
+    return static_cast<int>(id.path >> (64 - id.depth)) & (reference().corners() - 1);
+  }
 
   /// hⁿ
-  double size_to(int n) const { return n < 0 ? 1 / size : n == 0 ? 1 : n == 1 ? size : n == 2 ? size * size : size * size * size; }
+  double size_to(int n) const {
+    return n < 0 ? 1 / size : n == 0 ? 1 : n == 1 ? size : n == 2 ? size * size : size * size * size;
+  }
 };
 
 /// Makes cells from their ids. It is fastest along the space-filling curve.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "equiflux/mesh/cell.h"
+
 #include <vector>
 
 namespace equiflux::mesh {

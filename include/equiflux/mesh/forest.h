@@ -27,8 +27,9 @@ int cell_weight(const ReferenceCell& reference, int degree);
 /// The one live mesh. It starts as the coarse mesh with degree 1.
 class Forest {
  public:
-  using AnyTriangulation = std::variant<const dealii::Triangulation<1, 1>*, const dealii::Triangulation<2, 2>*,
-                                        const dealii::Triangulation<3, 3>*>;
+  using AnyTriangulation =
+      std::variant<const dealii::Triangulation<1, 1>*, const dealii::Triangulation<2, 2>*,
+                   const dealii::Triangulation<3, 3>*>;
   virtual ~Forest() = default;
 
   /// Collective. Becomes the coarsest balanced or conforming mesh that grants all wishes, however many

@@ -5,7 +5,7 @@
 
 namespace equiflux::mesh {
 
-/// What Gmsh's library reads from a file, which it would run if it were a script. 
+/// What Gmsh's library reads from a file, which it would run if it were a script.
 RawMesh open_with_gmsh(const files::Path& path, const std::string& name);
 
 }  // namespace equiflux::mesh

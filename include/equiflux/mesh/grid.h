@@ -19,7 +19,8 @@ struct ActiveCell {
 class Grid {
  public:
   /// Collective. Ghosts get their degrees from their owners.
-  Grid(std::shared_ptr<const CoarseMesh> coarse, const std::vector<ActiveCell>& own, std::vector<ActiveCell> ghosts);
+  Grid(std::shared_ptr<const CoarseMesh> coarse, const std::vector<ActiveCell>& own,
+       std::vector<ActiveCell> ghosts);
 
   const CoarseMesh& coarse() const { return *coarse_; }
   const ReferenceCell& reference() const { return coarse_->reference; }
@@ -38,7 +39,8 @@ class Grid {
   /// For each neighbouring rank, the own cells that are its ghosts.
   const std::map<int, std::vector<int>>& mirrors() const { return mirrors_; }
 
-  /// Collective: what `put(cell, message)` writes for an own cell, `take(ghost, message)` reads for its ghosts.
+  /// Collective: what `put(cell, message)` writes for an own cell, `take(ghost, message)` reads for its
+  /// ghosts.
   void share(const std::function<void(int, Bytes&)>& put, const std::function<void(int, Bytes&)>& take) const;
 
  private:

@@ -2,6 +2,7 @@
 
 #include "equiflux/mesh/raw_mesh.h"
 #include "equiflux/support/files.h"
+
 #include <map>
 #include <string>
 
@@ -25,6 +26,7 @@ RawMesh read_ucd(const std::string& content, const std::string& name);
 [[noreturn]] void refuse_element(const std::string& place, long label, const std::string& kind);
 
 /// The positions of a file's numbered nodes, for its element `label`.
-std::vector<int> find_nodes(const std::map<long, int>& positions, const std::vector<long>& numbers, const std::string& place, long label);
+std::vector<int> find_nodes(const std::map<long, int>& positions, const std::vector<long>& numbers,
+                            const std::string& place, long label);
 
 }  // namespace equiflux::mesh

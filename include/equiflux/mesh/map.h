@@ -31,7 +31,8 @@ class Map {
   /// The volume that a unit of the reference measure has at x; negative where the map reflects.
   double density(const Point& x) const;
 
-  /// The outer normal of a face at a point x of the cell, as long as the area of a unit of the face's measure.
+  /// The outer normal of a face at a point x of the cell, as long as the area of a unit of the face's
+  /// measure.
   Point area_vector(int face, const Point& x) const;
 
   /// The map of a part of the cell. Its size stays accurate however small the part is.

@@ -17,7 +17,8 @@ inline Orientation orientation_of(const Map& map, const basis::Entity& entity) {
   if (map.reference().is_simplex() || entity.dim == 0) return result;
   // No edge of a real mesh is normal to this direction to within round-off.
   const Point direction(0.8414709848078965, 0.4546487134128409, 0.2919265817264288);
-  const Point slopes = map.jacobian(entity.placement(ReferenceCell(entity.dim).centre())).transpose() * direction;
+  const Point slopes =
+      map.jacobian(entity.placement(ReferenceCell(entity.dim).centre())).transpose() * direction;
   const Point rise = entity.placement.axes.transpose() * slopes;
   result.reversed = {rise[0] < 0, entity.dim == 2 && rise[1] < 0};
   result.swapped = entity.dim == 2 && std::abs(rise[1]) > std::abs(rise[0]);

@@ -27,8 +27,10 @@ class Partition {
 /// The range of those items, sorted along the curve, whose `id` overlaps a cell.
 template <class Item>
 auto overlapping(const std::vector<Item>& items, const CellId& id) {
-  const auto first = std::partition_point(items.begin(), items.end(), [&](const Item& item) { return item.id.precedes(id); });
-  return std::pair(first, std::find_if(first, items.end(), [&](const Item& item) { return id.precedes(item.id); }));
+  const auto first = std::partition_point(items.begin(), items.end(),
+                                          [&](const Item& item) { return item.id.precedes(id); });
+  return std::pair(first,
+                   std::find_if(first, items.end(), [&](const Item& item) { return id.precedes(item.id); }));
 }
 
 }  // namespace equiflux::mesh

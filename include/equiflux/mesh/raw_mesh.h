@@ -30,7 +30,8 @@ struct RawMesh {
   bool curved = false;  ///< whether nodes of higher order were dropped
 
   /// Adds an element whose corners go round its base and then round its top, as all formats list them.
-  void add(const basis::ReferenceCell& kind, std::vector<int> corners, std::vector<int> in_groups, long label);
+  void add(const basis::ReferenceCell& kind, std::vector<int> corners, std::vector<int> in_groups,
+           long label);
 
   /// The position of a group, which is added if it is new.
   int group(const Group& wanted);

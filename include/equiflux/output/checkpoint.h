@@ -3,6 +3,7 @@
 #include "equiflux/adapt/controller.h"
 #include "equiflux/output/results.h"
 #include "equiflux/problem/parameters.h"
+
 #include <map>
 #include <optional>
 #include <string>
@@ -23,7 +24,8 @@ struct Checkpoint {
 };
 
 /// Collective. Replaces the checkpoint in a folder of results in one atomic step.
-void write_checkpoint(const files::Path& folder, const Fingerprint& fingerprint, const Checkpoint& checkpoint);
+void write_checkpoint(const files::Path& folder, const Fingerprint& fingerprint,
+                      const Checkpoint& checkpoint);
 
 /// Collective, on any number of ranks. Throws an InputError if it is damaged or from another problem.
 std::optional<Checkpoint> read_checkpoint(const files::Path& folder, const Fingerprint& fingerprint);

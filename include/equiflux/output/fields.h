@@ -2,6 +2,7 @@
 
 #include "equiflux/estimate/indicators.h"
 #include "equiflux/output/vtu.h"
+
 #include <vector>
 
 namespace equiflux::output {

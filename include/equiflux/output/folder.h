@@ -1,6 +1,7 @@
 #pragma once
 
 #include "equiflux/support/files.h"
+
 #include <string>
 #include <string_view>
 

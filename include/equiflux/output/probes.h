@@ -2,6 +2,7 @@
 
 #include "equiflux/problem/settings.h"
 #include "equiflux/scheme/slab.h"
+
 #include <vector>
 
 namespace equiflux::output {

@@ -2,6 +2,7 @@
 
 #include "equiflux/estimate/bound.h"
 #include "equiflux/estimate/continuity.h"
+
 #include <optional>
 #include <string>
 #include <vector>
@@ -13,7 +14,9 @@ struct Seconds {
   double total = 0, assemble = 0, solve = 0, estimate = 0, adapt = 0, error = 0, output = 0;
 
   Seconds& operator+=(const Seconds& other) {
-    for (const auto part : {&Seconds::assemble, &Seconds::solve, &Seconds::estimate, &Seconds::adapt, &Seconds::error, &Seconds::output}) this->*part += other.*part;
+    for (const auto part : {&Seconds::assemble, &Seconds::solve, &Seconds::estimate, &Seconds::adapt,
+                            &Seconds::error, &Seconds::output})
+      this->*part += other.*part;
     return *this;
   }
 };
@@ -34,11 +37,14 @@ struct Record {
   std::string no_bound;  ///< why there is none, if so
   Seconds seconds;
 
-  std::optional<double> bound() const { return no_bound.empty() ? std::optional(totals.bound()) : std::nullopt; }
+  std::optional<double> bound() const {
+    return no_bound.empty() ? std::optional(totals.bound()) : std::nullopt;
+  }
 
   /// The bound on the root mean square, weighted by heat capacity, of the temperature's error at `time`.
   std::optional<double> rms_bound(const data::Model& model) const {
-    return no_bound.empty() ? std::optional(totals.bound_at_end() / std::sqrt(model.total_capacity())) : std::nullopt;
+    return no_bound.empty() ? std::optional(totals.bound_at_end() / std::sqrt(model.total_capacity()))
+                            : std::nullopt;
   }
 };
 

@@ -4,6 +4,7 @@
 #include "equiflux/output/folder.h"
 #include "equiflux/output/probes.h"
 #include "equiflux/output/record.h"
+
 #include <map>
 #include <string>
 #include <vector>
@@ -21,7 +22,8 @@ struct Bookmark {
 class Results {
  public:
   /// Throws an InputError for a probe outside the domain.
-  Results(const problem::Output& settings, const mesh::CoarseMesh& mesh, const data::Model& model, std::string parameters);
+  Results(const problem::Output& settings, const mesh::CoarseMesh& mesh, const data::Model& model,
+          std::string parameters);
 
   const Folder& folder() const { return folder_; }
   bool is_open() const { return is_open_; }

@@ -2,12 +2,18 @@
 
 #include "equiflux/output/record.h"
 #include "equiflux/problem/settings.h"
+
 #include <set>
 #include <string>
 
 namespace equiflux::output {
 
 enum class Status { finished, above_tolerance, no_bound, interrupted, failed };
+
+/// One rank's part of the last slab, what it has sent to others, and its peak memory in bytes.
+struct RankLoad {
+  double cells, unknowns, messages, bytes, memory;
+};
 
 /// What a run has come to: the content of summary.json. What does not apply is empty.
 struct Summary {
@@ -16,20 +22,22 @@ struct Summary {
   Status status = Status::failed;
   std::string reason;  ///< for any status but `finished`
   Record record;
-  Figure tolerance, bound, rms_bound, eta_x, eta_y, oscillation_y, error, reconstruction_error, effectivity, efficiency, local_efficiency;
+  Figure tolerance, bound, rms_bound, eta_x, eta_y, oscillation_y, error, reconstruction_error, effectivity,
+      efficiency, local_efficiency;
   double volume = 0;
   int dim = 0;
   long cells = 0;  ///< of the last slab
   std::map<std::string, double> heat_through;
   std::vector<std::string> warnings;
-  std::vector<std::array<double, 4>> by_rank;  ///< the last slab's cells, messages and bytes sent, peak memory in bytes
+  std::vector<RankLoad> by_rank;  ///< empty after an error
 
   /// The program's exit code, unless a signal or an error ended the run.
   int exit_code() const { return status == Status::finished ? 0 : 3; }
 };
 
 /// Judges a record. One that ends before the end time claims no bound.
-Summary summarize(const Record& record, const std::set<std::string>& limits, const problem::Settings& settings, const mesh::CoarseMesh& mesh, const data::Model& model);
+Summary summarize(const Record& record, const std::set<std::string>& limits,
+                  const problem::Settings& settings, const mesh::CoarseMesh& mesh, const data::Model& model);
 
 const char* name_of(Status status);
 

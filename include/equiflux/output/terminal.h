@@ -3,6 +3,7 @@
 #include "equiflux/mesh/coarse_mesh.h"
 #include "equiflux/output/record.h"
 #include "equiflux/support/stopwatch.h"
+
 #include <string>
 
 namespace equiflux::output {

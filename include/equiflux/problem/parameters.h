@@ -18,7 +18,8 @@ class Parameters {
 
   /// Applies `Section/Key=value`.
   void assign(const std::string& assignment);
-  void set(std::string_view key, const std::string& value, const std::string& origin, const files::Path& folder = {});
+  void set(std::string_view key, const std::string& value, const std::string& origin,
+           const files::Path& folder = {});
 
   /// Checks all values, one against the other too.
   Settings settings() const;

@@ -40,6 +40,11 @@ struct Discretization {
   long steps = 0;                   ///< 0 if time_points are given
   std::vector<double> time_points;  ///< rising, from 0 to the end time
   std::optional<double> quadrature_tolerance;
+
+  bool mesh_moves() const {
+    return level.expression().depends_on(formula::time_mask) ||
+           space_degree.expression().depends_on(formula::time_mask);
+  }
 };
 
 struct Adaptivity {

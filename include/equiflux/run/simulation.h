@@ -4,6 +4,7 @@
 #include "equiflux/output/terminal.h"
 #include "equiflux/problem/parameters.h"
 #include "equiflux/run/sweep.h"
+
 #include <memory>
 
 namespace equiflux::run {
@@ -32,11 +33,12 @@ class Simulation {
   data::Model model_;
   output::Results results_;
   double seconds_before_ = 0;
-  
-  std::vector<std::array<double, 4>> by_rank_;
+
+  std::vector<output::RankLoad> by_rank_;
 };
 
-/// The text of parameters.prm: all values, with a mesh file's path such that it holds from the folder of results.
+/// The text of parameters.prm: all values, with a mesh file's path such that it holds from the folder of
+/// results.
 std::string repeatable(problem::Parameters parameters);
 
 }  // namespace equiflux::run

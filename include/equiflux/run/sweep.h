@@ -3,6 +3,7 @@
 #include "equiflux/adapt/controller.h"
 #include "equiflux/estimate/true_error.h"
 #include "equiflux/output/checkpoint.h"
+
 #include <functional>
 #include <optional>
 
@@ -15,7 +16,8 @@ class Sweep {
   using Observer = std::function<void(const output::Finished&, const scheme::Start*, int)>;
 
   /// Starts at t = 0, on the mesh that the parameters prescribe. Adapts if there is a tolerance.
-  Sweep(const problem::Settings& settings, const data::Model& model, mesh::Forest& forest, std::optional<double> tolerance, bool measures_error);
+  Sweep(const problem::Settings& settings, const data::Model& model, mesh::Forest& forest,
+        std::optional<double> tolerance, bool measures_error);
 
   /// Jumps to where a checkpoint was taken.
   void resume(output::Checkpoint checkpoint);
@@ -27,6 +29,7 @@ class Sweep {
 
   bool is_done() const { return record_.time >= settings_.physics.end_time; }
   output::Record& record() { return record_; }
+  long own_unknowns() { return solver_.own_unknowns(); }
   const std::set<std::string>& limits() { return controller_.course().limits; }
 
  private:

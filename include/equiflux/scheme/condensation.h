@@ -68,7 +68,8 @@ std::vector<int> free_unknowns(const Space& space, int cell);
 
 /// A matrix on a cell's outer functions in terms of these of its unknowns.
 template <class Dense>
-void constrain(const Space& space, int cell, const Dense& matrix, const std::vector<int>& unknowns, Dense& result) {
+void constrain(const Space& space, int cell, const Dense& matrix, const std::vector<int>& unknowns,
+               Dense& result) {
   static std::vector<int> position;
   position.resize(std::max<std::size_t>(position.size(), space.size()), -1);
   for (int i = 0; i < count(unknowns); ++i) position[unknowns[i]] = i;
@@ -78,7 +79,8 @@ void constrain(const Space& space, int cell, const Dense& matrix, const std::vec
     if (position[term.unknown] >= 0) half.col(position[term.unknown]) += term.weight * matrix.col(term.mode);
   result.setZero(count(unknowns), count(unknowns));
   for (const Space::Term& term : space.terms(cell))
-    if (position[term.unknown] >= 0) result.col(position[term.unknown]) += term.weight * half.row(term.mode).transpose();
+    if (position[term.unknown] >= 0)
+      result.col(position[term.unknown]) += term.weight * half.row(term.mode).transpose();
   for (const int unknown : unknowns) position[unknown] = -1;
 }
 

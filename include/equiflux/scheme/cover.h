@@ -4,6 +4,7 @@
 #include "equiflux/algebra/field.h"
 #include "equiflux/algebra/halo.h"
 #include "equiflux/mesh/common_refinement.h"
+
 #include <vector>
 
 namespace equiflux::scheme {
@@ -16,7 +17,7 @@ class Cover : public mesh::CommonRefinement {
  public:
   struct Vertex {
     int owner;
-    long name;  ///< unique on the owner
+    long name;   ///< unique on the owner
     int degree;  ///< p_a
     bool is_dirichlet;
   };

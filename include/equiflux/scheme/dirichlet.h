@@ -2,6 +2,7 @@
 
 #include "equiflux/scheme/slab.h"
 #include "equiflux/scheme/space.h"
+
 #include <vector>
 
 namespace equiflux::scheme {

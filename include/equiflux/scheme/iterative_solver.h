@@ -4,8 +4,8 @@
 
 namespace equiflux::scheme {
 
-/// Collective. Conjugate orthogonal gradients for all shifts in step. One real preconditioner serves them all:
-/// exact solves on the stars of the vertices, plus algebraic multigrid on the functions of degree 1.
+/// Collective. Conjugate orthogonal gradients for all shifts in step. One real preconditioner serves them
+/// all: exact solves on the stars of the vertices, plus algebraic multigrid on the functions of degree 1.
 std::unique_ptr<CondensedSolver> make_iterative_solver(const ShiftedSystems& systems);
 
 }  // namespace equiflux::scheme

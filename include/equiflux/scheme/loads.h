@@ -20,6 +20,7 @@ void expand_data(Slab& slab, const data::Model& model, const Precision& precisio
 algebra::Field slab_loads(const Slab& slab, const data::Model& model, const algebra::Field& before);
 
 /// Collective. The initial value on the cells of a grid, with two degrees more than they have.
-data::Expansion expand_initial_value(const mesh::Grid& grid, const data::Model& model, const data::Accuracy& accuracy);
+data::Expansion expand_initial_value(const mesh::Grid& grid, const data::Model& model,
+                                     const data::Accuracy& accuracy);
 
 }  // namespace equiflux::scheme

@@ -4,6 +4,7 @@
 #include "equiflux/mesh/forest.h"
 
 #include <climits>
+
 #include <unordered_map>
 
 namespace equiflux::scheme {
@@ -31,7 +32,9 @@ class Skeleton {
   const Entity& operator[](int number) const { return entities_[number]; }
 
   /// The number of an own cell's entity, or −1 if it hangs.
-  int of_cell(int cell, int entity) const { return hangs(cell, entity) ? -1 : numbers_[cell * per_cell_ + entity]; }
+  int of_cell(int cell, int entity) const {
+    return hangs(cell, entity) ? -1 : numbers_[cell * per_cell_ + entity];
+  }
   bool hangs(int cell, int entity) const { return (hanging_[cell] >> entity & 1) != 0; }
   bool has_hanging(int cell) const { return hanging_[cell] != 0; }
 

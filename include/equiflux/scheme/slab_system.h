@@ -11,12 +11,15 @@ namespace equiflux::scheme {
 class SlabSystem {
  public:
   /// Collective. Solves by sparse factorisation if there is a plan, else iteratively.
-  SlabSystem(const Space& space, const std::vector<CellKind>& kinds, const DirectPlan* plan, int degree, double tau);
+  SlabSystem(const Space& space, const std::vector<CellKind>& kinds, const DirectPlan* plan, int degree,
+             double tau);
   SlabSystem(const SlabSystem&) = delete;
   SlabSystem& operator=(const SlabSystem&) = delete;
 
   /// Whether this is the system of such a step, up to the round-off in its length.
-  bool fits(int degree, double tau) const { return degree + 1 == upwind_.rows() && std::abs(tau - tau_) <= 1e-12 * tau; }
+  bool fits(int degree, double tau) const {
+    return degree + 1 == upwind_.rows() && std::abs(tau - tau_) <= 1e-12 * tau;
+  }
 
   /// A function of the slab: the space's unknowns, and each kind's stacked interior coefficients.
   struct Function {

@@ -3,6 +3,7 @@
 #include "equiflux/mesh/forest.h"
 #include "equiflux/problem/settings.h"
 #include "equiflux/scheme/loads.h"
+
 #include <memory>
 
 namespace equiflux::scheme {
@@ -25,18 +26,23 @@ class Solver {
     double& lift;  ///< on the lifting, which only the bound needs
   };
 
-  Solver(mesh::Forest& forest, const data::Model& model, problem::Method method, Seconds seconds);
+  struct Options {
+    problem::Method method;
+    bool repeats;  ///< whether many slabs will have the same system, so that a factorisation pays off
+  };
+
+  Solver(mesh::Forest& forest, const data::Model& model, Options options, Seconds seconds);
   ~Solver();
 
   /// The dimension of Vⁿ.
   long dofs();
+  /// How many of its unknowns this rank owns.
+  long own_unknowns();
 
   Start project_initial_value(const Precision& precision);
 
   /// The dG(q) solution that starts from `before`, which may lie on any mesh of the forest and any ranks.
   Slab solve(const State& before, const basis::Step& step, const Precision& precision);
-
-  
 
  private:
   struct Workspace;
@@ -44,7 +50,7 @@ class Solver {
 
   mesh::Forest& forest_;
   const data::Model& model_;
-  problem::Method method_;
+  Options options_;
   Seconds seconds_;
   std::unique_ptr<Workspace> workspace_;
 };

@@ -50,13 +50,16 @@ class Space {
 
   /// The dimension of Vⁿ.
   long dimension() const { return dimension_; }
+  long own_dimension() const { return own_dimension_; }
   /// The number of this rank's unknowns.
   int size() const { return count(block_of_); }
   const std::vector<Block>& blocks() const { return blocks_; }
   const Block& block_of(int unknown) const { return blocks_[block_of_[unknown]]; }
 
   /// The block of one of the skeleton's entities, or null.
-  const Block* block_at(int entity) const { return block_at_entity_[entity] < 0 ? nullptr : &blocks_[block_at_entity_[entity]]; }
+  const Block* block_at(int entity) const {
+    return block_at_entity_[entity] < 0 ? nullptr : &blocks_[block_at_entity_[entity]];
+  }
   /// The map of the cell, or its parent, that has a block's entity.
   mesh::Map map_of(const Block& block) const;
   /// Sets a block's unknowns from the coefficients of its bubbles in the frame of map_of().
@@ -64,7 +67,8 @@ class Space {
   /// The unknowns on the Dirichlet boundary.
   const std::vector<int>& fixed() const { return fixed_; }
 
-  /// Collective. Numbers the unknowns of the blocks that `counts` accepts from 0 across all ranks; others get −1.
+  /// Collective. Numbers the unknowns of the blocks that `counts` accepts from 0 across all ranks; others get
+  /// −1.
   std::vector<long> global_numbers(const std::function<bool(const Block&)>& counts) const;
 
   Terms terms(int cell) const { return {terms_.data() + starts_[cell], terms_.data() + starts_[cell + 1]}; }
@@ -86,7 +90,7 @@ class Space {
   std::shared_ptr<const Skeleton> skeleton_;
   int extra_ = 0;
   algebra::Halo halo_;
-  long dimension_ = 0;
+  long dimension_ = 0, own_dimension_ = 0;
   std::vector<Block> blocks_;
   std::vector<int> block_of_, block_at_entity_, hats_, fixed_;
   std::vector<Term> terms_;

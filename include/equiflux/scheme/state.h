@@ -3,6 +3,7 @@
 #include "equiflux/algebra/field.h"
 #include "equiflux/mesh/grid.h"
 #include "equiflux/support/bytes.h"
+
 #include <vector>
 
 namespace equiflux::scheme {

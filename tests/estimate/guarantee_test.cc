@@ -1,0 +1,99 @@
+#include "equiflux/basis/operators.h"
+#include "equiflux/data/domain.h"
+#include "equiflux/support/parallel.h"
+#include "harness.h"
+
+#include <numeric>
+
+namespace equiflux::tests {
+namespace {
+
+using Guarantee = ForEachKind;
+
+/// Two materials, random conditions on each side, and meshes, degrees and steps that change at random.
+Assignments random_problem(const Kind& kind, Dice& dice) {
+  std::array<std::string, 4> conditions;
+  for (int f = 0; f < 2 * kind.dim; ++f) {
+    const std::string side = fmt::format("{}{}: ", "xyz"[f / 2], f % 2 == 0 ? "min" : "max");
+    const int type = dice.whole(0, 3);
+    if (type < 3) conditions[type] += side + "exact;";
+    if (type == 2) conditions[3] += fmt::format("{}{};", side, std::pow(10, dice.real(-2, 3)));
+    if (type == 3) conditions[0] += side + "exact;";
+  }
+  const int top = kind.dim == 3 ? 3 : 6;
+  return kind.assignments() +
+         Assignments{"Geometry/Subdivisions=2",
+                     fmt::format("Problem/Definitions=k = if(x < 0.5, {0}, {0}*{1})",
+                                 std::pow(10, dice.real(-2, 1)), std::pow(10, dice.real(0, 6))),
+                     "Problem/Conductivity=k",
+                     fmt::format("Problem/Heat capacity=if(x < 0.5, 1, {})", std::pow(10, dice.real(-2, 2))),
+                     fmt::format("Problem/Exact solution=(x - 0.5)*{}/k + cos({}*t)", dice.wave(-1, 2, 5),
+                                 dice.real(0, 4)),
+                     fmt::format("Problem/End time={}", std::pow(10, dice.real(-2, 0.3))),
+                     "Boundary/Temperature=" + conditions[0],
+                     "Boundary/Heat flux=" + conditions[1],
+                     "Boundary/Ambient temperature=" + conditions[2],
+                     "Boundary/Transfer coefficient=" + conditions[3],
+                     "Discretization/Refinement level=" + dice.wave(-2,
+                                                                    kind.dim < 3   ? 3.5
+                                                                    : kind.simplex ? 0.6
+                                                                                   : 1.3,
+                                                                    60),
+                     "Discretization/Space degree=" + dice.wave(0.6, dice.whole(1, top) + 0.4, 60),
+                     "Discretization/Time degree=" + fmt::format("2 + 2*sin(900*t + {})", dice.real(0, 7)),
+                     fmt::format("Discretization/Time steps={}", dice.whole(1, 3))};
+}
+
+/// The c-weighted L² error at a slab's end.
+double error_at_end(const Trial& trial, const scheme::Slab& slab) {
+  const mesh::Grid& grid = slab.cover->grid();
+  double sum = 0;
+  for (int i = 0; i < grid.size(); ++i) {
+    const basis::Rule& rule = basis::gauss(grid.reference(), 9);
+    const Matrix gap =
+        data::evaluate(*trial.settings.physics.exact, grid[i].map.of_rows(rule.points), {slab.step.end})
+            .transpose() -
+        basis::evaluation(grid.reference(), grid.degree(i), 9)(slab.end.temperature[i]);
+    for (Index n = 0; n < gap.size(); ++n)
+      sum += trial.model.material(grid[i]).capacity * std::abs(grid[i].map.density(rule.points.row(n))) *
+             rule.weights[n] * square(gap(n));
+  }
+  return std::sqrt(parallel::sum(sum));
+}
+
+void expect_guarantee(const Kind& kind, unsigned seed, const Assignments& solver) {
+  Dice dice(seed);
+  const Assignments problem = random_problem(kind, dice) + solver;
+  SCOPED_TRACE(testing::PrintToString(problem));
+  Trial trial(problem, [&](mesh::RawMesh& raw) { dice.distort(raw, kind.distortion); });
+  double at_end = 0;
+  const output::Record record =
+      trial.run([&](const output::Finished& finished) { at_end = error_at_end(trial, finished.slab); });
+  EXPECT_EQ(record.no_bound, "");
+  EXPECT_LT(record.jumps.solution, 1e-10);
+  EXPECT_LT(record.jumps.flux, 1e-9);
+  EXPECT_GE(record.totals.bound(), std::sqrt(record.error));
+  EXPECT_GE(record.totals.bound_at_end(), at_end);
+  if (!solver.empty()) return;
+  const double entered = std::accumulate(record.heat.entered.begin(), record.heat.entered.end(), 0.0);
+  EXPECT_LT(record.equilibration, kind.distortion > 0 && !kind.simplex ? 1e-4 : 1e-7);
+  EXPECT_NEAR(record.heat.supplied + entered, record.heat.stored,
+              1e-5 * (1 + std::abs(record.heat.supplied)));
+}
+
+TEST_P(Guarantee, HoldsOnRandomProblems) {
+  const char* more = std::getenv("EQUIFLUX_TRIALS");
+  const int trials =
+      more != nullptr ? std::stoi(more) : (GetParam().dim == 3 ? 4 : 24) / std::min(parallel::size(), 4);
+  for (int seed = 0; seed < trials; ++seed) expect_guarantee(GetParam(), seed, {});
+}
+
+TEST_P(Guarantee, HoldsAfterASloppySolve) {
+  for (unsigned seed = 100; seed < 102; ++seed)
+    expect_guarantee(GetParam(), seed, {"Solver/Method=iterative", "Solver/Tolerance=0.3"});
+}
+
+INSTANTIATE_TEST_SUITE_P(Parallel, Guarantee, testing::ValuesIn(all_kinds), kind_name);
+
+}  // namespace
+}  // namespace equiflux::tests

@@ -1,0 +1,134 @@
+#include "harness.h"
+
+namespace equiflux::tests {
+namespace {
+
+using estimate::Terms;
+
+/// The bound holds, and falls below the error if `drop` takes a term out.
+void expect_needed(const Assignments& problem, const std::function<void(Terms&)>& drop) {
+  Trial trial(Assignments{"Discretization/Time steps=1"} + problem);
+  estimate::Totals without;
+  without.friedrichs = trial.model.friedrichs();
+  const output::Record record = trial.run([&](const output::Finished& finished) {
+    Terms terms = finished.indicators.total;
+    drop(terms);
+    without.add(terms, finished.slab.step);
+  });
+  without.initial = record.totals.initial;
+  EXPECT_GE(record.bound().value_or(0), std::sqrt(record.error));
+  EXPECT_LT(without.bound(), 0.9 * std::sqrt(record.error));
+}
+
+/// A polynomial in time of which a slab with q = 0 or 1 sees neither the ends nor the mean.
+const std::string unseen = "t*(1-t)*(1-2*t)*(1-6*t+6*t^2)";
+
+TEST(Terms, TheFluxIsNeeded) {
+  expect_needed(
+      {"Problem/Exact solution=t*x*(1-x)*y*(1-y)", "Boundary/Temperature=0", "Discretization/Space degree=1"},
+      [](Terms& t) { t.space -= t.flux; });
+}
+
+TEST(Terms, TheResidualInsideCellsIsNeeded) {
+  expect_needed({"Dimension=1", "Problem/Exact solution=t*sin(40*pi*x)*(x*(1-x))^4", "Boundary/Temperature=0",
+                 "Discretization/Refinement level=0"},
+                [](Terms& t) { t.space = t.flux; });
+}
+
+TEST(Terms, TheJumpIsNeeded) {
+  expect_needed({"Dimension=1", "Problem/Exact solution=exp(-pi^2*t)*sin(pi*x)", "Boundary/Temperature=0",
+                 "Problem/End time=0.1", "Discretization/Space degree=5"},
+                [](Terms& t) { t.lifted_jump = 0; });
+}
+
+TEST(Terms, TheSourcesTailInTimeIsNeeded) {
+  expect_needed({"Dimension=1", "Problem/Exact solution=x*(1-x)*" + unseen, "Boundary/Temperature=0",
+                 "Discretization/Time degree=0"},
+                [](Terms& t) { t.time_tail = 0; });
+}
+
+TEST(Terms, TheSolversResidualIsNeeded) {
+  expect_needed({"Problem/Exact solution=t*x*(1-x)*y*(1-y)", "Boundary/Temperature=0",
+                 "Discretization/Refinement level=5", "Solver/Method=iterative", "Solver/Tolerance=0.5"},
+                [](Terms& t) { t.mean = 0, t.space = 0.1 * t.space; });
+}
+
+TEST(Terms, TheInitialErrorIsNeeded) {
+  const output::Record record =
+      Trial({"Dimension=1", "Problem/Exact solution=exp(-(16*pi)^2*t)*sin(16*pi*x)", "Boundary/Temperature=0",
+             "Problem/End time=0.01", "Discretization/Refinement level=0"})
+          .run();
+  EXPECT_GE(record.totals.bound(), std::sqrt(record.error));
+  EXPECT_LT(std::sqrt(record.totals.slabs), 0.5 * std::sqrt(record.error));
+}
+
+TEST(Terms, TheInflowsTailInTimeIsNeeded) {
+  const Assignments wall{"Dimension=1", "Problem/Heat capacity=1e-6", "Problem/Exact solution=x*" + unseen,
+                         "Boundary/Temperature=xmin: 0", "Discretization/Time degree=0"};
+  expect_needed(wall + Assignments{"Boundary/Heat flux=xmax: exact"},
+                [](Terms& t) { t.face_tail_on_value = t.face_tail_mixed = 0; });
+  expect_needed(wall + Assignments{"Boundary/Transfer coefficient=xmax: 50",
+                                   "Boundary/Ambient temperature=xmax: exact"},
+                [](Terms& t) { t.face_tail_on_energy = 0; });
+}
+
+TEST(Terms, TheInflowsTailInSpaceIsNeeded) {
+  expect_needed(
+      {"Problem/Exact solution=cos(12*pi*y)*exp(-12*pi*x)*t", "Problem/Heat capacity=1e-6",
+       "Boundary/Heat flux=all: exact", "Boundary/Temperature=xmax: 0", "Discretization/Refinement level=0"},
+      [](Terms& t) { t.space = t.flux; });
+}
+
+TEST(Terms, TheLiftingIsNeeded) {
+  const Assignments harmonic{"Problem/Heat capacity=1e-6", "Discretization/Refinement level=0",
+                             "Discretization/Space degree=1", "Discretization/Time degree=0"};
+  expect_needed(harmonic + Assignments{"Problem/Exact solution=x^2 - x - y^2 + y"},
+                [](Terms& t) { t.lifted_jump = t.jump; });
+  expect_needed(harmonic + Assignments{"Dimension=1", "Problem/Exact solution=x*t*(1-t)"},
+                [](Terms& t) { t.lifted_jump = t.jump; });
+}
+
+TEST(Terms, WhatTheLiftingLeavesIsNeeded) {
+  expect_needed({"Problem/Exact solution=t*sin(40*pi*y)*exp(-40*pi*x)", "Problem/Heat capacity=1e-6",
+                 "Discretization/Refinement level=0"},
+                [](Terms& t) { t.unlifted = 0; });
+}
+
+TEST(Terms, ASwitchedTemperatureIsCoveredByItsJump) {
+  // After the switch the wall is a half space, with the energy √(2t/π).
+  const Assignments wall{"Dimension=1", "Problem/End time=2e-4", "Problem/Breakpoints=1e-4",
+                         "Boundary/Temperature=xmin: if(t < 1e-4, 0, 1); xmax: 0"};
+  const double norm = std::pow(2e-4 / M_PI, 0.25);
+  const output::Record coarse = Trial(wall).run();
+  EXPECT_GT(coarse.totals.switches, 0);
+  EXPECT_GE(coarse.totals.bound(), std::abs(std::sqrt(coarse.totals.energy) - norm));
+  const output::Record adapted = Trial(wall + Assignments{"Adaptivity/Tolerance=1e-3"}).run();
+  EXPECT_LE(adapted.bound().value_or(1), 1e-3);
+  EXPECT_NEAR(std::sqrt(adapted.totals.energy), norm, adapted.totals.bound());
+}
+
+TEST(Terms, ThePapersEstimatorsAreLargerThanTheBound) {
+  const output::Record record =
+      Trial({"Problem/Exact solution=sin(5*t)*sin(pi*x)*sin(2*pi*y)", "Boundary/Temperature=0"}).run();
+  EXPECT_GE(record.totals.eta_x(), record.totals.bound());
+  EXPECT_GE(record.totals.eta_y(), std::sqrt(record.reconstruction_error));
+}
+
+TEST(Continuity, ABrokenSolutionOrFluxIsNoticed) {
+  for (const Kind& kind : all_kinds)
+    Trial(kind.assignments() +
+          Assignments{"Problem/Source=1", "Discretization/Refinement level=1", "Discretization/Time steps=1"})
+        .run([&](const output::Finished& finished) {
+          scheme::Slab slab = finished.slab;
+          flux::Flux sigma = finished.sigma;
+          slab.temperature[1](0, 1) += 1e-6;
+          sigma.values[1].array() += 1e-6;
+          estimate::ContinuityCheck check;
+          EXPECT_TRUE(check(finished.slab, finished.sigma).are_negligible());
+          EXPECT_FALSE(check(slab, finished.sigma).are_negligible());
+          EXPECT_FALSE(check(finished.slab, sigma).are_negligible());
+        });
+}
+
+}  // namespace
+}  // namespace equiflux::tests

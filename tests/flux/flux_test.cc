@@ -1,0 +1,47 @@
+#include "equiflux/flux/cell_problem.h"
+#include "harness.h"
+
+namespace equiflux::tests {
+namespace {
+
+TEST(CellProblem, DirectionByDirectionEqualsTheDenseSolution) {
+  for (int dim = 1; dim <= 3; ++dim) {
+    const basis::ReferenceCell cell(dim);
+    std::array<Point, 8> corners;
+    for (int c = 0; c < 8; ++c) corners[c] = cell.corner(c).cwiseProduct(Point(1, 3, 0.5));
+    const auto shape = mesh::shape_of(mesh::Map(cell, corners));
+    const auto brick = flux::make_brick_problem(*shape, 3);
+    const auto dense = flux::make_dense_problem(*shape, 3);
+    const Matrix divergence = Matrix::Random(2, cell.modes(3));
+    const Matrix fluxes = Matrix::Random(2, dense->stiffness().rows());
+    EXPECT_TRUE(brick->field(divergence, fluxes).isApprox(dense->field(divergence, fluxes), 1e-11));
+    EXPECT_TRUE(brick->reactions(divergence, fluxes).isApprox(dense->reactions(divergence, fluxes), 1e-11));
+    EXPECT_TRUE(brick->stiffness().isApprox(dense->stiffness(), 1e-11));
+  }
+}
+
+TEST(Flux, IsExactForAnExactSolutionOnManyEqualCells) {
+  for (const Kind& kind : all_kinds) {
+    const output::Record record =
+        Trial(kind.assignments() + Assignments{"Problem/Exact solution=t*(1 + x^2 + y*z)",
+                                               "Discretization/Time steps=1", "Solver/Method=direct",
+                                               fmt::format("Discretization/Refinement level={}",
+                                                           kind.dim == 3 && kind.simplex ? 2 : 6 - kind.dim)})
+            .run();
+    EXPECT_LT(std::sqrt(record.totals.flux), 1e-11) << kind.name;
+  }
+}
+
+TEST(Flux, HeatBalancesThroughNamedBoundaries) {
+  const output::Record record = Trial({"Geometry/Corners=0, 0 : 2, 3", "Problem/Source=5",
+                                       "Problem/Heat capacity=7", "Boundary/Heat flux=xmin: 2*t; ymax: -1"})
+                                    .run();
+  EXPECT_NEAR(record.heat.supplied, 30, 1e-10);
+  EXPECT_NEAR(record.heat.stored, 31, 1e-10);
+  EXPECT_THAT(record.heat.entered,
+              testing::UnorderedElementsAre(testing::DoubleNear(3, 1e-10), testing::DoubleNear(-2, 1e-10),
+                                            testing::DoubleNear(0, 1e-10), testing::DoubleNear(0, 1e-10)));
+}
+
+}  // namespace
+}  // namespace equiflux::tests

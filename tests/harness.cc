@@ -1,0 +1,60 @@
+#include "harness.h"
+
+#include "equiflux/problem/parameters.h"
+
+namespace equiflux::tests {
+namespace {
+
+mesh::CoarseMesh coarse_mesh(const problem::Geometry& geometry,
+                             const std::function<void(mesh::RawMesh&)>& change) {
+  if (!change) return mesh::make_coarse_mesh(geometry);
+  mesh::RawMesh raw = mesh::built_in_shape(geometry);
+  change(raw);
+  return mesh::make_coarse_mesh(raw, geometry.cells);
+}
+
+}  // namespace
+
+problem::Settings settings_of(const Assignments& assignments) {
+  problem::Parameters parameters;
+  for (const std::string& assignment : assignments) parameters.assign(assignment);
+  return parameters.settings();
+}
+
+Trial::Trial(const Assignments& assignments, const std::function<void(mesh::RawMesh&)>& change)
+    : settings(settings_of(assignments)),
+      forest(mesh::make_forest(coarse_mesh(settings.geometry, change))),
+      model(settings.physics, *forest->coarse()) {}
+
+output::Record Trial::run(const std::function<void(const output::Finished&)>& observe) {
+  run::Sweep sweep(settings, model, *forest, settings.adaptivity.tolerance, true);
+  while (!sweep.is_done())
+    sweep.attempt([&](const output::Finished& finished, const scheme::Start* /*start*/, int /*attempts*/) {
+      if (observe) observe(finished);
+    });
+  limits = sweep.limits();
+  return sweep.record();
+}
+
+std::string Dice::wave(double low, double high, double frequency) {
+  std::array<double, 5> numbers{};
+  for (double& number : numbers) number = real(-frequency, frequency);
+  return fmt::format("({} + {}*sin({}*x + {}*y + {}*z + {}*t + {}))", (low + high) / 2, (high - low) / 2,
+                     numbers[0], numbers[1], numbers[2], numbers[3], numbers[4]);
+}
+
+void Dice::distort(mesh::RawMesh& mesh, double amount) {
+  for (Point& node : mesh.nodes)
+    for (int axis = 0; axis < 3; ++axis)
+      if (node[axis] > 0 && node[axis] < 1 && (axis > 0 || node[0] != 0.5))
+        node[axis] += real(-amount, amount);
+  for (mesh::RawMesh::Element& element : mesh.elements) {
+    const int mirror = whole(0, element.kind.corners() - 1);
+    const bool swaps = element.kind.dim() > 1 && whole(0, 1) == 1;
+    const std::vector<int> nodes = element.nodes;
+    for (int c = 0; c < count(nodes); ++c)
+      element.nodes[c] = nodes[(swaps ? (c & 4) | (c & 1) << 1 | (c & 2) >> 1 : c) ^ mirror];
+  }
+}
+
+}  // namespace equiflux::tests

@@ -1,0 +1,52 @@
+"""Reads the results with ParaView's own library, where it is installed."""
+import importlib.util
+import random
+import unittest
+
+from support import ProgramTest
+
+
+@unittest.skipUnless(importlib.util.find_spec("paraview"), "needs python3-paraview")
+class ParaView(ProgramTest):
+    def cells_at(self, index):
+        from paraview import servermanager, simple
+        reader = simple.PVDReader(FileName=str(self.out / "solution.pvd"))
+        times = list(reader.TimestepValues)
+        reader.UpdatePipeline(times[index])
+        return times, servermanager.Fetch(reader)
+
+    def test_high_order_cells_are_undistorted_and_have_the_right_values(self):
+        from vtkmodules.vtkCommonCore import reference
+        dice = random.Random(1)
+        for dimension, cells, ranks in ((1, "as given", 1), (2, "as given", 2), (2, "simplices", 1),
+                                        (3, "as given", 1), (3, "as given", 3), (3, "simplices", 2)):
+            self.solve(f"Dimension={dimension}", f"Geometry/Cells={cells}", "Problem/Exact solution=t*(x + 2*y + 3*z)^3",
+                       "Discretization/Refinement level=if(t < 0.7, 1, 1 - x)", "Discretization/Space degree=3 + 4*x*(t > 0.7)",
+                       "Discretization/Time steps=2", ranks=ranks)
+            _, grid = self.cells_at(-1)
+            data = grid.GetPointData()
+            self.assertGreater(grid.GetNumberOfCells(), 0)
+            for number in range(grid.GetNumberOfCells()):
+                cell = grid.GetCell(number)
+                ids = [cell.GetPointId(i) for i in range(cell.GetNumberOfPoints())]
+                local = [dice.uniform(0, 1 / 3) if axis < dimension else 0 for axis in range(3)]
+                x, weights = [0.0] * 3, [0.0] * len(ids)
+                cell.EvaluateLocation(reference(0), local, x, weights)
+                ends = (1, 2, 3) if cells == "simplices" else (1, 3, 4)
+                origin = grid.GetPoint(ids[0])
+                for axis in range(dimension):
+                    straight = origin[axis] + sum(s * (grid.GetPoint(ids[end])[axis] - origin[axis])
+                                                  for s, end in zip(local[:dimension], ends))
+                    self.assertAlmostEqual(x[axis], straight, places=10)
+                s = x[0] + 2 * x[1] + 3 * x[2]
+                for name, wanted in (("temperature", s**3), ("heat_flux", -3 * s**2)):
+                    value = sum(w * data.GetArray(name).GetComponent(i, 0) for w, i in zip(weights, ids))
+                    self.assertAlmostEqual(value, wanted, places=7)
+
+    def test_close_times_and_tiny_cells_stay_distinct(self):
+        self.solve("Geometry/Corners=1 : 2", "Problem/Source=1", "Discretization/Time points=0.5, 0.5000000001, 1",
+                   "Discretization/Refinement level=2 - log(x - 1)/log(2) - (x < 1 + 1e-11)*99")
+        times, grid = self.cells_at(-1)
+        self.assertEqual(times, [0, 0.5, 0.5000000001, 1])
+        bounds = [tuple(grid.GetCell(n).GetBounds()[:2]) for n in range(grid.GetNumberOfCells())]
+        self.assertTrue(0 < min(high - low for low, high in bounds) < 1e-10)

@@ -1,6 +1,7 @@
 // On a box with right angles the cell problem falls apart into scalar ones. Along each axis take the bubbles
 // b_j whose derivatives e_j are orthonormal and whose masses μ_j are diagonal, and e_0 = 1. Each product of
 // the e_j in the divergence then has one multiplier, and one bubble in each direction in which j > 0.
+#include "equiflux/algebra/batches.h"
 #include "equiflux/basis/operators.h"
 #include "equiflux/basis/time.h"
 #include "equiflux/flux/cell_problem.h"
@@ -48,23 +49,22 @@ class BrickProblem : public CellProblem {
     const Line line(k);
     const Matrix padding = Matrix::Identity(k + 1, k + 2);
     end_masses_ = times_transposed(line.ends, line.ends);
+    end_slopes_ = line.end_slopes;
     for (int axis = 0; axis < dim_; ++axis) {
       rotate_.then(line.rotation);
       if (axis > 0) rotate_faces_.then(line.rotation);
+      Matrix along(k + 3, k + 2);
+      along << line.responses / weights_[axis], line.ends;
       for (int other = 0; other < dim_; ++other) {
-        bubbles_[axis].then(other == axis ? Matrix(line.responses / weights_[axis])
-                                          : algebra::transposed_times(line.rotation, padding));
-        for (const int side : {0, 1}) {
-          extend_[2 * axis + side].then(other == axis ? Matrix(line.ends.row(side)) : padding);
+        expand_[axis].then(other == axis ? along : algebra::transposed_times(line.rotation, padding));
+        for (const int side : {0, 1})
           if (other == axis)
-            spread_[2 * axis + side].then(line.end_slopes.row(side));
+            collect_[2 * axis + side].then(line.end_slopes.row(side).transpose());
           else
-            spread_[2 * axis + side].keep(k + 1);
-        }
+            collect_[2 * axis + side].keep(k + 1);
       }
     }
     rotate_back_ = rotate_faces_.keep(Index{2} * dim_).transposed();
-    for (int f = 0; f < 2 * dim_; ++f) collect_[f] = spread_[f].transposed();
 
     inverse_pivots_ = Vector::Zero(rotate_.inputs());
     for (Index m = 1; m < inverse_pivots_.size(); ++m) {
@@ -79,19 +79,29 @@ class BrickProblem : public CellProblem {
   }
 
   Matrix field(const View& divergence, const View& fluxes) const override {
-    const Matrix lambda = multipliers(divergence, fluxes);
+    const Matrix rotated = rotate_faces_(fluxes);
+    const Matrix lambda = multipliers(divergence, rotated);
+    const Index line = lambda.cols() / face(rotated, 0).cols();
     Matrix result;
-    for (int axis = 0; axis < dim_; ++axis) {
-      const Matrix part = bubbles_[axis](lambda);
+    Matrix joined(lambda.rows(), lambda.cols() / line * (line + 2));
+    for (Index axis = 0, length = lambda.rows(); axis < dim_; ++axis, length *= line) {
+      // Along the axis, the two faces' fluxes follow the multipliers.
+      double* target = joined.data();
+      for (Index start = 0; start < lambda.size(); start += length * line) {
+        target = std::copy_n(lambda.data() + start, length * line, target);
+        for (const int side : {0, 1})
+          target = std::copy_n(face(rotated, static_cast<int>(2 * axis + side)).data() + start / line, length,
+                               target);
+      }
+      const Matrix part = expand_[axis](joined);
       result.resize(part.rows(), dim_ * part.cols());
-      result.middleCols(axis * part.cols(), part.cols()) = part + extend_[2 * axis](face(fluxes, 2 * axis)) +
-                                                           extend_[2 * axis + 1](face(fluxes, 2 * axis + 1));
+      result.middleCols(axis * part.cols(), part.cols()) = part;
     }
     return result;
   }
 
   Matrix reactions(const View& divergence, const View& fluxes) const override {
-    const Matrix lambda = multipliers(divergence, fluxes);
+    const Matrix lambda = multipliers(divergence, rotate_faces_(fluxes));
     Matrix result(fluxes.rows(), fluxes.cols());
     for (int f = 0; f < 2 * dim_; ++f) face(result, f) = -collect_[f](lambda);
     result = rotate_back_(result);
@@ -110,20 +120,26 @@ class BrickProblem : public CellProblem {
     return fluxes.middleCols(f * width, width);
   }
 
-  Matrix multipliers(const View& divergence, const View& fluxes) const {
+  Matrix multipliers(const View& divergence, const Matrix& rotated) const {
     Matrix rest = rotate_(divergence);
-    const Matrix rotated = rotate_faces_(fluxes);
-    for (int f = 0; f < 2 * dim_; ++f) rest -= spread_[f](face(rotated, f));
+    const Index line = end_slopes_.cols();
+    for (Index axis = 0, length = rest.rows(); axis < dim_; ++axis, length *= line)
+      for (const int side : {0, 1}) {
+        const double* source = face(rotated, static_cast<int>(2 * axis + side)).data();
+        for (double* target = rest.data(); target != rest.data() + rest.size(); source += length)
+          for (Index j = 0; j < line; ++j, target += length)
+            algebra::add_scaled(length, -end_slopes_(side, j), source, target);
+      }
     return rest * inverse_pivots_.asDiagonal();
   }
 
   int dim_;
   Point weights_;
-  Matrix end_masses_;
+  Matrix end_masses_, end_slopes_;
   Vector inverse_pivots_;
   Kronecker rotate_, rotate_faces_, rotate_back_;
-  std::array<Kronecker, 3> bubbles_;
-  std::array<Kronecker, 6> extend_, spread_, collect_;
+  std::array<Kronecker, 3> expand_;
+  std::array<Kronecker, 6> collect_;
 };
 
 }  // namespace

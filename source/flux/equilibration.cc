@@ -23,21 +23,32 @@ class Pass {
         cover_(*slab.cover),
         cell_(cover_.reference()),
         rows_(slab.step.modes()),
-        shares_(layout.patches.make_shares(rows_)) {}
+        shares_(layout.patches.make_shares(rows_)) {
+    std::vector<int> degrees(cover_.size(), -1);
+    for (const PartBatch& batch : layout.batches)
+      for (const Part& part : batch.parts)
+        if (part.is_tensor) degrees[part.member] = part.degree;
+    const auto on_faces = [&](int m, int degree) {
+      return degrees[m] < 0 ? 0 : cell_.faces() * cell_.face_cell().modes(degree);
+    };
+    tensors_ = {Field::unset(rows_, cover_.size(), [&](int m) { return cell_.modes(degrees[m]); }),
+                Field::unset(rows_, cover_.size(), [&](int m) { return on_faces(m, degrees[m] - 1); }),
+                Field(rows_, cover_.size(), [&](int m) { return on_faces(m, degrees[m]); })};
+  }
 
   Flux run() {
     std::vector<Data> data;
     data.reserve(layout_.batches.size());
-    for (const PartBatch& batch : layout_.batches)
-      data.push_back(batch.matrix ? localize_by_matrix(batch) : localize(batch));
+    for (const PartBatch& batch : layout_.batches) data.push_back(localize(batch));
+    layout_.patches.solve(tensors_);
     layout_.patches.solve(shares_);
 
     Flux flux{Field::unset(rows_, cover_.size(),
                            [&](int m) { return cell_.dim() * cell_.modes(cover_.flux_degree(m) + 1); }),
               Field::unset(rows_, cover_.size(), [&](int m) { return cell_.modes(cover_.flux_degree(m)); })};
-    for (const bool top : {true, false})
+    for (const bool leads : {true, false})
       for (std::size_t b = 0; b < data.size(); ++b)
-        if (const PartBatch& batch = layout_.batches[b]; is_top(batch) == top)
+        if (const PartBatch& batch = layout_.batches[b]; batch.parts[0].leads == leads)
           recover(batch, std::move(data[b]), flux);
     return flux;
   }
@@ -46,18 +57,8 @@ class Pass {
   /// The stacked data of the cell problems, summed over each part's slots.
   struct Data {
     Matrix divergence, fluxes;
-    Components conducted;  ///< if it has been computed
+    Components conducted;  ///< κ∇u
   };
-
-  /// Whether these are their members' parts of the highest degree.
-  bool is_top(const PartBatch& batch) const {
-    return batch.parts[0].degree == cover_.flux_degree(batch.members[0]);
-  }
-
-  Matrix scaled_temperature(const Batch& members) const {
-    return scheme::conductances(slab_, model_, members, rows_).asDiagonal() *
-           slab_.temperature.stack(members);
-  }
 
   /// Applies a method of the cell problems to a stack, at once for neighbours in it that have the same shape.
   Matrix by_shape(const Batch& members, int k, const Matrix& divergence, const Matrix& fluxes,
@@ -105,15 +106,24 @@ class Pass {
                               k + 1)(scheme::prescribed_outflow(slab_, model_, entry->second, k));
   }
 
-  /// Fills the parts' shares.
+  /// Fills the parts' shares, or the data of their tensor patches.
   Data localize(const PartBatch& batch) {
-    const auto& [parts, members, matrix] = batch;
+    const auto& [parts, members] = batch;
     const int p = cover_[members[0]].degree;
     const int k = parts[0].degree;
     const Localization& local = localization(cell_, p, k);
-    Data sum{{}, {}, conducted(cover_.shapes(members), scaled_temperature(members), p)};
+    const Matrix scaled =
+        scheme::conductances(slab_, model_, members, rows_).asDiagonal() * slab_.temperature.stack(members);
+    Data sum{{}, {}, conducted(cover_.shapes(members), scaled, p)};
     Localization::Residuals residuals =
         local.residuals(scheme::net_source(slab_, model_, members, k), sum.conducted);
+    if (parts[0].is_tensor) {
+      tensors_.inside.set(members, residuals.inside);
+      tensors_.on_faces.set(members, residuals.on_faces);
+      if (parts[0].slots == cell_.corners())
+        return {summed_projection(cell_, k)(residuals.inside), {}, std::move(sum.conducted)};
+    }
+    residuals = local.sampled(std::move(residuals));
     add_prescribed(members, k, residuals.on_faces);
 
     Matrix hats(Index{rows_} * count(parts), cell_.corners());
@@ -121,51 +131,34 @@ class Pass {
       for (Index i = 0; i < count(parts); ++i)
         hats.middleRows(i * rows_, rows_).rowwise() = cover_.hats(members[i]).row(parts[i].slot[j]);
       const auto [divergence, fluxes, outflow] = local.weighted(residuals, hats);
+      sum.divergence = j == 0 ? divergence : sum.divergence + divergence;
+      if (parts[0].is_tensor) continue;
       for (Index i = 0; i < count(parts); ++i)
         shares_[share_of(parts[i], j)].col(0) = outflow.segment(i * rows_, rows_);
       Matrix reactions = by_shape(members, k, divergence, fluxes, &CellProblem::reactions);
       for_open_columns(parts, j, reactions, [](auto rows, double* share, const double* stack) {
         algebra::copy(rows, stack, share);
       });
-      sum.divergence = j == 0 ? divergence : sum.divergence + divergence;
       sum.fluxes = j == 0 ? fluxes : sum.fluxes + fluxes;
     }
     return sum;
   }
 
-  /// The same in one product. A member's shares lie side by side.
-  Data localize_by_matrix(const PartBatch& batch) {
-    const int k = batch.parts[0].degree;
-    Matrix input(Index{rows_} * count(batch.members), batch.matrix->rows());
-    input << scheme::net_source(slab_, model_, batch.members, k), scaled_temperature(batch.members);
-    const Index inside = cell_.modes(k);
-    const Index on_faces = Index{cell_.faces()} * cell_.face_cell().modes(k);
-    const Matrix shares =
-        algebra::times(input, batch.matrix->leftCols(batch.matrix->cols() - inside - on_faces));
-    Batch firsts = batch.members;
-    for (int& share : firsts) share *= cell_.corners();
-    shares_.set(firsts, shares);
-    return {algebra::times(input, batch.matrix->middleCols(shares.cols(), inside)),
-            algebra::times(input, batch.matrix->rightCols(on_faces)),
-            {}};
-  }
-
-  /// Adds the parts' σ_a to the flux. The part of the highest degree comes first, and subtracts κ∇u for all.
+  /// Adds the parts' σ_a to the flux. The leading part comes first, and subtracts κ∇u for all.
   void recover(const PartBatch& batch, Data data, Flux& flux) {
-    const auto& [parts, members, matrix] = batch;
+    const auto& [parts, members] = batch;
     const int p = cover_[members[0]].degree;
     const int k = parts[0].degree;
     const int top = cover_.flux_degree(members[0]);
-    for (int j = 0; j < parts[0].slots; ++j)
+    if (parts[0].is_tensor) data.fluxes = tensors_.fluxes.stack(members);
+    for (int j = 0; j < parts[0].slots && !parts[0].is_tensor; ++j)
       for_open_columns(parts, j, data.fluxes, [](auto rows, const double* share, double* stack) {
         algebra::add_scaled(rows, 1, share, stack);
       });
     Matrix field = by_shape(members, k, data.divergence, data.fluxes, &CellProblem::field);
 
     const Index width = cell_.modes(k + 1);
-    if (k == top) {
-      if (data.conducted.empty())
-        data.conducted = conducted(cover_.shapes(members), scaled_temperature(members), p);
+    if (parts[0].leads) {
       const std::vector<int>& columns = basis::embedding(cell_, p, k + 1);
       for (int axis = 0; axis < cell_.dim(); ++axis)
         for (int m = 0; m < count(columns); ++m)
@@ -189,6 +182,7 @@ class Pass {
   const basis::ReferenceCell cell_;
   const int rows_;
   Field shares_;
+  TensorData tensors_;
 };
 
 }  // namespace

@@ -1,21 +1,35 @@
 #include "equiflux/flux/layout.h"
 
-#include "equiflux/flux/localization.h"
-
 namespace equiflux::flux {
 namespace {
 
-std::vector<Part> parts_of(const scheme::Cover& cover) {
+LoadedFaces loaded_faces_of(const scheme::Cover& cover, const data::Model& model) {
+  LoadedFaces faces;
+  for (int b = 0; b < count(cover.boundary()); ++b) {
+    const auto [m, f] = cover.boundary()[b];
+    if (const data::Condition& condition = model.condition(*cover[m].cell, f);
+        condition.transfer > 0 || !condition.inflow->is_zero())
+      faces.emplace(m, b);
+  }
+  return faces;
+}
+
+std::vector<Part> parts_of(const scheme::Cover& cover, const Patches& patches) {
   std::vector<Part> parts;
   for (int m = 0; m < cover.size(); ++m) {
     const auto first = static_cast<std::ptrdiff_t>(parts.size());
     for (int slot = 0; slot < cover.reference().corners(); ++slot) {
-      const int degree = cover.vertices()[cover.vertex(cover[m].current, slot)].degree;
-      auto part =
-          std::find_if(parts.begin() + first, parts.end(), [&](const Part& p) { return p.degree == degree; });
-      if (part == parts.end()) part = parts.insert(part, {m, degree});
+      const int vertex = cover.vertex(cover[m].current, slot);
+      const Part kind{m, cover.vertices()[vertex].degree, patches.is_tensor(vertex)};
+      auto part = std::find_if(parts.begin() + first, parts.end(), [&](const Part& p) {
+        return p.degree == kind.degree && p.is_tensor == kind.is_tensor;
+      });
+      if (part == parts.end()) part = parts.insert(part, kind);
       part->slot[part->slots++] = slot;
     }
+    std::find_if(parts.begin() + first, parts.end(), [&](const Part& p) {
+      return p.degree == cover.flux_degree(m);
+    })->leads = true;
   }
   // Neighbours in a batch that have the same shape share one product.
   const auto shape = [&](const Part& part) { return cover[part.member].cell->shape->id(); };
@@ -25,51 +39,22 @@ std::vector<Part> parts_of(const scheme::Cover& cover) {
   return parts;
 }
 
-/// Whole cells with equal shape, degrees and open faces have the same localization_matrix().
-using Likeness = std::tuple<long, int, int, OpenFaces>;
-
 }  // namespace
 
 Layout::Layout(std::shared_ptr<const scheme::Cover> shared, const data::Model& model)
-    : cover(std::move(shared)), patches(*cover, model) {
-  for (int b = 0; b < count(cover->boundary()); ++b) {
-    const auto [m, f] = cover->boundary()[b];
-    if (const data::Condition& condition = model.condition(*(*cover)[m].cell, f);
-        condition.transfer > 0 || !condition.inflow->is_zero())
-      loaded_faces.emplace(m, b);
-  }
-
-  const basis::ReferenceCell& reference = cover->reference();
-  const std::vector<Part> parts = parts_of(*cover);
-  std::vector<Likeness> likeness(parts.size());
-  std::map<Likeness, int> alike;
-  for (int i = 0; i < count(parts); ++i) {
-    const int m = parts[i].member;
-    const mesh::Shape& shape = *(*cover)[m].cell->shape;
-    if (parts[i].slots < reference.corners() || !cover->has_plain_hats(m) || !shape.is_affine() ||
-        loaded_faces.count(m) > 0)
-      continue;
-    OpenFaces faces{};
-    for (int slot = 0; slot < reference.corners(); ++slot)
-      faces[slot] = patches.open_faces(m * reference.corners() + slot);
-    ++alike[likeness[i] = {shape.id(), (*cover)[m].degree, parts[i].degree, faces}];
-  }
-  // A matrix costs as much to make as some hundred cells do, and loses to sum factorisation at high degrees.
-  for (int i = 0; i < count(parts); ++i)
-    if (const int modes = reference.modes(parts[i].degree); modes > 130 || alike[likeness[i]] < modes)
-      likeness[i] = {};
-
+    : cover(std::move(shared)),
+      loaded_faces(loaded_faces_of(*cover, model)),
+      patches(*cover, model, loaded_faces) {
+  const std::vector<Part> parts = parts_of(*cover, patches);
   const auto kind = [&](int i) {
-    const int m = parts[i].member;
-    return std::tuple(likeness[i], (*cover)[m].degree, parts[i].degree, cover->flux_degree(m), parts[i].slots,
+    const auto& [m, degree, is_tensor, leads, slots, slot] = parts[i];
+    return std::tuple((*cover)[m].degree, degree, cover->flux_degree(m), is_tensor, leads, slots,
                       (*cover)[m].cell->shape->extra_points());
   };
-  for (const algebra::Batch& numbers :
-       algebra::batches(count(parts), kind, [&](int i) { return reference.modes(parts[i].degree + 1); })) {
+  for (const algebra::Batch& numbers : algebra::batches(
+           count(parts), kind, [&](int i) { return cover->reference().modes(parts[i].degree + 1); })) {
     PartBatch& batch = batches.emplace_back();
     for (const int i : numbers) batch.members.push_back(batch.parts.emplace_back(parts[i]).member);
-    if (const auto& [shape, p, k, faces] = likeness[numbers[0]]; shape != 0)
-      batch.matrix = localization_matrix(*(*cover)[batch.members[0]].cell->shape, p, k, faces);
   }
 }
 

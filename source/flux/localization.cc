@@ -3,7 +3,6 @@
 #include "equiflux/basis/operators.h"
 #include "equiflux/basis/polynomials.h"
 #include "equiflux/basis/quadrature.h"
-#include "equiflux/flux/cell_problem.h"
 #include "equiflux/support/cache.h"
 
 namespace equiflux::flux {
@@ -71,12 +70,18 @@ Localization::Localization(const ReferenceCell& cell, int p, int k)
 Localization::Residuals Localization::residuals(const Matrix& source,
                                                 const scheme::Components& conducted) const {
   Matrix inside = source + basis::with_degree(cell_, divergence(cell_, conducted, p_), p_, k_);
-  if (!cell_.is_simplex()) inside = basis::evaluation(cell_, k_, k_ + 1)(inside);
+
   const Index width = cell_.face_cell().modes(p_);
   Matrix traces(source.rows(), cell_.faces() * width);
   for (int f = 0; f < cell_.faces(); ++f)
     traces.middleCols(f * width, width) = normal_trace(cell_, conducted, p_, f);
-  return {std::move(inside), evaluate_faces_(traces)};
+  return {std::move(inside), std::move(traces)};
+}
+
+Localization::Residuals Localization::sampled(Residuals residuals) const {
+  if (!cell_.is_simplex()) residuals.inside = basis::evaluation(cell_, k_, k_ + 1)(residuals.inside);
+  residuals.on_faces = evaluate_faces_(residuals.on_faces);
+  return residuals;
 }
 
 Matrix Localization::weighted_projection(const Residuals& residuals, const Matrix& hats) const {
@@ -115,39 +120,6 @@ scheme::Components conducted(const std::vector<const mesh::Shape*>& shapes, cons
       metric.times_metric(metric.sampled(scheme::gradient_of(shapes[0]->map().reference(), u, p), p));
   for (Matrix& component : field) component = metric.projected(std::move(component), p);
   return field;
-}
-
-std::shared_ptr<const Matrix> localization_matrix(const mesh::Shape& shape, int p, int k,
-                                                  const OpenFaces& faces) {
-  static Cache<std::tuple<long, int, int, OpenFaces>, StoredMatrix> cache(128);
-  const auto stored = cache.get({shape.id(), p, k, faces}, [&] {
-    const ReferenceCell& cell = shape.map().reference();
-    const Localization& local = localization(cell, p, k);
-    const Index width = cell.face_cell().modes(k);
-    const Matrix unit = Matrix::Identity(cell.modes(k) + cell.modes(p), cell.modes(k) + cell.modes(p));
-    const Localization::Residuals residuals =
-        local.residuals(unit.leftCols(cell.modes(k)), conducted({&shape}, unit.rightCols(cell.modes(p)), p));
-    Matrix matrix(unit.rows(), 0);
-    const auto append = [&](const View& columns) {
-      matrix.conservativeResize(Eigen::NoChange, matrix.cols() + columns.cols());
-      matrix.rightCols(columns.cols()) = columns;
-    };
-    Matrix sums = Matrix::Zero(unit.rows(), cell.modes(k) + cell.faces() * width);
-    for (int slot = 0; slot < cell.corners(); ++slot) {
-      Matrix hats = Matrix::Zero(unit.rows(), cell.corners());
-      hats.col(slot).setOnes();
-      const auto [divergence, fluxes, outflow] = local.weighted(residuals, hats);
-      const Matrix reactions = cell_problem(shape, k)->reactions(divergence, fluxes);
-      append(outflow);
-      for (int f = 0; f < cell.faces(); ++f)
-        if ((faces[slot] >> f & 1) != 0) append(reactions.middleCols(f * width, width));
-      sums.leftCols(divergence.cols()) += divergence;
-      sums.rightCols(fluxes.cols()) += fluxes;
-    }
-    append(sums);
-    return StoredMatrix{matrix};
-  });
-  return {stored, &stored->matrix};
 }
 
 const Localization& localization(const ReferenceCell& cell, int p, int k) {

@@ -6,6 +6,7 @@
 #include <boost/container_hash/hash.hpp>
 
 #include <deque>
+#include <numeric>
 #include <unordered_map>
 #include <utility>
 
@@ -37,14 +38,14 @@ struct Notice {
 
 }  // namespace
 
-Patches::Patches(const scheme::Cover& cover, const data::Model& model) {
-  std::vector<algebra::Halo::Block> blocks;
-  Index columns = 0;
+Patches::Patches(const scheme::Cover& cover, const data::Model& model, const LoadedFaces& loaded)
+    : is_tensor_(cover.vertices().size()) {
+  std::vector<algebra::Halo::Block> blocks;  // until the widths are final, `first` is the share's number
   const auto add_share = [&](unsigned faces, int vertex) {
     open_faces_.push_back(faces);
     widths_.push_back(1 + __builtin_popcount(faces) *
                               cover.reference().face_cell().modes(cover.vertices()[vertex].degree));
-    return std::exchange(columns, columns + widths_.back());
+    return count(widths_) - 1;
   };
 
   std::vector<Entry> entries;
@@ -52,10 +53,9 @@ Patches::Patches(const scheme::Cover& cover, const data::Model& model) {
   for (int m = 0; m < cover.size(); ++m)
     for (int slot = 0; slot < cover.reference().corners(); ++slot) {
       const int a = cover.vertex(cover[m].current, slot);
-      const int share = count(widths_);
-      const Index first = add_share(open_faces_of(cover, model, m, slot), a);
+      const int share = add_share(open_faces_of(cover, model, m, slot), a);
       if (const scheme::Cover::Vertex& vertex = cover.vertices()[a]; vertex.owner != parallel::rank()) {
-        blocks.push_back({vertex.owner, long{parallel::rank()} << 32 | share, first, widths_.back()});
+        blocks.push_back({vertex.owner, long{parallel::rank()} << 32 | share, share, widths_.back()});
         mail[vertex.owner].put(
             Notice{cover[m].cell->id, vertex.name, blocks.back().name, slot, open_faces_.back()});
       } else {
@@ -75,15 +75,51 @@ Patches::Patches(const scheme::Cover& cover, const data::Model& model) {
       const auto notice = message.take<Notice>();
       const int a = vertex_named.at(notice.vertex);
       if (foreign.empty() || !(foreign.back().id == notice.cell)) foreign.push_back(make(notice.cell));
-      entries.push_back({a, notice.slot, &foreign.back(), count(widths_)});
-      const Index first = add_share(notice.faces, a);
-      blocks.push_back({parallel::rank(), notice.name, first, widths_.back()});
+      entries.push_back({a, notice.slot, &foreign.back(), add_share(notice.faces, a)});
+      blocks.push_back({parallel::rank(), notice.name, entries.back().share, widths_.back()});
     }
+  group(cover, model, loaded, std::move(entries));
+
+  std::vector<Index> starts(widths_.size());
+  std::exclusive_scan(widths_.begin(), widths_.end(), starts.begin(), Index{0});
+  for (algebra::Halo::Block& block : blocks) block.first = starts[block.first];
   halo_ = algebra::Halo(blocks);
-  group(cover, model, std::move(entries));
 }
 
-void Patches::group(const scheme::Cover& cover, const data::Model& model, std::vector<Entry> entries) {
+bool Patches::joins_tensor_group(const scheme::Cover& cover, const LoadedFaces& loaded,
+                                 const Pattern& pattern, const Entry* entries) {
+  const int corners = cover.reference().corners();
+  std::vector<int> slots;
+  for (int c = 0; c < count(pattern.cells); ++c) {
+    const int m = entries[c].share / corners;
+    if (m >= cover.size() || !cover.has_plain_hats(m) || cover[m].degree + 1 != pattern.degree ||
+        loaded.count(m) > 0)
+      return false;
+    slots.push_back(entries[c].slot);
+  }
+  const std::optional<TensorKind> kind = TensorKind::of(pattern, slots);
+  if (!kind) return false;
+
+  static Cache<decltype(tensor_groups_)::key_type, TensorPatch> cache(64);
+  const mesh::Shape& shape = *pattern.cells[0].shape;
+  const std::tuple key(shape.id(), pattern.degree, kind->axes);
+  TensorGroup& group = tensor_groups_[key];
+  if (!group.problem)
+    group.problem = cache.get(key, [&] { return TensorPatch(shape, pattern.degree - 1, *kind, slots); });
+  for (int c = 0; c < count(slots); ++c) {
+    group.members.push_back(entries[c].share / corners);
+    widths_[entries[c].share] = 0;
+  }
+  is_tensor_[entries[0].vertex] = true;
+  return true;
+}
+
+void Patches::solve(TensorData& data) const {
+  for (const auto& [key, group] : tensor_groups_) group.problem->solve(group.members, data);
+}
+
+void Patches::group(const scheme::Cover& cover, const data::Model& model, const LoadedFaces& loaded,
+                    std::vector<Entry> entries) {
   std::sort(entries.begin(), entries.end(), [](const Entry& a, const Entry& b) {
     return std::tie(a.vertex, a.slot, a.cell->id) < std::tie(b.vertex, b.slot, b.cell->id);
   });
@@ -105,6 +141,7 @@ void Patches::group(const scheme::Cover& cover, const data::Model& model, std::v
            static_cast<float>(model.capacity(*last->cell) / model.capacity(*first->cell))});
     }
     pattern.contacts = mesh::contacts(cells, pattern.sides);
+    if (joins_tensor_group(cover, loaded, pattern, &*first)) continue;
     const auto [entry, is_new] = known.try_emplace(pattern.key(), count(groups_));
     if (is_new) groups_.push_back({pattern, {}, {}});
     for (auto member = first; member != last; ++member)

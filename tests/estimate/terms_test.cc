@@ -64,7 +64,7 @@ TEST(Terms, TheInitialErrorIsNeeded) {
 
 TEST(Terms, TheInflowsTailInTimeIsNeeded) {
   const Assignments wall{"Dimension=1", "Problem/Heat capacity=1e-6", "Problem/Exact solution=x*" + unseen,
-                         "Boundary/Temperature=xmin: 0", "Discretization/Time degree=0"};
+                         "Boundary/Temperature=xmin: 0", "Discretization/Time degree=0", "Discretization/Quadrature tolerance=1e-10"};
   expect_needed(wall + Assignments{"Boundary/Heat flux=xmax: exact"},
                 [](Terms& t) { t.face_tail_on_value = t.face_tail_mixed = 0; });
   expect_needed(wall + Assignments{"Boundary/Transfer coefficient=xmax: 50",

@@ -8,11 +8,13 @@
 
 namespace equiflux::flux {
 
-/// The slots of a member whose patches have one degree. The cell problem is linear, so one solve serves them
-/// all.
+/// The slots of a member whose patches have one degree and are solved in one way. The cell problem is linear,
+/// so one solve serves them all.
 struct Part {
   int member;
   int degree;
+  bool is_tensor;
+  bool leads = false;  ///< true for one of a member's parts of the highest degree
   int slots = 0;
   std::array<unsigned char, 8> slot{};
 };
@@ -21,8 +23,6 @@ struct Part {
 struct PartBatch {
   std::vector<Part> parts;
   algebra::Batch members;
-  /// For a common kind of whole cells, localization_matrix().
-  std::shared_ptr<const Matrix> matrix;
 };
 
 /// All that the flux needs to know of a cover, whatever the step.
@@ -31,9 +31,9 @@ struct Layout {
   Layout(std::shared_ptr<const scheme::Cover> shared, const data::Model& model);
 
   std::shared_ptr<const scheme::Cover> cover;
+  LoadedFaces loaded_faces;
   Patches patches;
   std::vector<PartBatch> batches;
-  std::multimap<int, int> loaded_faces;  ///< by member, the boundary faces whose prescribed flux is not 0
 };
 
 }  // namespace equiflux::flux

@@ -15,12 +15,15 @@ class Localization {
  public:
   Localization(const basis::ReferenceCell& cell, int p, int k);
 
-  /// Values at quadrature points, in the cell and on all faces.
+  /// In the cell, of degree k, and on all faces, of degree p.
   struct Residuals {
     Matrix inside, on_faces;
   };
   /// For the net source, of degree k, and the field κ∇u, of degree p.
   Residuals residuals(const Matrix& source, const scheme::Components& conducted) const;
+
+  /// The same in the form that weighted() takes: on the faces, the values at Gauss points.
+  Residuals sampled(Residuals residuals) const;
 
   /// The data of a cell problem for e, and the heat that σ_a has to let out of the cell.
   struct Weighted {
@@ -43,14 +46,6 @@ const Localization& localization(const basis::ReferenceCell& cell, int p, int k)
 
 /// Π_p (G ∇̂u) on a stack of cells, by the scheme's own quadrature.
 scheme::Components conducted(const std::vector<const mesh::Shape*>& shapes, const Matrix& u, int p);
-
-/// Patches::open_faces() for each slot.
-using OpenFaces = std::array<unsigned char, 8>;
-
-/// The whole way from [net source, κ hᵈ⁻² u] to [all shares, the sums of the slots' divergences and fluxes]
-/// as one matrix, for an affine cell whose hat functions are its own and have one degree.
-std::shared_ptr<const Matrix> localization_matrix(const mesh::Shape& shape, int p, int k,
-                                                  const OpenFaces& faces);
 
 /// The outward normal component on a face of a field, in the basis of the same degree.
 Matrix normal_trace(const basis::ReferenceCell& cell, const scheme::Components& field, int degree, int face);

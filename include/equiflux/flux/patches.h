@@ -1,13 +1,17 @@
 #pragma once
 
 #include "equiflux/data/model.h"
-#include "equiflux/flux/patch_problem.h"
+#include "equiflux/flux/tensor_patch.h"
 #include "equiflux/scheme/cover.h"
 
+#include <map>
 #include <memory>
 #include <vector>
 
 namespace equiflux::flux {
+
+/// By member, the numbers of the boundary faces whose prescribed flux is not 0.
+using LoadedFaces = std::multimap<int, int>;
 
 /// The patches ω_a of a cover, each solved on the rank that owns its vertex.
 ///
@@ -16,7 +20,10 @@ namespace equiflux::flux {
 class Patches {
  public:
   /// Collective.
-  Patches(const scheme::Cover& cover, const data::Model& model);
+  Patches(const scheme::Cover& cover, const data::Model& model, const LoadedFaces& loaded);
+
+  /// Whether a vertex has a TensorPatch, which needs no shares.
+  bool is_tensor(int vertex) const { return is_tensor_[vertex]; }
 
   /// The faces of a share whose flux is unknown, one bit each: those inside ω_a and, for a vertex with a
   /// prescribed temperature, those that have one.
@@ -27,6 +34,7 @@ class Patches {
 
   /// Collective. Replaces the reactions by the fluxes.
   void solve(algebra::Field& shares) const;
+  void solve(TensorData& data) const;
 
  private:
   /// The patches of one pattern.
@@ -35,6 +43,10 @@ class Patches {
     std::vector<int> shares;  ///< patch by patch
     mutable std::weak_ptr<const PatchProblem> problem;
   };
+  struct TensorGroup {
+    std::shared_ptr<const TensorPatch> problem;
+    std::vector<int> members;  ///< patch by patch
+  };
   struct Entry {
     int vertex;
     int slot;
@@ -42,12 +54,17 @@ class Patches {
     int share;
   };
 
-  void group(const scheme::Cover& cover, const data::Model& model, std::vector<Entry> entries);
+  void group(const scheme::Cover& cover, const data::Model& model, const LoadedFaces& loaded,
+             std::vector<Entry> entries);
+  bool joins_tensor_group(const scheme::Cover& cover, const LoadedFaces& loaded, const Pattern& pattern,
+                          const Entry* entries);
 
   std::vector<unsigned char> open_faces_;
   std::vector<int> widths_;
   int own_shares_ = 0;
   std::vector<Group> groups_;
+  std::map<std::tuple<long, int, std::array<TensorKind::Axis, 3>>, TensorGroup> tensor_groups_;
+  std::vector<bool> is_tensor_;
   algebra::Halo halo_;
 };
 

@@ -1,0 +1,73 @@
+#pragma once
+
+#include "equiflux/algebra/batches.h"
+#include "equiflux/algebra/field.h"
+#include "equiflux/algebra/kronecker.h"
+#include "equiflux/flux/patch_problem.h"
+
+#include <optional>
+#include <vector>
+
+namespace equiflux::flux {
+
+/// A patch of equal boxes with right angles that is a product of patches on lines.
+struct TensorKind {
+  /// Along an axis the patch has two cells, or one with the vertex on a boundary at its low or high end.
+  enum class Axis { both, closed_low, closed_high, free_low, free_high };
+
+  std::array<Axis, 3> axes{};
+
+  /// The kind of a pattern whose cells have their own hat functions in these slots, if it is a product.
+  static std::optional<TensorKind> of(const Pattern& pattern, const std::vector<int>& slots);
+};
+
+/// What the cells give to such patches and get from them, by member.
+struct TensorData {
+  algebra::Field inside;  ///< Localization::Residuals, as coefficients
+  algebra::Field on_faces;
+  algebra::Field fluxes;  ///< of the cell problems
+};
+
+/// Solves the patch problem direction by direction, without face unknowns or a factorisation.
+///
+/// Along a line a field is known by its derivative d. With the multiplier λ, the least field with the jump j
+/// at the vertex has d = K λ + z j. In the eigenvectors of K the derivatives along all axes sum to the
+/// divergence mode by mode, which gives λ.
+class TensorPatch {
+ public:
+  /// For cells of degree p and their rising slots.
+  TensorPatch(const mesh::Shape& shape, int p, const TensorKind& kind, const std::vector<int>& slots);
+
+  /// Adds to the fluxes. `members` lists the cells patch by patch.
+  void solve(const std::vector<int>& members, TensorData& data) const;
+
+  std::size_t bytes() const { return 10 * forward_.bytes() + 3 * bytes_of(inverse_pivots_); }
+
+ private:
+  /// Where a cell's columns, from `first` on, lie among those of the whole patch.
+  struct Places {
+    Index first;
+    std::vector<int> columns;
+  };
+  struct Direction {
+    algebra::Kronecker weigh;                ///< from the traces to j
+    algebra::Kronecker rotate, rotate_back;  ///< to the eigenvectors across, and back
+    algebra::Kronecker contract;  ///< from λ to the reaction: the flux that it drives out of the first cell
+    Vector lift;                  ///< z, in eigenvectors
+    Index stride;
+    std::vector<Places> traces, fluxes;            ///< by cell
+    std::vector<std::array<double, 2>> responses;  ///< each cell's flux per unit of the reaction and of j
+  };
+
+  void solve_batch(const int* members, Index patches, TensorData& data) const;
+
+  algebra::Kronecker forward_;
+  Vector inverse_pivots_;
+  std::vector<Places> inside_;
+  std::vector<Direction> directions_;
+};
+
+/// The sum of ψ Π^a over all of a box's own hat functions, on the modes of degree k.
+const algebra::Kronecker& summed_projection(const basis::ReferenceCell& cell, int k);
+
+}  // namespace equiflux::flux

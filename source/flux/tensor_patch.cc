@@ -1,0 +1,234 @@
+#include "equiflux/flux/tensor_patch.h"
+
+#include "equiflux/basis/operators.h"
+#include "equiflux/basis/polynomials.h"
+#include "equiflux/basis/time.h"
+#include "equiflux/support/cache.h"
+
+namespace equiflux::flux {
+namespace {
+
+using algebra::times;
+using algebra::times_transposed;
+using Axis = TensorKind::Axis;
+
+/// The end of each cell along an axis at which the vertex lies.
+std::vector<int> ends_of(Axis axis) {
+  if (axis == Axis::both) return {1, 0};
+  return {axis == Axis::closed_high || axis == Axis::free_high ? 1 : 0};
+}
+
+/// On a line, from degree k to that of ψ Π^a, or from degree k − 1 to that of ψ times it.
+Matrix weighing(int k, int end, bool projects) {
+  const basis::ReferenceCell line(1);
+  const Vector hat = end == 1 ? Vector(basis::gauss_line(k + 1).points.col(0))
+                              : Vector(1 - basis::gauss_line(k + 1).points.col(0).array());
+  const Matrix product =
+      basis::projection(line, k, k + 1)(basis::evaluation(line, k - 1, k + 1).dense() * hat.asDiagonal());
+  return projects ? algebra::transposed_times(product, algebra::solve_positive(product.leftCols(k), product))
+                  : product;
+}
+
+struct Line {
+  Line(int k, Axis axis) : ends(ends_of(axis)) {
+    const Index n = k + 1;
+    const Index size = n * count(ends);
+    Matrix mass = Matrix::Zero(size, size);
+    projection = Matrix::Zero(size, size);
+    product = Matrix::Zero(Index{k} * count(ends), size);
+    Vector means = Vector::Zero(size);
+    for (Index c = 0; c < count(ends); ++c) {
+      Matrix measures(n + 1, n + 1);
+      measures << basis::derivative(basis::ReferenceCell(1), k + 1, 0).dense().leftCols(n).transpose(),
+          basis::value_at(k + 1, 1 - ends[c]);
+      const Matrix primitives = algebra::right_inverse_and_kernel(measures).leftCols(n);
+      mass.block(c * n, c * n, n, n) = algebra::transposed_times(primitives, primitives);
+      projection.block(c * n, c * n, n, n) = weighing(k, ends[c], true);
+      product.block(c * k, c * n, k, n) = weighing(k, ends[c], false);
+      means[c * n] = 1;
+    }
+    is_closed = axis != Axis::free_low && axis != Axis::free_high;
+    Matrix compliance = algebra::solve_positive(mass, Matrix::Identity(size, size));
+    const Vector response = times(compliance, means);
+    lift = is_closed ? Vector(response / response.dot(means)) : Vector::Zero(size);
+    compliance -= times_transposed(lift, response);
+    eigen = algebra::eigenpairs(compliance, Matrix::Identity(size, size));
+    if (is_closed) eigen.values[0] = 0;
+  }
+
+  std::vector<int> ends;
+  bool is_closed;
+  Matrix projection, product;
+  Vector lift;
+  algebra::Eigenpairs eigen;
+};
+
+/// Calls `work(rows, cell's column, stack's column)` for one cell of each patch.
+template <class Work>
+void for_columns(algebra::Field& field, const int* members, Index step, Index first,
+                 const std::vector<int>& columns, Matrix& stacked, const Work& work) {
+  const Index height = stacked.rows();
+  algebra::with_rows(field.rows(), [&](auto rows) {
+    for (Index row = 0; row < height; row += rows, members += step) {
+      double* own = &field[*members](0, first);
+      for (const int column : columns) {
+        work(rows, own, stacked.data() + column * height + row);
+        own += rows;
+      }
+    }
+  });
+}
+
+}  // namespace
+
+std::optional<TensorKind> TensorKind::of(const Pattern& pattern, const std::vector<int>& slots) {
+  const mesh::Shape& shape = *pattern.cells[0].shape;
+  const int dim = shape.map().reference().dim();
+  const auto is_equal = [&](const Pattern::Cell& cell) {
+    return cell.shape.get() == &shape && cell.resistance == 1 && cell.capacity == 1;
+  };
+  if (!shape.is_brick() || !std::all_of(pattern.cells.begin(), pattern.cells.end(), is_equal) ||
+      std::adjacent_find(slots.begin(), slots.end()) != slots.end())
+    return std::nullopt;
+
+  int doubled = 0;
+  for (const int slot : slots) doubled |= slot ^ slots[0];
+  if (count(slots) != 1 << __builtin_popcount(doubled)) return std::nullopt;
+  std::array<int, 3> open{};
+  std::array<int, 3> joined{};
+  for (int s = 0; s < count(pattern.sides); ++s) {
+    const auto [cell, face] = pattern.sides[s];
+    const auto& [holder, where] = pattern.contacts[s];
+    const mesh::Side& other = pattern.sides[holder];
+    if ((slots[cell] >> face / 2 & 1) != face % 2) return std::nullopt;
+    if (holder != s && (other.face != (face ^ 1) || slots[other.cell] != (slots[cell] ^ 1 << face / 2) ||
+                        where.code != mesh::FacePlacement::identity))
+      return std::nullopt;
+    ++open[face / 2];
+    joined[face / 2] += holder != s ? 2 : 0;
+  }
+
+  TensorKind kind;
+  for (int axis = 0; axis < dim; ++axis) {
+    const bool has_two = (doubled >> axis & 1) != 0;
+    if (has_two ? joined[axis] != count(slots) : open[axis] % count(slots) != 0) return std::nullopt;
+    if (!has_two) kind.axes[axis] = static_cast<Axis>((open[axis] > 0 ? 3 : 1) + (slots[0] >> axis & 1));
+  }
+  return kind;
+}
+
+TensorPatch::TensorPatch(const mesh::Shape& shape, int p, const TensorKind& kind,
+                         const std::vector<int>& slots) {
+  const basis::ReferenceCell& cell = shape.map().reference();
+  const int k = p + 1;
+  std::vector<Line> lines;
+  for (int axis = 0; axis < cell.dim(); ++axis) {
+    const Line& line = lines.emplace_back(k, kind.axes[axis]);
+    forward_.then(times(line.projection, line.eigen.vectors));
+  }
+  const auto position = [&](int slot, int axis) { return lines[axis].ends[0] == (slot >> axis & 1) ? 0 : 1; };
+  // The modes of a cell, or of its face across `skipped`, in the product over the patch.
+  const auto places = [&](int slot, int degree, int skipped) {
+    const basis::ReferenceCell part = skipped < 0 ? cell : cell.face_cell();
+    Places result{skipped < 0 ? 0 : Index{2 * skipped + (slot >> skipped & 1)} * part.modes(degree), {}};
+    for (const basis::Exponents& mode : basis::exponents(part, degree)) {
+      int column = 0;
+      for (int axis = cell.dim() - 1, i = part.dim(); axis >= 0; --axis)
+        if (axis != skipped)
+          column = (column * count(lines[axis].ends) + position(slot, axis)) * (degree + 1) + mode[--i];
+      result.columns.push_back(column);
+    }
+    return result;
+  };
+  for (const int slot : slots) inside_.push_back(places(slot, k, -1));
+
+  Vector pivots = Vector::Zero(forward_.inputs());
+  Index stride = 1;
+  for (int axis = 0; axis < cell.dim(); stride *= lines[axis++].lift.size()) {
+    const Line& line = lines[axis];
+    const Vector values = line.eigen.values / shape.inverse_metric()(axis, axis);
+    for (Index m = 0; m < pivots.size(); ++m) pivots[m] += values[m / stride % values.size()];
+
+    Direction& direction = directions_.emplace_back();
+    direction.stride = stride;
+    direction.lift = algebra::transposed_times(line.eigen.vectors, line.lift);
+    for (int other = 0; other < cell.dim(); ++other) {
+      if (other == axis) {
+        direction.contract.then(line.eigen.vectors.row(0).transpose().cwiseProduct(values));
+        continue;
+      }
+      direction.contract.keep(lines[other].lift.size());
+      direction.weigh.then(lines[other].product);
+      direction.rotate.then(lines[other].eigen.vectors);
+    }
+    direction.rotate_back = direction.rotate.transposed();
+    for (const int slot : slots) {
+      direction.traces.push_back(places(slot, p, axis));
+      direction.fluxes.push_back(places(slot, k, axis));
+      direction.responses.push_back(
+          {position(slot, axis) == 0 ? 1.0 : -1.0, line.lift[Index{position(slot, axis)} * (k + 1)]});
+    }
+  }
+  // In a closed patch the constant has no pivot: the scheme's residual stays behind, evenly spread.
+  inverse_pivots_ = (pivots.array() > 0).select(pivots.cwiseInverse(), 0);
+}
+
+void TensorPatch::solve(const std::vector<int>& members, TensorData& data) const {
+  const Index patches = count(members) / count(inside_);
+  const Index step = std::max(algebra::batch_size(inverse_pivots_.size()) / 6 * 6, 6);
+  for (Index first = 0; first < patches; first += step)
+    solve_batch(&members[first * count(inside_)], std::min(step, patches - first), data);
+}
+
+void TensorPatch::solve_batch(const int* members, Index patches, TensorData& data) const {
+  const Index cells = count(inside_);
+  const Index height = patches * data.inside.rows();
+  Matrix lambda(height, inverse_pivots_.size());
+  for (Index c = 0; c < cells; ++c)
+    for_columns(data.inside, members + c, cells, 0, inside_[c].columns, lambda,
+                [](auto rows, const double* own, double* all) { algebra::copy(rows, own, all); });
+  lambda = forward_(lambda);
+
+  std::array<Matrix, 3> jumps;
+  for (int axis = 0; axis < count(directions_); ++axis) {
+    const Direction& direction = directions_[axis];
+    Matrix traces = Matrix::Zero(height, direction.weigh.inputs());
+    for (Index c = 0; c < cells; ++c)
+      for_columns(data.on_faces, members + c, cells, direction.traces[c].first, direction.traces[c].columns,
+                  traces,
+                  [](auto rows, const double* own, double* all) { algebra::add_scaled(rows, 1, own, all); });
+    jumps[axis] = direction.weigh(traces);
+    const Matrix rotated = direction.rotate(jumps[axis]);
+    const Index length = height * direction.stride;
+    double* target = lambda.data();
+    for (Index start = 0; start < rotated.size(); start += length)
+      for (Index m = 0; m < direction.lift.size(); ++m, target += length)
+        algebra::add_scaled(length, -direction.lift[m], rotated.data() + start, target);
+  }
+  lambda.array().rowwise() *= inverse_pivots_.transpose().array();
+
+  for (int axis = 0; axis < count(directions_); ++axis) {
+    const Direction& direction = directions_[axis];
+    const Matrix reaction = direction.rotate_back(direction.contract(lambda));
+    std::array<Matrix, 2> outflows;
+    for (Index c = 0; c < cells; ++c) {
+      const auto [sign, share] = direction.responses[c];
+      Matrix& outflow = outflows[sign > 0 ? 0 : 1];
+      if (outflow.size() == 0) outflow = sign * reaction + share * jumps[axis];
+      for_columns(data.fluxes, members + c, cells, direction.fluxes[c].first, direction.fluxes[c].columns,
+                  outflow,
+                  [](auto rows, double* own, const double* all) { algebra::add_scaled(rows, 1, all, own); });
+    }
+  }
+}
+
+const algebra::Kronecker& summed_projection(const basis::ReferenceCell& cell, int k) {
+  static std::map<std::pair<int, int>, algebra::Kronecker> table;
+  return remember(table, {cell.key(), k}, [&] {
+    algebra::Kronecker sum;
+    for (int axis = 0; axis < cell.dim(); ++axis) sum.then(weighing(k, 0, true) + weighing(k, 1, true));
+    return sum;
+  });
+}
+
+}  // namespace equiflux::flux

@@ -30,14 +30,15 @@ Terms terms_of(const double* numbers) {
   return terms;
 }
 
-/// π²/Λ for each mode but the mean: by how much its squared dual norm is below what Poincaré's inequality
-/// gives.
-const Vector& dual_weights(const basis::ReferenceCell& cell, int degree) {
-  static std::map<std::pair<int, int>, Vector> table;
+/// Columns that sum a residual's squared modes: the mean, the others, and the others times π²/Λ, by which
+/// their dual norm is below what Poincaré's inequality gives.
+const Matrix& residual_weights(const basis::ReferenceCell& cell, int degree) {
+  static std::map<std::pair<int, int>, Matrix> table;
   return remember(table, {cell.key(), degree}, [&] {
-    Vector weights = Vector::Zero(cell.modes(degree));
-    for (Index m = 1; m < weights.size(); ++m)
-      weights[m] = M_PI * M_PI / basis::stiffness_bound(cell, basis::exponents(cell, degree)[m]);
+    Matrix weights(cell.modes(degree), 3);
+    weights.row(0) << 1, 0, 0;
+    for (Index m = 1; m < weights.rows(); ++m)
+      weights.row(m) << 0, 1, M_PI * M_PI / basis::stiffness_bound(cell, basis::exponents(cell, degree)[m]);
     return weights;
   });
 }
@@ -134,11 +135,11 @@ class Interior {
   void add_residuals(const Batch& members, const Components& field) {
     const int k = cover_.flux_degree(members[0]);
     const Matrix divergence = flux::divergence(cell_, field, k + 1);
+
     const Matrix source = scheme::net_source(slab_, model_, members, k + 1);
-    const Matrix residual = source - divergence;
-    const Vector means = algebra::squared_norms(residual.col(0), rows_);
-    const Vector rests = algebra::squared_norms(residual.rightCols(residual.cols() - 1), rows_);
-    const Vector duals = algebra::times(residual.cwiseAbs2(), dual_weights(cell_, k + 1));
+    Matrix residual = source - divergence;
+    residual = residual.cwiseAbs2();
+    const Matrix sums = algebra::times(residual, residual_weights(cell_, k + 1));
     const double tail_weight = M_PI / std::sqrt(basis::stiffness_bound(cell_, {k + 1, 0, 0}));
     const Matrix defect = basis::with_degree(cell_, divergence, k + 1, k) - sigma_.balance.stack(members);
     greatest_defect = std::max(greatest_defect, algebra::squared_norms(defect, rows_).maxCoeff());
@@ -152,21 +153,22 @@ class Interior {
       const data::Material& material = model_.material(cell);
       const double volume = cell.size_to(cell_.dim());
       const data::Tail& tail = slab_.source.tails[m];
+      const double mean_square = sums.col(0).segment(i * rows_, rows_).sum();
       // Off affine cells J ∂ₜℐu reaches into the source's tail, so the two are not orthogonal.
       const auto with_tail = [&](double squared, double weight) {
         return shape.is_affine() ? std::sqrt(squared + square(weight * volume * tail.space))
                                  : std::sqrt(squared) + weight * volume * tail.space;
       };
-      const double rest = with_tail(rests[i], 1);
-      const double dual = std::min(rest, with_tail(duals.segment(i * rows_, rows_).sum(), tail_weight) +
+      const double rest = with_tail(sums.col(1).segment(i * rows_, rows_).sum(), 1);
+      const double dual = std::min(rest, with_tail(sums.col(2).segment(i * rows_, rows_).sum(), tail_weight) +
                                              volume * (tail.hidden + tail.mean));
       residuals[m] = {shape.poincare() * dual / std::sqrt(model_.conductance(cell)),
-                      std::sqrt(means[i]) + volume * tail.mean};
+                      std::sqrt(mean_square) + volume * tail.mean};
 
       const double to_norm = tau_ / (volume * shape.least_density());
-      const double squared = to_norm * (square(rest) + means[i] + square(volume * tail.time));
+      const double squared = to_norm * (square(rest) + mean_square + square(volume * tail.time));
       terms[m].time_tail = to_norm * square(volume * tail.time) / material.capacity;
-      terms[m].unsolved = to_norm * means[i] / material.capacity;
+      terms[m].unsolved = to_norm * mean_square / material.capacity;
       terms[m].residual = squared / material.capacity;
       terms[m].oscillation = (1 + M_SQRT2) / 2 * squared *
                              (tau_ / M_PI / material.capacity +

@@ -102,7 +102,7 @@ bool Patches::joins_tensor_group(const scheme::Cover& cover, const LoadedFaces& 
 
   static Cache<decltype(tensor_groups_)::key_type, TensorPatch> cache(64);
   const mesh::Shape& shape = *pattern.cells[0].shape;
-  const std::tuple key(shape.id(), pattern.degree, kind->axes);
+  const std::tuple key(shape.id(), pattern.degree, *kind);
   TensorGroup& group = tensor_groups_[key];
   if (!group.problem)
     group.problem = cache.get(key, [&] { return TensorPatch(shape, pattern.degree - 1, *kind, slots); });

@@ -29,38 +29,51 @@ Matrix weighing(int k, int end, bool projects) {
                   : product;
 }
 
+/// The patch along one axis. A field is given by each cell's derivative, then by the fluxes out of free rims.
 struct Line {
-  Line(int k, Axis axis) : ends(ends_of(axis)) {
+  Line(int k, Axis axis, unsigned free_rims) : ends(ends_of(axis)) {
     const Index n = k + 1;
     const Index size = n * count(ends);
-    Matrix mass = Matrix::Zero(size, size);
+    const Index unknowns = size + __builtin_popcount(free_rims);
+    Matrix mass = Matrix::Zero(unknowns, unknowns);
+    Matrix fluxes = Matrix::Zero(4, unknowns);
     projection = Matrix::Zero(size, size);
     product = Matrix::Zero(Index{k} * count(ends), size);
-    Vector means = Vector::Zero(size);
-    for (Index c = 0; c < count(ends); ++c) {
+    for (Index c = 0, next = size; c < count(ends); ++c) {
+      const int rim = 1 - ends[c];
       Matrix measures(n + 1, n + 1);
       measures << basis::derivative(basis::ReferenceCell(1), k + 1, 0).dense().leftCols(n).transpose(),
-          basis::value_at(k + 1, 1 - ends[c]);
-      const Matrix primitives = algebra::right_inverse_and_kernel(measures).leftCols(n);
-      mass.block(c * n, c * n, n, n) = algebra::transposed_times(primitives, primitives);
+          (2 * rim - 1) * basis::value_at(k + 1, rim);
+      Matrix own = Matrix::Zero(n + 1, unknowns);
+      own.block(0, c * n, n, n).setIdentity();
+      if ((free_rims >> rim & 1) != 0) own(n, next++) = 1;
+      const Matrix functions = times(algebra::right_inverse_and_kernel(measures), own);
+      mass += algebra::transposed_times(functions, functions);
+      fluxes.row(c) = own.row(0) - own.row(n);
+      fluxes.row(2 + c) = own.row(n);
       projection.block(c * n, c * n, n, n) = weighing(k, ends[c], true);
       product.block(c * k, c * n, k, n) = weighing(k, ends[c], false);
-      means[c * n] = 1;
     }
-    is_closed = axis != Axis::free_low && axis != Axis::free_high;
-    Matrix compliance = algebra::solve_positive(mass, Matrix::Identity(size, size));
-    const Vector response = times(compliance, means);
-    lift = is_closed ? Vector(response / response.dot(means)) : Vector::Zero(size);
-    compliance -= times_transposed(lift, response);
-    eigen = algebra::eigenpairs(compliance, Matrix::Identity(size, size));
-    if (is_closed) eigen.values[0] = 0;
+    const bool is_closed = axis != Axis::free_low && axis != Axis::free_high;
+    const Vector jump = fluxes.row(0) + fluxes.row(1);
+    Matrix compliance = algebra::solve_positive(mass, Matrix::Identity(unknowns, unknowns));
+    const Vector response = times(compliance, jump);
+    const Vector field = is_closed ? Vector(response / response.dot(jump)) : Vector::Zero(unknowns);
+    compliance -= times_transposed(field, response);
+    eigen = algebra::eigenpairs(compliance.topLeftCorner(size, size), Matrix::Identity(size, size));
+    if (is_closed && free_rims == 0) eigen.values[0] = 0;
+    lift = field.head(size);
+    shares = times(fluxes, field);
+    reactions = times(times(fluxes, compliance.leftCols(size)), eigen.vectors);
   }
 
   std::vector<int> ends;
-  bool is_closed;
   Matrix projection, product;
   Vector lift;
   algebra::Eigenpairs eigen;
+  /// The fluxes out of both cells at the vertex, then at their rims: per unit of j, and of λ's eigenvectors.
+  Vector shares;
+  Matrix reactions;
 };
 
 /// Calls `work(rows, cell's column, stack's column)` for one cell of each patch.
@@ -96,11 +109,15 @@ std::optional<TensorKind> TensorKind::of(const Pattern& pattern, const std::vect
   if (count(slots) != 1 << __builtin_popcount(doubled)) return std::nullopt;
   std::array<int, 3> open{};
   std::array<int, 3> joined{};
+  std::array<int, 6> rims{};
   for (int s = 0; s < count(pattern.sides); ++s) {
     const auto [cell, face] = pattern.sides[s];
     const auto& [holder, where] = pattern.contacts[s];
     const mesh::Side& other = pattern.sides[holder];
-    if ((slots[cell] >> face / 2 & 1) != face % 2) return std::nullopt;
+    if ((slots[cell] >> face / 2 & 1) != face % 2) {
+      ++rims[face];
+      continue;
+    }
     if (holder != s && (other.face != (face ^ 1) || slots[other.cell] != (slots[cell] ^ 1 << face / 2) ||
                         where.code != mesh::FacePlacement::identity))
       return std::nullopt;
@@ -113,6 +130,10 @@ std::optional<TensorKind> TensorKind::of(const Pattern& pattern, const std::vect
     const bool has_two = (doubled >> axis & 1) != 0;
     if (has_two ? joined[axis] != count(slots) : open[axis] % count(slots) != 0) return std::nullopt;
     if (!has_two) kind.axes[axis] = static_cast<Axis>((open[axis] > 0 ? 3 : 1) + (slots[0] >> axis & 1));
+    for (const int face : {2 * axis, 2 * axis + 1}) {
+      if (rims[face] % (count(slots) / (has_two ? 2 : 1)) != 0) return std::nullopt;
+      kind.free_rims |= rims[face] > 0 ? 1U << face : 0;
+    }
   }
   return kind;
 }
@@ -123,14 +144,15 @@ TensorPatch::TensorPatch(const mesh::Shape& shape, int p, const TensorKind& kind
   const int k = p + 1;
   std::vector<Line> lines;
   for (int axis = 0; axis < cell.dim(); ++axis) {
-    const Line& line = lines.emplace_back(k, kind.axes[axis]);
+    const Line& line = lines.emplace_back(k, kind.axes[axis], kind.free_rims >> 2 * axis & 3);
     forward_.then(times(line.projection, line.eigen.vectors));
   }
   const auto position = [&](int slot, int axis) { return lines[axis].ends[0] == (slot >> axis & 1) ? 0 : 1; };
-  // The modes of a cell, or of its face across `skipped`, in the product over the patch.
-  const auto places = [&](int slot, int degree, int skipped) {
-    const basis::ReferenceCell part = skipped < 0 ? cell : cell.face_cell();
-    Places result{skipped < 0 ? 0 : Index{2 * skipped + (slot >> skipped & 1)} * part.modes(degree), {}};
+  // The modes of a cell, or of one of its faces, in the product over the patch.
+  const auto places = [&](int slot, int degree, int face) {
+    const int skipped = face < 0 ? -1 : face / 2;
+    const basis::ReferenceCell part = face < 0 ? cell : cell.face_cell();
+    Places result{Index{std::max(face, 0)} * part.modes(degree), {}};
     for (const basis::Exponents& mode : basis::exponents(part, degree)) {
       int column = 0;
       for (int axis = cell.dim() - 1, i = part.dim(); axis >= 0; --axis)
@@ -152,21 +174,30 @@ TensorPatch::TensorPatch(const mesh::Shape& shape, int p, const TensorKind& kind
     Direction& direction = directions_.emplace_back();
     direction.stride = stride;
     direction.lift = algebra::transposed_times(line.eigen.vectors, line.lift);
-    for (int other = 0; other < cell.dim(); ++other) {
-      if (other == axis) {
-        direction.contract.then(line.eigen.vectors.row(0).transpose().cwiseProduct(values));
-        continue;
+    for (int other = 0; other < cell.dim(); ++other)
+      if (other != axis) {
+        direction.weigh.then(lines[other].product);
+        direction.rotate.then(lines[other].eigen.vectors);
       }
-      direction.contract.keep(lines[other].lift.size());
-      direction.weigh.then(lines[other].product);
-      direction.rotate.then(lines[other].eigen.vectors);
-    }
     direction.rotate_back = direction.rotate.transposed();
-    for (const int slot : slots) {
-      direction.traces.push_back(places(slot, p, axis));
-      direction.fluxes.push_back(places(slot, k, axis));
-      direction.responses.push_back(
-          {position(slot, axis) == 0 ? 1.0 : -1.0, line.lift[Index{position(slot, axis)} * (k + 1)]});
+    for (const int slot : slots) direction.traces.push_back(places(slot, p, 2 * axis + (slot >> axis & 1)));
+
+    for (const int row : {0, 2, 3}) {
+      Plane plane{{}, {line.shares[row], line.shares[1]}, {}};
+      for (int c = 0; c < count(slots); ++c) {
+        const int face = 2 * axis + (slots[c] >> axis & 1);
+        const int side = position(slots[c], axis);
+        if (row == 0) plane.cells[side].emplace_back(c, places(slots[c], k, face));
+        if (row == 2 + side && (kind.free_rims >> (face ^ 1) & 1) != 0)
+          plane.cells[0].emplace_back(c, places(slots[c], k, face ^ 1));
+      }
+      if (plane.cells[0].empty()) continue;
+      for (int other = 0; other < cell.dim(); ++other)
+        if (other == axis)
+          plane.contract.then(line.reactions.row(row).transpose() / shape.inverse_metric()(axis, axis));
+        else
+          plane.contract.keep(lines[other].lift.size());
+      direction.planes.push_back(std::move(plane));
     }
   }
   // In a closed patch the constant has no pivot: the scheme's residual stays behind, evenly spread.
@@ -175,7 +206,7 @@ TensorPatch::TensorPatch(const mesh::Shape& shape, int p, const TensorKind& kind
 
 void TensorPatch::solve(const std::vector<int>& members, TensorData& data) const {
   const Index patches = count(members) / count(inside_);
-  const Index step = std::max(algebra::batch_size(inverse_pivots_.size()) / 6 * 6, 6);
+  const Index step = std::max(algebra::batch_size(2 * inverse_pivots_.size()) / 6 * 6, 6);
   for (Index first = 0; first < patches; first += step)
     solve_batch(&members[first * count(inside_)], std::min(step, patches - first), data);
 }
@@ -205,21 +236,19 @@ void TensorPatch::solve_batch(const int* members, Index patches, TensorData& dat
       for (Index m = 0; m < direction.lift.size(); ++m, target += length)
         algebra::add_scaled(length, -direction.lift[m], rotated.data() + start, target);
   }
-  lambda.array().rowwise() *= inverse_pivots_.transpose().array();
+  for (Index m = 0; m < lambda.cols(); ++m) lambda.col(m) *= inverse_pivots_[m];
 
-  for (int axis = 0; axis < count(directions_); ++axis) {
-    const Direction& direction = directions_[axis];
-    const Matrix reaction = direction.rotate_back(direction.contract(lambda));
-    std::array<Matrix, 2> outflows;
-    for (Index c = 0; c < cells; ++c) {
-      const auto [sign, share] = direction.responses[c];
-      Matrix& outflow = outflows[sign > 0 ? 0 : 1];
-      if (outflow.size() == 0) outflow = sign * reaction + share * jumps[axis];
-      for_columns(data.fluxes, members + c, cells, direction.fluxes[c].first, direction.fluxes[c].columns,
-                  outflow,
-                  [](auto rows, double* own, const double* all) { algebra::add_scaled(rows, 1, all, own); });
+  for (int axis = 0; axis < count(directions_); ++axis)
+    for (const Plane& plane : directions_[axis].planes) {
+      const Matrix reaction = directions_[axis].rotate_back(plane.contract(lambda));
+      for (int side = 0; side < 2 && !plane.cells[side].empty(); ++side) {
+        Matrix outflow = (1 - 2 * side) * reaction + plane.shares[side] * jumps[axis];
+        for (const auto& [c, places] : plane.cells[side])
+          for_columns(
+              data.fluxes, members + c, cells, places.first, places.columns, outflow,
+              [](auto rows, double* own, const double* all) { algebra::add_scaled(rows, 1, all, own); });
+      }
     }
-  }
 }
 
 const algebra::Kronecker& summed_projection(const basis::ReferenceCell& cell, int k) {

@@ -63,7 +63,7 @@ class Patches {
   std::vector<int> widths_;
   int own_shares_ = 0;
   std::vector<Group> groups_;
-  std::map<std::tuple<long, int, std::array<TensorKind::Axis, 3>>, TensorGroup> tensor_groups_;
+  std::map<std::tuple<long, int, TensorKind>, TensorGroup> tensor_groups_;
   std::vector<bool> is_tensor_;
   algebra::Halo halo_;
 };

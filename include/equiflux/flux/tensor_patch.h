@@ -16,6 +16,11 @@ struct TensorKind {
   enum class Axis { both, closed_low, closed_high, free_low, free_high };
 
   std::array<Axis, 3> axes{};
+  unsigned free_rims = 0;  ///< the cells' faces away from the vertex whose flux is free, one bit each
+
+  friend bool operator<(const TensorKind& a, const TensorKind& b) {
+    return std::tie(a.axes, a.free_rims) < std::tie(b.axes, b.free_rims);
+  }
 
   /// The kind of a pattern whose cells have their own hat functions in these slots, if it is a product.
   static std::optional<TensorKind> of(const Pattern& pattern, const std::vector<int>& slots);
@@ -49,14 +54,19 @@ class TensorPatch {
     Index first;
     std::vector<int> columns;
   };
+  /// A plane of faces, with the flux out of the cells on each side of it.
+  struct Plane {
+    algebra::Kronecker contract;   ///< from λ to the reaction: the flux that it drives out of the first side
+    std::array<double, 2> shares;  ///< of j in each side's flux
+    std::array<std::vector<std::pair<int, Places>>, 2> cells;
+  };
   struct Direction {
     algebra::Kronecker weigh;                ///< from the traces to j
     algebra::Kronecker rotate, rotate_back;  ///< to the eigenvectors across, and back
-    algebra::Kronecker contract;  ///< from λ to the reaction: the flux that it drives out of the first cell
-    Vector lift;                  ///< z, in eigenvectors
+    Vector lift;                             ///< z, in eigenvectors
     Index stride;
-    std::vector<Places> traces, fluxes;            ///< by cell
-    std::vector<std::array<double, 2>> responses;  ///< each cell's flux per unit of the reaction and of j
+    std::vector<Places> traces;  ///< by cell
+    std::vector<Plane> planes;   ///< through the vertex, then the free rims
   };
 
   void solve_batch(const int* members, Index patches, TensorData& data) const;

@@ -52,9 +52,7 @@ Blame blame(const scheme::Slab& slab, const estimate::Indicators& indicators,
   const double per_unlifted =
       std::isfinite(bound) ? ratio(square(bound) - square(bound - std::sqrt(total.unlifted)), total.unlifted)
                            : 1;
-  estimate::Totals switch_alone;
-  switch_alone.switches = std::sqrt(total.switched);
-  const double per_switched = ratio(budget.spent(switch_alone), total.switched);
+  const double per_switched = ratio(before.switch_cost(total), total.switched);
 
   Blame result;
   std::vector<double> sums(4);
@@ -81,9 +79,7 @@ Blame blame(const scheme::Slab& slab, const estimate::Indicators& indicators,
   result.time = square(estimate::slab_bound(in_time, slab.step, before.friedrichs)) +
                 per_unlifted * std::max(total.unlifted - total.unlifted_space, 0.0);
   result.relaxation = sums[3];
-  estimate::Totals remainder_alone;
-  remainder_alone.switches = after.remainder() - before.remainder() - std::sqrt(total.switched);
-  result.rest = std::max(budget.spent(remainder_alone), 0.0);
+  result.rest = 2 * budget.tolerance() * (after.remainder() - before.remainder());
   return result;
 }
 

@@ -18,7 +18,7 @@ double Budget::spent(const estimate::Totals& totals) const {
 
 double Budget::allowance(double start, double length, double energy) const {
   const double by_time = std::min(length / (end_time_ - start), 1.0);
-  const double by_energy = 0.08 * energy / (energy + energy_before_ + 100 * square(tolerance_));
+  const double by_energy = 0.12 * energy / (energy + energy_before_ + 100 * square(tolerance_));
   return remaining_ * (by_time + (slab_share_ + by_energy) * (1 - by_time));
 }
 

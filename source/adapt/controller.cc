@@ -207,7 +207,9 @@ void Controller::advance(const Attempt& attempt, const Blame& blame) {
   }
   if (!adapts_space()) return;
 
-  Forecast forecast{blame.cells, {}, length, nullptr};
+  // A run that has spent far less than it may needs no margin.
+  const double usage = next.spent(after) / (square(next.tolerance()) * step.end / settings_.physics.end_time);
+  Forecast forecast{blame.cells, {}, length, nullptr, std::clamp(usage / 0.15, 0.05, 1.0) * greatest_margin};
   for (const estimate::Terms& cell : attempt.indicators.cells)
     forecast.growth.push_back(
         length / step.length() *

@@ -37,6 +37,7 @@ Marking::Marking(const scheme::Slab& slab, const data::Model& model, const Forec
     : grid_(slab.cover->grid()),
       model_(model),
       adapts_degrees_(adapts_degrees),
+      margin_(forecast.margin),
       inertia_(slab.step.modes() / forecast.next_length),
       menus_(grid_.size()) {
   const bool is_retry = forecast.growth.empty();
@@ -120,11 +121,11 @@ void Marking::offer_finer(int cell, double error, double decay, bool is_surging,
 void Marking::offer_coarser(const mesh::Cell& cell, double error, const Vector& spectrum, int highest,
                             double scale, Menu& menu) const {
   for (int p = highest; p >= (adapts_degrees_ ? 1 : highest); --p) {
-    // What is lost returns in η_F as h² ‖lost‖² / τ. The margin keeps a cell from changing back and forth.
+    // What is lost returns in η_F as h² ‖lost‖² / τ.
     const double shock =
         square(model_.capacity(cell) / model_.conductance(cell) * inertia_ / square(2 * p + 1));
-    constexpr double margin = 10;
-    menu.push_back({error + margin * (1 + shock) * scale * spectrum.tail(spectrum.size() - p - 1).sum(),
+
+    menu.push_back({error + margin_ * (1 + shock) * scale * spectrum.tail(spectrum.size() - p - 1).sum(),
                     cost(p), cell.id.depth, p});
   }
 }

@@ -1,8 +1,10 @@
 #include "equiflux/data/cubature.h"
 
 #include "equiflux/basis/operators.h"
+#include "equiflux/data/cuts.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace equiflux::data {
 namespace {
@@ -17,6 +19,9 @@ struct Leaf {
   Samples samples;
   Doubt doubt;
   double cost;
+  unsigned uncut_jumps =
+      0;  ///< the variables of a jump that its samples show, until it has been cut along lines
+  double dropped_in_time = 0, dropped_in_space = 0;
 };
 
 bool is_cheaper(const Leaf& a, const Leaf& b) {
@@ -28,6 +33,27 @@ int wild_axis(const Integrand& integrand, const Window& window, unsigned variabl
   const int axis = longest_axis(domain_of(integrand), window.region, variables);
   const bool in_time = (variables & formula::time_mask) != 0 && window.points[time_axis] > 1;
   return in_time && (axis < 0 || window.width(time_axis) >= window.width(axis)) ? time_axis : axis;
+}
+
+/// Integrates a leaf across its jumps, if that leaves less doubt.
+void cut_along_lines(const Integrand& integrand, const basis::Step& step, int time_degree, Leaf& leaf) {
+  const unsigned jumps = std::exchange(leaf.uncut_jumps, 0);
+  const std::array<double, 4>& top = leaf.samples.roughness[0].top;
+  const auto axis = static_cast<int>(std::max_element(top.begin(), top.begin() + time_axis) - top.begin());
+  std::optional<CutSamples> cut =
+      sample_across_jumps(integrand, leaf.window, axis, (jumps & formula::time_mask) != 0, step, time_degree);
+  if (!cut) return;
+
+  Roughness across = cut->samples.roughness[0];
+  across.top[axis] = 0;
+  Doubt doubt = doubt_about(integrand, leaf.window, across, step, nullptr);
+  const Doubt of_means = doubt_about(integrand, leaf.window, cut->of_means, step, nullptr);
+  doubt.estimated.mean = of_means.estimated.mean;
+  const double cost = doubt.cost(integrand.price);
+  if (cost >= leaf.cost) return;
+  if (integrand.price.mean * doubt.estimated.mean > cost / 2) doubt.axis = of_means.axis;
+  doubt.smooth = false;
+  leaf = {leaf.window, std::move(cut->samples), doubt, cost, 0, cut->time_square, cut->space_square};
 }
 
 /// Π_q f on a region, from the leaves that overlap it, each of which covers only a part of the slab.
@@ -228,6 +254,9 @@ Integral integrate_adaptively(const Integrand& integrand, const Window& root, in
         tame ? formula::Enclosure() : enclose_window(integrand, window, step);
     leaf.doubt = doubt_about(integrand, window, leaf.samples.roughness[0], step, tame ? nullptr : &enclosure);
     leaf.cost = leaf.doubt.cost(price);
+    if ((enclosure.jumps & formula::space_mask) != 0 && leaf.doubt.hidden == 0 && !enclosure.has_pole &&
+        window.space_points() > 1)
+      leaf.uncut_jumps = enclosure.jumps;
     leaves.push_back(std::move(leaf));
     std::push_heap(leaves.begin(), leaves.end(), is_cheaper);
     ++spent;
@@ -239,6 +268,11 @@ Integral integrate_adaptively(const Integrand& integrand, const Window& root, in
   };
   const auto refine_worst = [&] {
     std::pop_heap(leaves.begin(), leaves.end(), is_cheaper);
+    if (leaves.back().uncut_jumps != 0) {
+      cut_along_lines(integrand, step, time_degree, leaves.back());
+      spent += 8;
+      return std::push_heap(leaves.begin(), leaves.end(), is_cheaper);
+    }
     Window window = leaves.back().window;
     const Doubt doubt = leaves.back().doubt;
     leaves.pop_back();
@@ -261,8 +295,12 @@ Integral integrate_adaptively(const Integrand& integrand, const Window& root, in
     std::transform(leaves.begin(), leaves.end(), all.begin(), [](const Leaf& leaf) { return &leaf; });
     assembly.visit({}, all);
     const Matrix coefficients = assembly.coefficients();
-    const double time_square = assembly.time_square(leaves);
-    const double space_square = assembly.distance(coefficients);
+    double time_square = assembly.time_square(leaves);
+    double space_square = assembly.distance(coefficients);
+    for (const Leaf& leaf : leaves) {
+      time_square += leaf.dropped_in_time;
+      space_square += leaf.dropped_in_space;
+    }
     const Doubt doubt = total();
     // What the search has found may outweigh all that the first samples hinted at.
     const double found =

@@ -20,36 +20,6 @@ Vector density(const Integrand& integrand, const Matrix& points) {
   return result;
 }
 
-Matrix values_of(const std::vector<const Integrand*>& integrands, const Matrix& at,
-                 const std::vector<double>& times) {
-  const Index rows = count(integrands);
-  const Index n = at.rows();
-  Matrix points(rows * n, 3);
-  const bool plain = std::all_of(integrands.begin(), integrands.end(),
-                                 [](const Integrand* i) { return i->face < 0 && i->cell->map.is_affine(); });
-  if (plain) {
-    Matrix homogeneous(n, 4);
-    homogeneous << Vector::Ones(n), at;
-    Matrix terms(rows, 4);
-    for (int axis = 0; axis < 3; ++axis) {
-      for (Index r = 0; r < rows; ++r)
-        for (int j = 0; j < 4; ++j) terms(r, j) = integrands[r]->cell->map.term((1 << j) / 2)[axis];
-      if (rows == 1)
-        algebra::multiply(n, 4, 1, homogeneous.data(), n, {terms.data(), 1, 1}, &points(0, axis));
-      else
-        algebra::multiply(rows, 4, n, terms.data(), rows, {homogeneous.data(), n, 1}, &points(0, axis));
-    }
-  } else {
-    for (Index r = 0; r < rows; ++r)
-      points(Eigen::seqN(r, n, rows), Eigen::all) = domain_of(*integrands[r]).of_rows(at);
-  }
-  Matrix values = evaluate(*integrands[0]->formula, points, times);
-  values.resize(rows, values.size() / rows);
-  for (Index r = 0; r < rows && !plain; ++r)
-    values.row(r).array() *= density(*integrands[r], at).replicate(count(times), 1).transpose().array();
-  return values;
-}
-
 /// The Legendre transform on a window, and the sums over its squares that make a Roughness.
 struct Analysis {
   Kronecker transform;
@@ -71,26 +41,6 @@ struct Analysis {
   }
   std::size_t bytes() const { return bytes_of(sums); }
 };
-
-std::vector<Roughness> roughness_of(const Matrix& values, const Window& window) {
-  static Cache<std::array<int, 4>, Analysis> cache(128);
-  const auto analysis = cache.get(window.points, [&] { return Analysis(window.points); });
-  Matrix squares = analysis->transform(values);
-  squares = squares.cwiseAbs2();
-  const Matrix sums =
-      (values.rows() < 4 ? Matrix(squares * analysis->sums) : algebra::times(squares, analysis->sums))
-          .cwiseSqrt();
-  std::vector<Roughness> result(values.rows());
-  for (Index r = 0; r < values.rows(); ++r) {
-    result[r].size = sums(r, 8);
-    for (Index axis = 0; axis < 4; ++axis) {
-      const double top = sums(r, 2 * axis);
-      result[r].top[axis] = top > 1e-14 * sums(r, 8) ? top : 0;  // below that lies round-off
-      result[r].decay[axis] = top < sums(r, 2 * axis + 1) ? std::max(top / sums(r, 2 * axis + 1), 0.01) : 1;
-    }
-  }
-  return result;
-}
 
 }  // namespace
 
@@ -138,15 +88,68 @@ Vector SpaceRule::mean_squares(const Matrix& values) const {
   return values.cwiseAbs2().eval() * weights.replicate(values.cols() / weights.size(), 1).eval();
 }
 
+Matrix values_of(const std::vector<const Integrand*>& integrands, const Matrix& at,
+                 const std::vector<double>& times) {
+  const Index rows = count(integrands);
+  const Index n = at.rows();
+  Matrix points(rows * n, 3);
+  const bool plain = std::all_of(integrands.begin(), integrands.end(),
+                                 [](const Integrand* i) { return i->face < 0 && i->cell->map.is_affine(); });
+  if (plain) {
+    Matrix homogeneous(n, 4);
+    homogeneous << Vector::Ones(n), at;
+    Matrix terms(rows, 4);
+    for (int axis = 0; axis < 3; ++axis) {
+      for (Index r = 0; r < rows; ++r)
+        for (int j = 0; j < 4; ++j) terms(r, j) = integrands[r]->cell->map.term((1 << j) / 2)[axis];
+      if (rows == 1)
+        algebra::multiply(n, 4, 1, homogeneous.data(), n, {terms.data(), 1, 1}, &points(0, axis));
+      else
+        algebra::multiply(rows, 4, n, terms.data(), rows, {homogeneous.data(), n, 1}, &points(0, axis));
+    }
+  } else {
+    for (Index r = 0; r < rows; ++r)
+      points(Eigen::seqN(r, n, rows), Eigen::all) = domain_of(*integrands[r]).of_rows(at);
+  }
+  Matrix values = evaluate(*integrands[0]->formula, points, times);
+  values.resize(rows, values.size() / rows);
+  for (Index r = 0; r < rows && !plain; ++r)
+    values.row(r).array() *= density(*integrands[r], at).replicate(count(times), 1).transpose().array();
+  return values;
+}
+
+std::vector<Roughness> roughness_of(const Matrix& values, const Window& window) {
+  static Cache<std::array<int, 4>, Analysis> cache(128);
+  const auto analysis = cache.get(window.points, [&] { return Analysis(window.points); });
+  Matrix squares = analysis->transform(values);
+  squares = squares.cwiseAbs2();
+  const Matrix sums =
+      (values.rows() < 4 ? Matrix(squares * analysis->sums) : algebra::times(squares, analysis->sums))
+          .cwiseSqrt();
+  std::vector<Roughness> result(values.rows());
+  for (Index r = 0; r < values.rows(); ++r) {
+    result[r].size = sums(r, 8);
+    for (Index axis = 0; axis < 4; ++axis) {
+      const double top = sums(r, 2 * axis);
+      result[r].top[axis] = top > 1e-14 * sums(r, 8) ? top : 0;  // below that lies round-off
+      result[r].decay[axis] = top < sums(r, 2 * axis + 1) ? std::max(top / sums(r, 2 * axis + 1), 0.01) : 1;
+    }
+  }
+  return result;
+}
+
 Samples sample(const std::vector<const Integrand*>& integrands, const Window& window, const SpaceRule& rule,
                const basis::Step& step, int time_degree) {
+  std::vector<double> times;
+  for (const double s : basis::gauss_line(window.points[time_axis]).points.col(0))
+    times.push_back(step.time(window.times.low + s * window.times.width()));
+  return analyse(values_of(integrands, rule.points, times), window, rule, time_degree);
+}
+
+Samples analyse(Matrix values, const Window& window, const SpaceRule& rule, int time_degree) {
   const int n = window.points[time_axis];
   const basis::Rule& line = basis::gauss_line(n);
   const Vector fractions = window.times.low + window.times.width() * line.points.col(0).array();
-  std::vector<double> times;
-  for (const double fraction : fractions) times.push_back(step.time(fraction));
-  Matrix values = values_of(integrands, rule.points, times);
-
   Samples result;
   result.roughness = roughness_of(values, window);
   const Index rows = values.rows();

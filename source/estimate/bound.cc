@@ -40,11 +40,15 @@ double slab_bound(const Terms& terms, const basis::Step& step, double friedrichs
   return std::sqrt(terms.space + square(in_time)) + std::sqrt(terms.unlifted);
 }
 
+double Totals::switch_cost(const Terms& terms) const {
+  return terms.switched > 0 ? terms.switched + 2 * std::sqrt(terms.switched * (slabs + initial)) : 0;
+}
+
 void Totals::add(const Terms& terms, const basis::Step& step) {
-  slabs += square(slab_bound(terms, step, friedrichs));
+  slabs += switch_cost(terms) + square(slab_bound(terms, step, friedrichs));
   mean_integral += std::sqrt(step.length() * terms.mean);
   mean_squares += terms.mean;
-  switches += std::sqrt(terms.switched);
+
   flux += terms.flux;
   jump += terms.jump;
   oscillation += terms.oscillation;
@@ -56,8 +60,8 @@ void Totals::add(const Terms& terms, const basis::Step& step) {
 }
 
 double Totals::remainder() const {
-  return switches + (std::isfinite(friedrichs) ? std::min(mean_integral, friedrichs * std::sqrt(mean_squares))
-                                               : mean_integral);
+  return std::isfinite(friedrichs) ? std::min(mean_integral, friedrichs * std::sqrt(mean_squares))
+                                   : mean_integral;
 }
 
 double Totals::bound() const {

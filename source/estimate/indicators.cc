@@ -124,6 +124,9 @@ class Interior {
       own.energy = tau_ * s * energy.segment(first, rows_).sum();
       own.top_mode = tau_ * s * energy[first + rows_ - 1];
       own.size = tau_ * s * square(u(first, 0));
+      // Round-off in a nearly uniform temperature is no defect of its tiny flux.
+      greatest_flux = std::max(
+          greatest_flux, square(1e-3 * (s + model_.capacity(*cover_[members[i]].cell) / tau_) * u(first, 0)));
       for (int j = 1; j < rows_; ++j) {
         const double coupling = 2 * j / std::sqrt(4.0 * j * j - 1) * tau_;
         own.flux_trend += coupling * flux_pairs[first + j - 1] / s;

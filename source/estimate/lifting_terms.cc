@@ -97,12 +97,14 @@ void add_lifting_terms(const scheme::Slab& slab, const data::Model& model, std::
   const Matrix slope = basis::time_derivative(top) / tau;
   const Matrix end = basis::value_at(top, 1);
   for (int m = 0; m < slab.lifting.values.size(); ++m) {
-    if (slab.lifting.values.columns(m) == 0) continue;
     const mesh::Cell& cell = *cover[m].cell;
     const mesh::Shape& shape = *cell.shape;
     const int degree = cover[m].degree + scheme::lifting_degrees(cover.reference());
-    const Matrix w = slab.lifting.values[m];
     Terms& own = terms[m];
+    if (slab.lifting.jump.columns(m) > 0)
+      own.switched = stored_squares(cell, model, slab.lifting.jump[m], degree).sum();
+    if (slab.lifting.values.columns(m) == 0) continue;
+    const Matrix w = slab.lifting.values[m];
 
     const Vector energies = tau * (1 + shape.quadrature_defect()) *
                             (scheme::conductive_energy(cell, model, w, degree) +
@@ -129,8 +131,6 @@ void add_lifting_terms(const scheme::Slab& slab, const data::Model& model, std::
                                std::sqrt(tau / (model.capacity(cell) * shape.least_density())));
 
     own.lifting_at_end = stored_squares(cell, model, algebra::times(end, w), degree).sum();
-    if (slab.lifting.jump.columns(m) > 0)
-      own.switched = stored_squares(cell, model, slab.lifting.jump[m], degree).sum();
   }
 }
 

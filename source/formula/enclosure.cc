@@ -124,10 +124,12 @@ bool is_wild(Op op, Interval a, Interval b, Interval result, double reach) {
   }
 }
 
+/// Roots count too: what is divided by one has a pole, which the root would blur.
 bool has_pole(Op op, Interval a, Interval b) {
   const auto touches_zero = [](Interval x) { return !(1e-8 * magnitude(x).high < magnitude(x).low); };
-  return op == Op::divide ? touches_zero(b)
-                          : (op == Op::log || (op == Op::power && b.low < 0)) && touches_zero(a);
+  return op == Op::divide
+             ? touches_zero(b)
+             : (op == Op::log || op == Op::sqrt || (op == Op::power && b.low < 1)) && touches_zero(a);
 }
 
 /// Covers the rounding errors of one operation, the C library's included.

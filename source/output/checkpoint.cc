@@ -10,7 +10,7 @@
 
 // The names of these members are those of the format: keep reading them when members change.
 namespace equiflux::estimate {
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Totals, initial, slabs, mean_integral, mean_squares, switches, flux, jump,
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Totals, initial, slabs, mean_integral, mean_squares, flux, jump,
                                    oscillation, residual, eta_x_slabs, eta_y_slabs, energy, lifting_at_end,
                                    friedrichs)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Jumps, solution, flux)

@@ -57,6 +57,10 @@ const Stencil& stencil_of(const Space& space, const Space::Block& block) {
                  space.skeleton()[block.entity].degree + lifting_degrees(cell));
 }
 
+Matrix switch_of(const Dirichlet::Fit& fit) {
+  return times(basis::value_at(static_cast<int>(fit.modes.rows()) - 1, 0), fit.modes) - fit.before;
+}
+
 }  // namespace
 
 Dirichlet::Dirichlet(const Space& space, const data::Model& model)
@@ -158,9 +162,18 @@ algebra::Field Dirichlet::lifting_at_end(const Fit& fit) const {
   return on_cells(less_truncated(end, end));
 }
 
+std::optional<Matrix> Dirichlet::switch_at_start(const Fit& fit) const {
+  const Matrix switched = switch_of(fit);
+  // What moves by no more than the round-off of the time is no switch.
+  const double size = parallel::max(fit.modes.size() > 0 ? fit.modes.cwiseAbs().maxCoeff() : 0);
+  if (!parallel::any(switched.size() > 0 && switched.cwiseAbs().maxCoeff() > 1e-11 * size))
+    return std::nullopt;
+  return truncated(switched);
+}
+
 // doc/method.md derives w = W + R(t) (w(t_{n−1}) + switch − W(t_{n−1}+)), with R the Radau polynomial.
-Lifting Dirichlet::lifting(const Fit& fit, const Cover& cover, int degree,
-                           const algebra::Field& previous) const {
+Lifting Dirichlet::lifting(const Fit& fit, const Cover& cover, int degree, const algebra::Field& previous,
+                           const std::optional<algebra::Field>& added) const {
   const int extra = lifting_degrees(cover.reference());
   const int top = degree + lifting_time_degrees;
   const Matrix start = basis::value_at(top, 0);
@@ -169,23 +182,29 @@ Lifting Dirichlet::lifting(const Fit& fit, const Cover& cover, int degree,
       extra);
   const algebra::Field before = cover.from_previous(previous, extra);
 
-  // What moves by no more than the round-off of the time is no switch.
-  Matrix switched = times(start, fit.modes) - fit.before;
-  const double size = parallel::max(fit.modes.size() > 0 ? fit.modes.cwiseAbs().maxCoeff() : 0);
-  if (!parallel::any(switched.size() > 0 && switched.cwiseAbs().maxCoeff() > 1e-11 * size))
-    switched.setZero();
+  const algebra::Field switched =
+      added ? cover.from_current(on_cells(less_truncated(switch_of(fit), switch_of(fit))), extra)
+            : algebra::Field();
 
-  Lifting result{algebra::Field(top + 1, cover.size(),
-                                [&](int m) { return std::max(missed.columns(m), before.columns(m)); }),
-                 cover.from_current(on_cells(switched), extra), on_cells(fit.modes)};
+  Lifting result{
+      {top + 1, cover.size(), [&](int m) { return std::max(missed.columns(m), before.columns(m)); }},
+      {1, cover.size(), [&](int m) { return added ? cover.reference().modes(cover[m].degree + extra) : 0; }},
+      on_cells(fit.modes)};
   const Vector radau = basis::radau_polynomial(degree);
   for (int m = 0; m < cover.size(); ++m) {
+    if (added)
+      result.jump[m] =
+          basis::with_degree(cover.reference(), (*added)[m], cover[m].degree, cover[m].degree + extra);
     if (result.values.columns(m) == 0) continue;
     Matrix gap = Matrix::Zero(1, result.values.columns(m));
     if (before.columns(m) > 0) gap = before[m];
+    if (added && switched.columns(m) > 0) {
+      gap += switched[m];
+      result.jump[m] += switched[m];
+    }
     if (missed.columns(m) > 0) {
       result.values[m] = missed[m];
-      gap += result.jump[m] - times(start, missed[m]);
+      gap -= times(start, missed[m]);
     }
     result.values[m].topRows(degree + 2) += times(radau, gap);
   }

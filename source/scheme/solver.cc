@@ -51,6 +51,17 @@ struct Solver::Workspace {
     return system->on_cells(u);
   }
 
+  /// The function of least L² norm that has these fixed unknowns.
+  algebra::Field least_extension(Matrix fixed) {
+    if (is_direct && !plan) plan.emplace(space);
+    const SlabSystem projection(space, kinds, is_direct ? &*plan : nullptr, 0, 0);
+    SlabSystem::Function u = projection.extend(std::move(fixed));
+    projection.solve(
+        {1, space.grid().size(), [&](int i) { return space.grid().reference().modes(space.degree(i)); }}, u,
+        1e-4);
+    return projection.on_cells(u);
+  }
+
   State end_state(const algebra::Field& on_cells, const Dirichlet::Fit& fit) const {
     return {space.grid().leaves(), on_cells.combined(basis::value_at(on_cells.rows() - 1, 1)),
             dirichlet ? dirichlet->lifting_at_end(fit)
@@ -119,6 +130,7 @@ Slab Solver::solve(const State& before, const basis::Step& step, const Precision
   slab.step = step;
   slab.dofs = work.space.dimension();
   State old;
+  std::optional<algebra::Field> added;
   Dirichlet::Fit fit;
   const algebra::Field loads = timed(seconds_.assemble, [&] {
     old = overlapping_part(before, work.space.grid());
@@ -127,7 +139,14 @@ Slab Solver::solve(const State& before, const basis::Step& step, const Precision
     slab.cover = work.cover;
     slab.jump = slab.cover->from_previous(old.temperature);
     expand_data(slab, model_, precision);
-    if (work.dirichlet) fit = work.dirichlet->fit(step);
+    if (work.dirichlet) {
+      fit = work.dirichlet->fit(step);
+      // The scheme restarts from a value that has the switched temperature, as it starts from one at t = 0.
+      if (auto switched = work.dirichlet->switch_at_start(fit)) {
+        added = slab.cover->from_current(work.least_extension(std::move(*switched)));
+        slab.jump.all() += added->all();
+      }
+    }
     return slab_loads(slab, model_, slab.jump);
   });
 
@@ -141,8 +160,9 @@ Slab Solver::solve(const State& before, const basis::Step& step, const Precision
   slab.iterations = work.report.iterations;
   slab.stalled = work.report.stalled;
   if (work.dirichlet)
-    slab.lifting = timed(seconds_.lift,
-                         [&] { return work.dirichlet->lifting(fit, *slab.cover, step.degree, old.lifting); });
+    slab.lifting = timed(seconds_.lift, [&] {
+      return work.dirichlet->lifting(fit, *slab.cover, step.degree, old.lifting, added);
+    });
   return slab;
 }
 

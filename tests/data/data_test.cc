@@ -25,7 +25,13 @@ TEST(Data, PeaksAndPulsesAThousandTimesNarrowerThanCellAndStepAreFound) {
 }
 
 TEST(Data, JumpsThroughCellsAndIntegrableSingularitiesAreIntegrated) {
-  EXPECT_NEAR(supplied({}, "if(x + 2*y < 1, 4, 0)"), 1, 2e-3);
+  for (const char* cells : {"Geometry/Cells=as given", "Geometry/Cells=simplices"}) {
+    const Assignments exactly{cells, "Discretization/Quadrature tolerance=1e-5"};
+    EXPECT_NEAR(supplied(exactly, "if(x + 2*y < 1, 4*t, 0)"), 0.5, 1e-5);
+    EXPECT_NEAR(supplied(exactly, "if((x-0.4)^2 + (y-0.55)^2 < 0.09, 1, 0)"), 0.09 * M_PI, 1e-5);
+  }
+  EXPECT_NEAR(supplied({"Dimension=1", "Discretization/Quadrature tolerance=1e-5"}, "if(x < t^2, 1, 0)"),
+              1.0 / 3, 1e-4);
   EXPECT_NEAR(supplied({"Dimension=1"}, "x^(-1/3)"), 1.5, 2e-3);
 }
 

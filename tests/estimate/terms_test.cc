@@ -63,8 +63,12 @@ TEST(Terms, TheInitialErrorIsNeeded) {
 }
 
 TEST(Terms, TheInflowsTailInTimeIsNeeded) {
-  const Assignments wall{"Dimension=1", "Problem/Heat capacity=1e-6", "Problem/Exact solution=x*" + unseen,
-                         "Boundary/Temperature=xmin: 0", "Discretization/Time degree=0", "Discretization/Quadrature tolerance=1e-10"};
+  const Assignments wall{"Dimension=1",
+                         "Problem/Heat capacity=1e-6",
+                         "Problem/Exact solution=x*" + unseen,
+                         "Boundary/Temperature=xmin: 0",
+                         "Discretization/Time degree=0",
+                         "Discretization/Quadrature tolerance=1e-10"};
   expect_needed(wall + Assignments{"Boundary/Heat flux=xmax: exact"},
                 [](Terms& t) { t.face_tail_on_value = t.face_tail_mixed = 0; });
   expect_needed(wall + Assignments{"Boundary/Transfer coefficient=xmax: 50",
@@ -99,8 +103,11 @@ TEST(Terms, ASwitchedTemperatureIsCoveredByItsJump) {
   const Assignments wall{"Dimension=1", "Problem/End time=2e-4", "Problem/Breakpoints=1e-4",
                          "Boundary/Temperature=xmin: if(t < 1e-4, 0, 1); xmax: 0"};
   const double norm = std::pow(2e-4 / M_PI, 0.25);
-  const output::Record coarse = Trial(wall).run();
-  EXPECT_GT(coarse.totals.switches, 0);
+  double switched = 0;
+  const output::Record coarse = Trial(wall).run(
+      [&](const output::Finished& finished) { switched += finished.indicators.total.switched; });
+  EXPECT_NEAR(switched, 0.25 / std::sqrt(72),
+              1e-4);  // the least quadratic spline on cells of length 1/4 that starts at 1
   EXPECT_GE(coarse.totals.bound(), std::abs(std::sqrt(coarse.totals.energy) - norm));
   const output::Record adapted = Trial(wall + Assignments{"Adaptivity/Tolerance=1e-3"}).run();
   EXPECT_LE(adapted.bound().value_or(1), 1e-3);

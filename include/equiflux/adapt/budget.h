@@ -14,6 +14,8 @@ class Budget {
   /// square.
   double spent(const estimate::Totals& totals) const;
 
+  double tolerance() const { return tolerance_; }
+
   /// Once nothing is left, the slabs go on at the rate that the tolerance would have allowed.
   double remaining() const { return remaining_; }
 

@@ -14,7 +14,11 @@ struct Forecast {
   std::vector<double> growth;  ///< by how much it is expected to grow; empty for a retry, which only refines
   double next_length = 0;
   const scheme::Start* start = nullptr;  ///< if the errors include η_init
+  double margin = 1;
 };
+
+/// Coarsening is charged up to this many times what it loses, so that cells do not change back and forth.
+constexpr double greatest_margin = 10;
 
 /// Chooses each cell's fate so that the least cost buys a given error. Every cell has a menu of coarser and
 /// finer versions of itself, with their predicted errors and costs, and takes the one with the least
@@ -54,6 +58,7 @@ class Marking {
   const mesh::Grid& grid_;
   const data::Model& model_;
   bool adapts_degrees_;
+  double margin_;
   double inertia_;  ///< (q + 1) / τ of the next slab
   std::vector<Menu> menus_;
   std::vector<std::pair<Family, Menu>> families_;

@@ -55,4 +55,10 @@ struct Samples {
 Samples sample(const std::vector<const Integrand*>& integrands, const Window& window, const SpaceRule& rule,
                const basis::Step& step, int time_degree);
 
+/// The steps of sample(). `at` holds points of the domains' reference cell.
+Matrix values_of(const std::vector<const Integrand*>& integrands, const Matrix& at,
+                 const std::vector<double>& times);
+std::vector<Roughness> roughness_of(const Matrix& values, const Window& window);
+Samples analyse(Matrix values, const Window& window, const SpaceRule& rule, int time_degree);
+
 }  // namespace equiflux::data

@@ -13,7 +13,7 @@ double slab_bound(const Terms& terms, const basis::Step& step, double friedrichs
 struct Totals {
   double initial = 0;  ///< η_init²
   double slabs = 0;    ///< Σ b_n²
-  double mean_integral = 0, mean_squares = 0, switches = 0;
+  double mean_integral = 0, mean_squares = 0;
   double flux = 0, jump = 0, oscillation = 0, residual = 0;
   double eta_x_slabs = 0, eta_y_slabs = 0;
   double energy = 0;
@@ -21,6 +21,9 @@ struct Totals {
   double friedrichs = 0;
 
   void add(const Terms& terms, const basis::Step& step);
+
+  /// What a switch of the boundary temperature adds to `slabs`: it adds linearly to the bound so far.
+  double switch_cost(const Terms& terms) const;
 
   double remainder() const;
   /// The guaranteed bound on the energy norm of u − u_hτ.

@@ -3,6 +3,7 @@
 #include "equiflux/scheme/slab.h"
 #include "equiflux/scheme/space.h"
 
+#include <optional>
 #include <vector>
 
 namespace equiflux::scheme {
@@ -30,8 +31,14 @@ class Dirichlet {
   /// Collective. The lifting on the current cells at the end of a slab.
   algebra::Field lifting_at_end(const Fit& fit) const;
 
-  /// Collective. The lifting on a slab, which continues that at the end of the one before.
-  Lifting lifting(const Fit& fit, const Cover& cover, int degree, const algebra::Field& previous) const;
+  /// Collective. The function of the space by which the temperature is switched at the slab's start, if it
+  /// is.
+  std::optional<Matrix> switch_at_start(const Fit& fit) const;
+
+  /// Collective. The lifting on a slab, which continues that at the end of the one before. `added` is what
+  /// the scheme has added to its starting value for a switch, on the members.
+  Lifting lifting(const Fit& fit, const Cover& cover, int degree, const algebra::Field& previous,
+                  const std::optional<algebra::Field>& added) const;
 
  private:
   Matrix truncated(const Matrix& rich) const;

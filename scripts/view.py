@@ -41,6 +41,8 @@ def show(result: Any, time: float, place: str, name: str, colours: str) -> Any:
     if low_z < high_z:
         view.CameraPosition, view.CameraViewUp = [2, -3, 2], [0, 0, 1]
     view.ResetCamera()
+    if low_z < high_z:
+        view.CameraViewAngle *= 1.25
     return view
 
 

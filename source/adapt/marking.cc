@@ -88,8 +88,10 @@ Marking::Marking(const scheme::Slab& slab, const data::Model& model, const Forec
   }
 }
 
+// In 3D the patch problems, whose work grows much faster than the unknowns, take most of the time.
 double Marking::cost(int degree) const {
-  return grid_.reference().modes(degree);
+  const double modes = grid_.reference().modes(degree);
+  return grid_.reference().dim() < 3 ? modes : modes * modes;
 }
 
 void Marking::offer_finer(int cell, double error, double decay, bool is_surging, Menu& menu) const {
@@ -100,8 +102,9 @@ void Marking::offer_finer(int cell, double error, double decay, bool is_surging,
   const bool is_smooth = decay < slowest_smooth_decay(p);
   if (adapts_degrees_ && p < limits::space_degree &&
       (is_smooth || p < least_telling_degree || (depth >= deepest && decay < 0.95))) {
-    const int highest = std::min(is_smooth || is_surging ? p + 4 : std::max(p + 1, least_telling_degree),
-                                 limits::space_degree);
+    const int highest =
+        std::min(is_smooth || is_surging ? p + (dim < 3 ? 4 : 2) : std::max(p + 1, least_telling_degree),
+                 limits::space_degree);
     const double factor = square(std::clamp(decay, 0.05, p < least_telling_degree ? 0.4 : 1));
     for (int more = 1; more <= 12; ++more)
       menu.push_back({error *= factor, cost(p + more), depth, std::min(p + more, highest)});

@@ -84,6 +84,11 @@ std::optional<double> Simulation::absolute_tolerance(output::Record& pilots) {
 
     const double norm = std::sqrt(record.totals.energy);
     const std::optional<double> bound = record.bound();
+    // Fixed steps may miss a switch of the boundary temperature that adaptive ones find.
+    if (pilot.is_done() && !bound && round == 0 && norm > 0) {
+      tolerance = 0.2 * norm;
+      continue;
+    }
     if (!pilot.is_done() || !bound || *bound == 0) return std::nullopt;
     if (*bound <= 0.3 * norm || round == 8 || (tolerance && *bound > *tolerance))
       return *wanted * std::max(norm - *bound, 0.5 * norm) / (1 + *wanted);

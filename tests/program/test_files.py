@@ -72,6 +72,10 @@ class Files(ProgramTest):
         self.assertEqual({row["bound"] for row in table(self.out)}, {""})
         self.assertIn("DOES NOT FIT", self.solve(*SMALL, "Problem/Exact solution=x*y").stderr)
 
+    def test_a_relative_tolerance_is_met_across_an_undeclared_switch(self):
+        self.solve("Dimension=1", "Boundary/Temperature=xmin: if(t < 0.123, 0, 80)", "Adaptivity/Relative tolerance=0.01")
+        self.assertLessEqual(summary(self.out)["bound"], 0.01 * summary(self.out)["solution_norm"])
+
     def test_a_failed_run_of_a_study_loses_no_other(self):
         self.solve("Problem/Exact solution=t*sin(x + y)", "Discretization/Time steps=1",
                    "Study/Vary=Discretization/Refinement level: 2, 3, 99, 1", code=2)

@@ -48,7 +48,7 @@ class Field {
   Matrix stack(const std::vector<int>& members, Index first, Index width) const;
   /// Adds each part of a stack to its member, from column `first` on.
   void add(const std::vector<int>& members, const View& stacked, Index first = 0);
-  /// Overwrites each member's columns, and as many of those that follow as the stack is wider.
+  /// The reverse of stack().
   void set(const std::vector<int>& members, const Matrix& stacked);
 
  private:

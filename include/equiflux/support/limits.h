@@ -17,7 +17,7 @@ constexpr long cells = 200'000'000;
 constexpr long coarse_cells = 5'000'000;
 constexpr long unknowns = 2'000'000'000;
 constexpr std::size_t study_runs = 1'000;
-constexpr double shortest_step = 1e-12;  ///< relative to the time at which the step ends
+constexpr double shortest_step = 1e-13;  ///< relative to the time at which the step ends
 
 /// The deepest refinement level in each dimension; p4est sets those of 2D and 3D.
 constexpr int level(int dim) {

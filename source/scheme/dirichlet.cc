@@ -171,7 +171,7 @@ std::optional<Matrix> Dirichlet::switch_at_start(const Fit& fit) const {
   return truncated(switched);
 }
 
-// doc/method.md derives w = W + R(t) (w(t_{n−1}) + switch − W(t_{n−1}+)), with R the Radau polynomial.
+// doc/method.md derives w = W + R(t) (w(t_{n−1}) − W(t_{n−1}+)), with R the Radau polynomial.
 Lifting Dirichlet::lifting(const Fit& fit, const Cover& cover, int degree, const algebra::Field& previous,
                            const std::optional<algebra::Field>& added) const {
   const int extra = lifting_degrees(cover.reference());

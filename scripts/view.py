@@ -50,7 +50,7 @@ def main() -> None:
     folder = Path(inspect.getfile(main)).resolve().parent
     arguments = sys.argv[1:] if sys.argv[1:2] and sys.argv[1].endswith(".png") else []
     result = simple.PVDReader(FileName=str(folder / "solution.pvd"))
-    times = list(result.TimestepValues)
+    times: list[float] = list(result.TimestepValues)
     time = min(times, key=lambda t: abs(t - float(arguments[1]))) if len(arguments) > 1 else times[-1]
     scene = simple.GetAnimationScene()
     scene.UpdateAnimationUsingDataTimeSteps()

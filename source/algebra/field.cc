@@ -9,7 +9,9 @@ namespace {
 
 /// Fixed sizes let the compiler vectorise across the columns.
 template <int outputs, int inputs>
-void mix_few_rows(std::array<double, 16> weights, Index columns, const double* in, double* out) {
+void mix_few_rows(std::integral_constant<int, outputs> /*rows*/,
+                  std::integral_constant<int, inputs> /*columns*/, std::array<double, 16> weights,
+                  Index columns, const double* in, double* out) {
 #pragma omp simd
   for (Index j = 0; j < columns; ++j) {
 #pragma GCC unroll 4
@@ -32,7 +34,7 @@ void mix_rows(const View& weights, Index columns, const double* in, double* out)
   with_rows(static_cast<int>(weights.rows()), [&](auto outputs) {
     with_rows(static_cast<int>(weights.cols()), [&](auto inputs) {
       if constexpr (!std::is_same_v<decltype(outputs), int> && !std::is_same_v<decltype(inputs), int>)
-        mix_few_rows<decltype(outputs)::value, decltype(inputs)::value>(w, columns, in, out);
+        mix_few_rows(outputs, inputs, w, columns, in, out);
     });
   });
 }

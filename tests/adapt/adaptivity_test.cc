@@ -81,8 +81,7 @@ TEST(Adaptivity2D, DoesNotDependOnUnits) {
                fmt::format("Boundary/Ambient temperature=ymax: {}", zero + 20),
                fmt::format("Adaptivity/Tolerance={}", unit_of_bound)})
             .run();
-    return std::pair(record.totals.bound() / unit_of_bound,
-                     static_cast<double>(record.space_time_dofs));
+    return std::pair(record.totals.bound() / unit_of_bound, static_cast<double>(record.space_time_dofs));
   };
   const auto [bound, cost] = run(1, 1, 0);
   const auto [other_bound, other_cost] = run(1000, 1.0 / 3600, 273.15);

@@ -34,8 +34,14 @@ TEST(Flux, IsExactForAnExactSolutionOnManyEqualCells) {
 
 TEST(Flux, TensorPatchesGiveTheFluxOfGeneralOnes) {
   // Cells with a prescribed heat flux, however small, go the general way.
-  for (const char* boxes : {"Geometry/Corners=0 : 2", "Geometry/Corners=0, 0 : 2, 1", "Geometry/Corners=0, 0, 0 : 2, 1, 3"}) {
-    const Assignments problem{boxes, "Geometry/Subdivisions=2", "Discretization/Refinement level=0", "Problem/Source=exp(x + y*t - z)", "Boundary/Temperature=xmin: 0", "Solver/Method=direct"};
+  for (const char* boxes :
+       {"Geometry/Corners=0 : 2", "Geometry/Corners=0, 0 : 2, 1", "Geometry/Corners=0, 0, 0 : 2, 1, 3"}) {
+    const Assignments problem{boxes,
+                              "Geometry/Subdivisions=2",
+                              "Discretization/Refinement level=0",
+                              "Problem/Source=exp(x + y*t - z)",
+                              "Boundary/Temperature=xmin: 0",
+                              "Solver/Method=direct"};
     const double tensor = Trial(problem).run().totals.flux;
     const double general = Trial(problem + Assignments{"Boundary/Heat flux=1e-300"}).run().totals.flux;
     EXPECT_NEAR(tensor / general, 1, 1e-9);

@@ -26,7 +26,8 @@ TEST_P(Scheme, ReproducesPolynomialsOnChangingMeshes) {
                                   dice.distort(raw, GetParam().distortion);
                                 }).run();
   EXPECT_LT(std::sqrt(record.error), 1e-9);
-  // On a warped hexahedron the Piola transform of a linear flux has degree 3, which cells of degree 2 cut off.
+  // On a warped hexahedron the Piola transform of a linear flux has degree 3, which cells of degree 2 cut
+  // off.
   const bool is_warped = dim == 3 && !GetParam().simplex && GetParam().distortion > 0;
   EXPECT_LT(record.bound().value_or(1), is_warped ? 1e-3 : 1e-7);
 }

@@ -29,8 +29,10 @@ function(equiflux_test name processors)
 endfunction()
 
 equiflux_test(unit.fixed 1 unit_tests --gtest_filter=-Parallel/*)
-equiflux_test(unit.random 1 unit_tests --gtest_filter=Parallel/*)
-equiflux_test(unit.random.3_ranks 3 ${MPIEXEC_EXECUTABLE} --oversubscribe -np 3 $<TARGET_FILE:unit_tests> --gtest_filter=Parallel/*)
+# A debug build is a hundred times slower, so it leaves out the whole adaptive runs.
+set(random --gtest_filter=Parallel/*$<$<CONFIG:Debug>:-*Adaptivity*>)
+equiflux_test(unit.random 1 unit_tests ${random})
+equiflux_test(unit.random.3_ranks 3 ${MPIEXEC_EXECUTABLE} --oversubscribe -np 3 $<TARGET_FILE:unit_tests> ${random})
 foreach(name files paraview project reference restart)
   equiflux_test(program.${name} 1 ${PYTHON} -B -m unittest test_${name})
 endforeach()

@@ -9,9 +9,9 @@ namespace {
 
 /// Fixed sizes let the compiler vectorise across the columns.
 template <int outputs, int inputs>
-void mix_few_rows(std::integral_constant<int, outputs> /*rows*/,
-                  std::integral_constant<int, inputs> /*columns*/, std::array<double, 16> weights,
-                  Index columns, const double* in, double* out) {
+void mix_few_rows(const View& matrix, Index columns, const double* in, double* out) {
+  std::array<double, std::size_t{outputs} * inputs> weights;
+  Eigen::Map<Matrix>(weights.data(), outputs, inputs) = matrix;
 #pragma omp simd
   for (Index j = 0; j < columns; ++j) {
 #pragma GCC unroll 4
@@ -26,17 +26,15 @@ void mix_few_rows(std::integral_constant<int, outputs> /*rows*/,
 
 /// out = weights · in for many short columns.
 void mix_rows(const View& weights, Index columns, const double* in, double* out) {
-  if (weights.rows() > 3 || weights.cols() > 4)
-    return multiply(weights.rows(), weights.cols(), columns, weights.data(), weights.outerStride(),
-                    {in, 1, weights.cols()}, out);
-  std::array<double, 16> w{};
-  Eigen::Map<Matrix>(w.data(), weights.rows(), weights.cols()) = weights;
-  with_rows(static_cast<int>(weights.rows()), [&](auto outputs) {
-    with_rows(static_cast<int>(weights.cols()), [&](auto inputs) {
-      if constexpr (!std::is_same_v<decltype(outputs), int> && !std::is_same_v<decltype(inputs), int>)
-        mix_few_rows(outputs, inputs, w, columns, in, out);
-    });
-  });
+  using Kernel = void (*)(const View&, Index, const double*, double*);
+  static constexpr std::array<std::array<Kernel, 3>, 3> kernels{
+      {{mix_few_rows<1, 1>, mix_few_rows<1, 2>, mix_few_rows<1, 3>},
+       {mix_few_rows<2, 1>, mix_few_rows<2, 2>, mix_few_rows<2, 3>},
+       {mix_few_rows<3, 1>, mix_few_rows<3, 2>, mix_few_rows<3, 3>}}};
+  if (weights.rows() <= 3 && weights.cols() <= 3)
+    return kernels[weights.rows() - 1][weights.cols() - 1](weights, columns, in, out);
+  multiply(weights.rows(), weights.cols(), columns, weights.data(), weights.outerStride(),
+           {in, 1, weights.cols()}, out);
 }
 
 }  // namespace

@@ -96,6 +96,17 @@ TEST(Formula, ArraysOfPointsGiveTheValuesOfSinglePoints) {
   }
 }
 
+TEST(Formula, NanSurvivesTheVectorisedFunctions) {
+  const double x = 0.3;
+  for (const char* text : {"exp(-(x - 0.6)^(2 + x))", "sin(log(-x))", "tanh(sqrt(-x))", "floor(log(-x))"})
+    EXPECT_THAT(tests::refusal([&] {
+                  double value = 0;
+                  Program(parse(text)).evaluate({{&x, &x, &x}, 1}, {0}, &value);
+                }),
+                HasSubstr("0.3"))
+        << text;
+}
+
 TEST(Formula, EnclosuresHoldAllValues) {
   std::mt19937 random(3);
   std::uniform_real_distribution unit(0.0, 1.0);

@@ -1,3 +1,4 @@
+#include "equiflux/algebra/kronecker.h"
 #include "equiflux/flux/cell_problem.h"
 #include "equiflux/formula/parser.h"
 #include "equiflux/formula/program.h"
@@ -11,7 +12,7 @@ void count_flops(benchmark::State& state, double each) {
   state.counters["flops"] = benchmark::Counter(each, benchmark::Counter::kIsIterationInvariantRate);
 }
 
-/// The machine's rate, by Eigen's packed product.
+/// The machine's rate is the better of this product and the next, which stays in the cache.
 void large_product(benchmark::State& state) {
   const Matrix a = Matrix::Random(768, 768);
   while (state.KeepRunning()) benchmark::DoNotOptimize(algebra::times(a, a).data());
@@ -19,14 +20,24 @@ void large_product(benchmark::State& state) {
 }
 BENCHMARK(large_product);
 
-/// The product that takes a batch of cells to their patches: rows, inputs, outputs.
-void flux_product(benchmark::State& state) {
-  const Matrix a = Matrix::Random(state.range(0), state.range(1));
-  const Matrix b = Matrix::Random(state.range(1), state.range(2));
+void small_product(benchmark::State& state) {
+  const Matrix a = Matrix::Random(72, 96);
+  const Matrix b = Matrix::Random(96, 96);
   while (state.KeepRunning()) benchmark::DoNotOptimize(algebra::times(a, b).data());
   count_flops(state, 2.0 * static_cast<double>(a.size() * b.cols()));
 }
-BENCHMARK(flux_product)->Args({264, 25, 36})->Args({72, 91, 392});
+BENCHMARK(small_product);
+
+/// The flux kernel: the change of basis on six patches of eight cubes, for q = 1 and by p.
+void patch_transform(benchmark::State& state) {
+  const Index n = 2 * (state.range(0) + 2);
+  algebra::Kronecker transform;
+  for (int axis = 0; axis < 3; ++axis) transform.then(Matrix::Random(n, n));
+  const Matrix rows = Matrix::Random(12, n * n * n);
+  while (state.KeepRunning()) benchmark::DoNotOptimize(transform(rows).data());
+  count_flops(state, 6.0 * static_cast<double>(rows.size() * n));
+}
+BENCHMARK(patch_transform)->Arg(2)->Arg(4);
 
 /// The flux on 24 cubes from their faces' fluxes, by degree.
 void cell_field(benchmark::State& state) {

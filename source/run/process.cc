@@ -11,6 +11,7 @@
 
 #include <csignal>
 #include <cstdlib>
+#include <ctime>
 #include <optional>
 #include <thread>
 
@@ -79,8 +80,14 @@ int exit_code_for(const std::exception& error) {
 
 void catch_signals() {
   struct sigaction action {};
-  action.sa_handler = [](int signal) { noted_signal = signal; };
-  action.sa_flags = SA_RESTART | (parallel::size() == 1 ? SA_RESETHAND : 0);
+  action.sa_handler = [](int signal) {
+    // Wrappers such as timeout deliver one signal twice, so only a later Ctrl-C counts as a second.
+    static volatile std::time_t first = 0;
+    if (noted_signal == 0) first = std::time(nullptr);
+    if (signal == SIGINT && std::time(nullptr) > first + 1) std::_Exit(128 + signal);
+    noted_signal = signal;
+  };
+  action.sa_flags = SA_RESTART;
   for (const int signal : {SIGINT, SIGTERM}) sigaction(signal, &action, nullptr);
 }
 

@@ -19,7 +19,9 @@ class Restart(ProgramTest):
         while process.poll() is None and not (slabs.exists() and slabs.read_text().count("\n") > rows):
             time.sleep(0.001)
         time.sleep(delay)
-        process.send_signal(how)
+        for _ in range(2):  # as timeout does
+            process.send_signal(how)
+            time.sleep(0.0005)
         return process.wait()
 
     def test_kills_at_many_moments_change_no_result(self):

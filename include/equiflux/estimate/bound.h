@@ -9,7 +9,6 @@ namespace equiflux::estimate {
 double slab_bound(const Terms& terms, const basis::Step& step, double friedrichs);
 
 /// The sums over the slabs so far, from which the bound and the paper's estimators follow.
-
 struct Totals {
   double initial = 0;  ///< η_init²
   double slabs = 0;    ///< Σ b_n²

@@ -20,7 +20,7 @@ class Process {
 /// 2 for bad input, else 1.
 int exit_code_for(const std::exception& error);
 
-/// From now on SIGINT and SIGTERM are only noted, the first time.
+/// From now on SIGINT and SIGTERM are only noted. A second SIGINT, some seconds later, ends the process.
 void catch_signals();
 
 /// Collective. The signal that any rank has noted, or 0.

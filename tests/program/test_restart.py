@@ -40,7 +40,7 @@ class Restart(ProgramTest):
     def test_signals_leave_a_checkpoint_for_any_number_of_ranks(self):
         for cells, how in (("as given", signal.SIGINT), ("simplices", signal.SIGTERM)):
             shutil.rmtree(self.out, ignore_errors=True)
-            settings = (*PEAK, f"Geometry/Cells={cells}", "Problem/End time=0.3")
+            settings = (*PEAK, f"Geometry/Cells={cells}")
             self.assertEqual(self.stop_after(3, 0, how, *settings), 128 + how)
             self.assertEqual(summary(self.out)["status"], "interrupted")
             first = table(self.out)

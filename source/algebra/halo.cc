@@ -12,16 +12,22 @@ Halo::Halo(const std::vector<Block>& blocks) {
     for (int i = 0; i < block.size; ++i) list.push_back(block.first + i);
   };
   parallel::Mail requests;
-  std::unordered_map<long, const Block*> own;
   for (const Block& block : blocks)
-    if (block.owner == parallel::rank()) {
-      own[block.name] = &block;
-    } else {
+    if (block.owner != parallel::rank()) {
       requests[block.owner].put(block.name);
       append(block, copies_[block.owner]);
     }
-  for (auto& [rank, message] : parallel::exchange(std::move(requests)))
-    while (!message.exhausted()) append(*own.at(message.take<long>()), originals_[rank]);
+  requests = parallel::exchange(std::move(requests));
+
+  // Few of the own blocks are shared, so only those get an entry.
+  std::unordered_map<long, const Block*> wanted;
+  for (auto [rank, message] : requests)
+    while (!message.exhausted()) wanted[message.take<long>()] = nullptr;
+  for (const Block& block : blocks)
+    if (const auto found = wanted.find(block.name); found != wanted.end() && block.owner == parallel::rank())
+      found->second = &block;
+  for (auto& [rank, message] : requests)
+    while (!message.exhausted()) append(*wanted.at(message.take<long>()), originals_[rank]);
 }
 
 template <class Combine>

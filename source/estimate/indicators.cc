@@ -69,12 +69,15 @@ class Interior {
   double greatest_defect = 0, greatest_flux = 0;  ///< squared
 
  private:
-  /// The sums over space of a · b for rows that are `shift` apart.
-  static Vector shifted_dot(const Components& a, const Components& b, Index shift) {
-    Vector sums = Vector::Zero(a[0].rows() - shift);
+  /// The sums over space of a · b: for each row, and for each row with the next.
+  static std::pair<Vector, Vector> dots(const Components& a, const Components& b) {
+    const Index rows = a[0].rows();
+    std::pair<Vector, Vector> sums{Vector::Zero(rows), Vector::Zero(rows - 1)};
     for (int axis = 0; axis < count(a); ++axis)
-      for (Index n = 0; n < a[axis].cols(); ++n)
-        sums += a[axis].col(n).head(sums.size()).cwiseProduct(b[axis].col(n).tail(sums.size()));
+      for (Index n = 0; n < a[axis].cols(); ++n) {
+        sums.first += a[axis].col(n).cwiseProduct(b[axis].col(n));
+        sums.second += a[axis].col(n).head(rows - 1).cwiseProduct(b[axis].col(n).tail(rows - 1));
+      }
     return sums;
   }
 
@@ -95,11 +98,8 @@ class Interior {
       for (int n = 0; n < conducted[axis].cols(); ++n)
         gap[axis].col(fine.is_affine() ? embedding(p, degree)[n] : n) +=
             conductances.cwiseProduct(conducted[axis].col(n));
-    const Components weighted_gap = fine.times_inverse_metric(gap);
-    const Vector flux = Metric::dot(gap, weighted_gap);
-    const Vector flux_pairs = shifted_dot(gap, weighted_gap, 1);
-    const Vector energy_pairs = shifted_dot(gradient, conducted, 1);
-    const Vector energy = Metric::dot(gradient, conducted);
+    const auto [flux, flux_pairs] = dots(gap, fine.times_inverse_metric(gap));
+    const auto [energy, energy_pairs] = dots(gradient, conducted);
 
     const Metric for_jump(shapes, 1, fine.is_affine() ? p : degree);
     const Components jump_gradient =
@@ -124,6 +124,7 @@ class Interior {
       own.energy = tau_ * s * energy.segment(first, rows_).sum();
       own.top_mode = tau_ * s * energy[first + rows_ - 1];
       own.size = tau_ * s * square(u(first, 0));
+      greatest_flux = std::max(greatest_flux, s * s * energy.segment(first, rows_).sum());
       // Round-off in a nearly uniform temperature is no defect of its tiny flux.
       greatest_flux = std::max(
           greatest_flux, square(1e-3 * (s + model_.capacity(*cover_[members[i]].cell) / tau_) * u(first, 0)));
@@ -140,14 +141,15 @@ class Interior {
     const Matrix divergence = flux::divergence(cell_, field, k + 1);
 
     const Matrix source = scheme::net_source(slab_, model_, members, k + 1);
-    Matrix residual = source - divergence;
-    residual = residual.cwiseAbs2();
-    const Matrix sums = algebra::times(residual, residual_weights(cell_, k + 1));
+    const Matrix sums = algebra::times((source - divergence).cwiseAbs2(), residual_weights(cell_, k + 1));
     const double tail_weight = M_PI / std::sqrt(basis::stiffness_bound(cell_, {k + 1, 0, 0}));
-    const Matrix defect = basis::with_degree(cell_, divergence, k + 1, k) - sigma_.balance.stack(members);
-    greatest_defect = std::max(greatest_defect, algebra::squared_norms(defect, rows_).maxCoeff());
-    for (const Matrix* part : {&field[0], &source})
-      greatest_flux = std::max(greatest_flux, algebra::squared_norms(*part, rows_).maxCoeff());
+    const Matrix balance = sigma_.balance.stack(members);
+    const std::vector<int>& columns = basis::embedding(cell_, k, k + 1);
+    Vector defects = Vector::Zero(balance.rows());
+    for (int n = 0; n < count(columns); ++n)
+      defects += (divergence.col(columns[n]) - balance.col(n)).cwiseAbs2();
+    greatest_defect = std::max(greatest_defect, defects.maxCoeff());
+    greatest_flux = std::max(greatest_flux, algebra::squared_norms(balance, 1).maxCoeff());
 
     for (Index i = 0; i < count(members); ++i) {
       const int m = members[i];

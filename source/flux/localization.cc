@@ -69,7 +69,10 @@ Localization::Localization(const ReferenceCell& cell, int p, int k)
 
 Localization::Residuals Localization::residuals(const Matrix& source,
                                                 const scheme::Components& conducted) const {
-  Matrix inside = source + basis::with_degree(cell_, divergence(cell_, conducted, p_), p_, k_);
+  Matrix inside = source;
+  const Matrix spread = divergence(cell_, conducted, p_);
+  const std::vector<int>& columns = basis::embedding(cell_, p_, k_);
+  for (int m = 0; m < count(columns); ++m) inside.col(columns[m]) += spread.col(m);
 
   const Index width = cell_.face_cell().modes(p_);
   Matrix traces(source.rows(), cell_.faces() * width);

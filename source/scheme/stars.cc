@@ -1,6 +1,7 @@
 #include "equiflux/scheme/stars.h"
 
 #include <string_view>
+#include <unordered_map>
 #include <utility>
 
 namespace equiflux::scheme {
@@ -23,12 +24,16 @@ class Stars::Builder {
         else
           own.emplace_back(vertex, cell);
       }
-    if (parallel::size() > 1)
-      for (const Space::Block& block : space.blocks()) first_column_[{block.owner, block.name}] = block.first;
+    if (parallel::size() > 1) {
+      first_column_.reserve(space.blocks().size());
+      for (const Space::Block& block : space.blocks())
+        first_column_[key_of(block.owner, block.name)] = block.first;
+    }
     std::map<int, std::vector<Part>> received;
     for (auto& [rank, message] : parallel::exchange(std::move(mail)))
       while (!message.exhausted()) {
-        const auto vertex = static_cast<int>(first_column_.at({parallel::rank(), message.take<long>()}));
+        const auto vertex =
+            static_cast<int>(first_column_.at(key_of(parallel::rank(), message.take<long>())));
         received[vertex].push_back(unpack(message));
       }
 
@@ -46,6 +51,8 @@ class Stars::Builder {
   }
 
  private:
+  static long key_of(long owner, long name) { return owner << 40 | name; }
+
   /// One cell's share of a star.
   struct Part {
     std::vector<int> columns;
@@ -81,7 +88,8 @@ class Stars::Builder {
     Part part{std::vector<int>(message.take<int>()), {}};
     for (int& column : part.columns) {
       const auto block = message.take<algebra::Halo::Block>();
-      const auto [entry, is_new] = first_column_.try_emplace({block.owner, block.name}, stars_.columns_);
+      const auto [entry, is_new] =
+          first_column_.try_emplace(key_of(block.owner, block.name), stars_.columns_);
       if (is_new)
         blocks_.push_back({block.owner, block.name,
                            std::exchange(stars_.columns_, stars_.columns_ + block.size), block.size});
@@ -127,7 +135,7 @@ class Stars::Builder {
   const CellMatrices& matrices_;
   Stars& stars_;
   std::vector<algebra::Halo::Block> blocks_;
-  std::map<std::pair<int, long>, Index> first_column_;
+  std::unordered_map<long, Index> first_column_;
   std::map<std::pair<std::size_t, Index>, std::size_t> kind_by_hash_;
   std::vector<int> position_;
 };

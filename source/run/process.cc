@@ -41,8 +41,10 @@ bool all_ranks_arrive() {
 
 Process::Process(int& argc, char**& argv) {
   // Alone, Open MPI need not start its daemon, look for networks or survey the hardware.
+  // Without the daemon all runs would share one session folder, and remove it from under each other.
   if (!has_launcher())
     for (const auto& [name, value] : {std::pair{"OMPI_MCA_ess_singleton_isolated", "1"},
+                                      {"OMPI_MCA_orte_create_session_dirs", "0"},
                                       {"OMPI_MCA_pml", "ob1"},
                                       {"OMPI_MCA_btl", "self"},
                                       {"OMPI_MCA_osc", "pt2pt"},

@@ -32,6 +32,13 @@ double growth_of(double trend, double squared) {
   return std::clamp(std::exp(2 * m * (3 - m * m) / (1 - m * m)), 0.5, 1e4);
 }
 
+/// The totals once an attempt is accepted.
+estimate::Totals including(estimate::Totals totals, const Attempt& attempt, const Blame& blame) {
+  totals.add(attempt.indicators.total, attempt.slab.step);
+  if (attempt.start != nullptr) totals.initial = blame.once_total;
+  return totals;
+}
+
 }  // namespace
 
 Controller::Controller(const problem::Settings& settings, const data::Model& model, mesh::Forest& forest,
@@ -107,9 +114,7 @@ Controller::Aims Controller::aims(const Blame& blame, double allowance, double s
 
 bool Controller::fits(const Attempt& attempt, const Blame& blame, double allowance) {
   const Budget now = budget(totals_, slabs_);
-  estimate::Totals after = totals_;
-  after.add(attempt.indicators.total, attempt.slab.step);
-  if (attempt.start != nullptr) after.initial = blame.once_total;
+  const estimate::Totals after = including(totals_, attempt, blame);
   // A slab that overspends a little is cheaper to make up for than to repeat.
   const double most = allowance + std::clamp(0.15 * (now.remaining() - allowance), 0.0, 1.5 * allowance);
   return (std::isfinite(now.spent(totals_)) ? now.spent(after) - now.spent(totals_) : blame.total()) <= most;
@@ -183,9 +188,7 @@ bool Controller::retry(const Attempt& attempt, const Blame& blame, double allowa
 void Controller::advance(const Attempt& attempt, const Blame& blame) {
   const basis::Step& step = attempt.slab.step;
   const estimate::Terms& total = attempt.indicators.total;
-  estimate::Totals after = totals_;
-  after.add(total, step);
-  if (attempt.start != nullptr) after.initial = blame.once_total;
+  const estimate::Totals after = including(totals_, attempt, blame);
   const Budget next = budget(after, slabs_ + 1);
   Blame lasting = blame;
   lasting.space -= blame.once_total;

@@ -114,6 +114,16 @@ TEST(Terms, ASwitchedTemperatureIsCoveredByItsJump) {
   EXPECT_NEAR(std::sqrt(adapted.totals.energy), norm, adapted.totals.bound());
 }
 
+TEST(Terms, ASwitchAddsLinearlyToTheBoundSoFar) {
+  estimate::Totals totals;
+  totals.initial = square(1);
+  Terms terms;
+  terms.switched = square(2);
+  terms.space = square(4);
+  totals.add(terms, {0, 1, 0});
+  EXPECT_NEAR(totals.bound(), std::hypot(1 + 2, 4), 1e-12);
+}
+
 TEST(Terms, ThePapersEstimatorsAreLargerThanTheBound) {
   const output::Record record =
       Trial({"Problem/Exact solution=sin(5*t)*sin(pi*x)*sin(2*pi*y)", "Boundary/Temperature=0"}).run();

@@ -48,10 +48,15 @@ Blame blame(const scheme::Slab& slab, const estimate::Indicators& indicators,
 
   estimate::Totals after = before;
   after.add(total, slab.step);
-  const double bound = estimate::slab_bound(total, slab.step, before.friedrichs);
-  const double per_unlifted =
-      std::isfinite(bound) ? ratio(square(bound) - square(bound - std::sqrt(total.unlifted)), total.unlifted)
-                           : 1;
+  estimate::Terms all_lifted = total;
+  all_lifted.unlifted = 0;
+  const auto squared_bound = [&](const estimate::Terms& terms) {
+    return square(estimate::slab_bound(terms, slab.step, before.friedrichs));
+  };
+  const double per_unlifted = std::isfinite(squared_bound(total))
+                                  ? ratio(squared_bound(total) - squared_bound(all_lifted), total.unlifted)
+                                  : 1;
+  const double per_remainder = 2 * budget.tolerance();
   const double per_switched = ratio(before.switch_cost(total), total.switched);
 
   Blame result;
@@ -61,6 +66,7 @@ Blame blame(const scheme::Slab& slab, const estimate::Indicators& indicators,
                               ? std::max(cells[i].jump - 4 * steady[0] / steady[1] * cells[i].top_mode, 0.0)
                               : 0;
     const double error = cells[i].space + cells[i].lifting_space + per_unlifted * cells[i].unlifted_space +
+                         per_remainder * cells[i].layer_heat_space +
                          (changed[i] == Change::coarsened ? excess : 0);
     result.cells.push_back(std::min(error, 1e-10 * DBL_MAX));
     result.once.push_back((initial.empty() ? 0 : std::min(initial[i], 1e-10 * DBL_MAX)) +
@@ -76,10 +82,11 @@ Blame blame(const scheme::Slab& slab, const estimate::Indicators& indicators,
   in_time.lifted_jump = std::max(total.lifted_jump - total.lifting_space - sums[2] - sums[3], 0.0);
   result.space = sums[0] + sums[1];
   result.once_total = sums[1];
-  result.time = square(estimate::slab_bound(in_time, slab.step, before.friedrichs)) +
+  result.time = squared_bound(in_time) +
+                per_remainder * std::max(total.layer_heat - total.layer_heat_space, 0.0) +
                 per_unlifted * std::max(total.unlifted - total.unlifted_space, 0.0);
   result.relaxation = sums[3];
-  result.rest = 2 * budget.tolerance() * (after.remainder() - before.remainder());
+  result.rest = per_remainder * std::max(after.remainder() - before.remainder() - total.layer_heat, 0.0);
   return result;
 }
 

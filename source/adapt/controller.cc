@@ -32,6 +32,12 @@ double growth_of(double trend, double squared) {
   return std::clamp(std::exp(2 * m * (3 - m * m) / (1 - m * m)), 0.5, 1e4);
 }
 
+/// Without a tolerance, what no later slab can take back sets the scale for the integrals of data.
+double share_of_bound_so_far(const estimate::Totals& totals, const basis::Step& step, double end_time) {
+  const double squared = totals.slabs + totals.initial;
+  return std::isfinite(squared) ? std::sqrt(squared * step.length() / end_time) : 0;
+}
+
 /// The totals once an attempt is accepted.
 estimate::Totals including(estimate::Totals totals, const Attempt& attempt, const Blame& blame) {
   totals.add(attempt.indicators.total, attempt.slab.step);
@@ -81,8 +87,8 @@ basis::Step Controller::propose(double t, long slabs, const estimate::Totals& to
     mesh::prescribe(forest_, settings_.discretization, step.end);
 
   precision_.residual = settings_.solver.tolerance.value_or(course_.residual);
-  precision_.data.allowance =
-      tolerance_ ? std::sqrt(budget(totals_, slabs).allowance(t, step.length(), 0)) : 0;
+  precision_.data.allowance = tolerance_ ? std::sqrt(budget(totals_, slabs).allowance(t, step.length(), 0))
+                                         : share_of_bound_so_far(totals_, step, settings_.physics.end_time);
   return step;
 }
 
@@ -90,8 +96,8 @@ basis::Step Controller::propose(double t, long slabs, const estimate::Totals& to
 bool Controller::must_solve_again(const Attempt& attempt) {
   if (!attempt.slab.is_iterative || settings_.solver.tolerance) return false;
   const estimate::Terms& terms = attempt.indicators.total;
-  const double rest =
-      std::max({terms.space + terms.lifted_jump, square(precision_.data.allowance), round_off(terms)});
+  const double rest = std::max({terms.space + terms.lifted_jump,
+                                tolerance_ ? square(precision_.data.allowance) : 0, round_off(terms)});
   const double excess =
       std::sqrt(terms.unsolved * std::min(settings_.physics.end_time, square(model_.friedrichs())) / rest) /
       0.01;

@@ -31,16 +31,17 @@ Kronecker in_one_direction(const ReferenceCell& cell, int degree, int direction,
   return result;
 }
 
-Matrix dense_trace(const ReferenceCell& cell, int degree, int face) {
-  const Matrix points = cell.face(face).placement.of_rows(gauss(cell.face_cell(), degree + 1).points);
-  return projection(cell.face_cell(), degree, degree + 1)(modes_at(cell, degree, points));
+Matrix dense_trace(const ReferenceCell& cell, int degree, const Entity& entity) {
+  const ReferenceCell part = cell.of_dim(entity.dim);
+  return projection(part, degree, degree + 1)(
+      modes_at(cell, degree, entity.placement.of_rows(gauss(part, degree + 1).points)));
 }
 
 // A mode is orthogonal to the derivatives of all modes of lower degree, so only boundary terms remain.
 Matrix dense_derivative(const ReferenceCell& cell, int degree, int axis) {
   Matrix result = Matrix::Zero(cell.modes(degree), cell.modes(degree));
   for (int f = 0; f < cell.faces(); ++f) {
-    const Matrix traces = dense_trace(cell, degree, f);
+    const Matrix traces = dense_trace(cell, degree, cell.face(f));
     result += cell.normal(f)[axis] * algebra::times_transposed(traces, traces);
   }
   const std::vector<Exponents>& modes = exponents(cell, degree);
@@ -83,9 +84,17 @@ const Kronecker& trace(const ReferenceCell& cell, int degree, int face) {
   static Table table;
   return remember(table, {cell.key(), degree, face}, [&] {
     return in_one_direction(cell, degree, face / 2, [&](const ReferenceCell& part) {
-      return dense_trace(part, degree, part.is_simplex() ? face : face % 2);
+      return dense_trace(part, degree, part.face(part.is_simplex() ? face : face % 2));
     });
   });
+}
+
+const Kronecker& entity_trace(const ReferenceCell& cell, int degree, int entity) {
+  for (int f = 0; f < cell.faces(); ++f)
+    if (cell.face_entity(f) == entity) return trace(cell, degree, f);
+  static Table table;
+  return remember(table, {cell.key(), degree, entity},
+                  [&] { return Kronecker().then(dense_trace(cell, degree, cell.entities()[entity])); });
 }
 
 Matrix composition(const ReferenceCell& cell, int degree, const Placement& part) {

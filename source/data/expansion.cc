@@ -1,170 +1,229 @@
 #include "equiflux/algebra/batches.h"
-#include "equiflux/basis/operators.h"
-#include "equiflux/data/cubature.h"
-#include "equiflux/support/cache.h"
+#include "equiflux/basis/polynomials.h"
+#include "equiflux/data/projection.h"
+#include "equiflux/data/screening.h"
 #include "equiflux/support/parallel.h"
-
-#include <numeric>
 
 namespace equiflux::data {
 namespace {
 
-/// The first rule for an integrand, and the degrees beyond which its expansion is 0.
-struct Start {
-  Window window;
-  int degree = 0;
-  int time_degree = 0;
+/// The part of the hinted error, or of the allowance, that the doubt may cost.
+constexpr double doubt_share = 0.01;
+
+/// The doubt about jumps falls only like the square of the windows' width, so it may cost ten times as much.
+constexpr double rough_discount = 0.1;
+
+/// The samples that one expansion may spend on subdivided cells, and the least and most windows for each.
+constexpr double samples_to_spend = 1e8;
+constexpr double least_windows = 600;
+constexpr double most_windows = 20'000;
+
+/// The degrees beyond which an integrand's expansion is 0, and the points that they need. `spare` more
+/// points show the tails.
+Demand demand_of(const Integrand& integrand, const basis::Step& step, int spare) {
+  const formula::Expression& f = integrand.formula->expression();
+  Demand demand;
+  demand.price = integrand.price;
+  if (f.depends_on(formula::time_mask) && step.length() > 0) {
+    demand.time_degree = step.degree;
+    demand.least[time_axis] = std::max(step.degree + 1, 2) + spare;
+  }
+  const int dim = integrand.entity != nullptr ? integrand.entity->dim : integrand.cell->reference().dim();
+  if (dim > 0 &&
+      (f.depends_on(formula::space_mask) || (integrand.weighted && !integrand.cell->map.is_affine()))) {
+    demand.degree = integrand.degree;
+    std::fill_n(demand.least.begin(), dim, std::max(integrand.degree + 1 + spare, 3));
+  }
+  return demand;
+}
+
+/// What is known of one integrand's expansion.
+struct Progress {
+  Tail sampled;  ///< the stand-in's own tails
+  Tail doubt;
+  double cost = 0;  ///< of the doubt
+  double hint = 0;  ///< at the error of the discretisation
+  double size = 0;  ///< what the integrand would cost if it were all error
 };
 
-Start start_for(const Integrand& integrand, const basis::Step& step, const Accuracy& accuracy) {
-  const formula::Expression& f = integrand.formula->expression();
-  const int spare = accuracy.relative && *accuracy.relative < 1e-6 ? 7 : 3;
-  Start start;
-  if (f.depends_on(formula::time_mask) && step.length() > 0) {
-    start.time_degree = step.degree;
-    start.window.points[time_axis] = std::max(step.degree + spare, 4);
-  }
-  if (f.depends_on(formula::space_mask) || !integrand.cell->map.is_affine()) {
-    start.degree = integrand.degree;
-    std::fill_n(start.window.points.begin(), domain_of(integrand).reference().dim(),
-                std::max(integrand.degree + spare, 4));
-  }
-  return start;
-}
-
-/// Marks the integrands that may be wild, clearing whole stretches of cells with one enclosure.
-void screen(const std::vector<Integrand>& integrands, const basis::Step& step, int first, int last,
-            std::vector<bool>& suspect) {
-  if (last - first <= 2) {
-    std::fill(suspect.begin() + first, suspect.begin() + last, true);
-    return;
-  }
-  const formula::Program* program = integrands[first].formula;
-  Point low = Point::Constant(HUGE_VAL);
-  Point high = -low;
-  int end = first;
-  for (; end < last && integrands[end].formula == program; ++end) {
-    const mesh::Map& map = integrands[end].cell->map;
-    Point least = map.term(0);
-    Point most = least;
-    for (int set = 1; set < 1 << map.reference().dim(); ++set) {
-      least += map.term(set).cwiseMin(0);
-      most += map.term(set).cwiseMax(0);
-    }
-    low = low.cwiseMin(least);
-    high = high.cwiseMax(most);
-  }
-  const formula::Box box{{{low[0], high[0]}, {low[1], high[1]}, {low[2], high[2]}, {step.start, step.end}}};
-  if (end == last && enclose(*program, box).wild == 0) return;
-  screen(integrands, step, first, (first + last) / 2, suspect);
-  screen(integrands, step, (first + last) / 2, last, suspect);
-}
-
+/// Samples all integrands to learn how accurate they need to be, then proves that accuracy.
 class Expander {
  public:
   Expander(const std::vector<Integrand>& integrands, const basis::Step& step, const Accuracy& accuracy)
-      : integrands_(integrands),
-        step_(step),
-        accuracy_(accuracy),
-        costs_(integrands.size()),
-        suspect_(integrands.size()) {
+      : integrands_(integrands), step_(step), accuracy_(accuracy), progress_(integrands.size()) {
     result_.coefficients = algebra::Field(step.modes(), count(integrands),
                                           [&](int i) { return reference(i).modes(integrands[i].degree); });
-    result_.tails.resize(integrands.size());
+    for (int i = 0; i < count(integrands); ++i)
+      if (!integrands[i].formula->is_zero()) active_.push_back(i);
   }
 
   Expansion run() {
-    parallel::together([&] { sample_once(); });
-    std::vector<double> sums{hint_square_, size_square_, static_cast<double>(integrands_.size())};
-    parallel::sum(sums);
-    const double size = std::sqrt(sums[1]);
-    double goal = std::max(doubt_share * std::max(std::sqrt(sums[0]), accuracy_.allowance), 1e-13 * size);
-    if (accuracy_.relative) goal = std::max(*accuracy_.relative, 1e-14) * size;
-
-    // Cells below an equal share of half the goal are done; the others share the rest.
-    const auto above = [&](double threshold) {
-      return [threshold](double cost) { return cost > threshold; };
-    };
-    const double even = goal / std::sqrt(2 * std::max(sums[2], 1.0));
-    const double rough = std::max(
-        1.0, parallel::sum(static_cast<double>(std::count_if(costs_.begin(), costs_.end(), above(even)))));
-    const double threshold = goal / std::sqrt(2 * rough);
-    parallel::together([&] {
-      for (int i = 0; i < count(costs_); ++i)
-        if (costs_[i] > threshold) refine(i, threshold, rough);
-    });
-    return std::move(result_);
+    parallel::together([&] { sample(active_, [&](int i) { return first_demand(i).least; }); });
+    const Goal first = goal();
+    parallel::together([&] { screen(first.threshold); });
+    // What a search finds may outweigh all that the first samples hinted at, so short ones come first.
+    for (const int budget : {32, 512, INT_MAX}) {
+      const Goal now = goal();
+      if (now.open_cells == 0) break;
+      parallel::together([&] {
+        for (const int i : active_)
+          if (progress_[i].cost > 2 * now.threshold) refine(i, now, budget);
+      });
+    }
+    return finish();
   }
 
  private:
-  ReferenceCell reference(int i) const { return domain_of(integrands_[i]).reference(); }
+  /// The cost of doubt that is allowed in all, and for each cell that still has more than an equal share.
+  struct Goal {
+    double total, threshold, open_cells;
+  };
 
-  void sample_once() {
-    screen(integrands_, step_, 0, count(integrands_), suspect_);
-    const auto kind = [&](int i) {
-      return std::tuple(integrands_[i].formula, integrands_[i].degree, integrands_[i].cell->map.is_affine());
-    };
-    const auto numbers = [&](int i) {
-      return Index{reference(i).modes(integrands_[i].degree + 2)} * step_.modes();
-    };
-    for (const algebra::Batch& batch : algebra::batches(count(integrands_), kind, numbers))
-      if (!integrands_[batch[0]].formula->is_zero()) sample_batch(batch);
+  ReferenceCell reference(int i) const {
+    const Integrand& integrand = integrands_[i];
+    return integrand.entity != nullptr ? integrand.cell->reference().of_dim(integrand.entity->dim)
+                                       : integrand.cell->reference();
   }
 
-  void sample_batch(const algebra::Batch& batch) {
-    const Start start = start_for(integrands_[batch[0]], step_, accuracy_);
-    const ReferenceCell cell = reference(batch[0]);
-    const auto rule = space_rule(cell, start.degree, start.window, start.time_degree + 1);
-    std::vector<const Integrand*> members;
-    for (const int i : batch) members.push_back(&integrands_[i]);
-    const Samples samples = sample(members, start.window, *rule, step_, start.time_degree);
-    const Matrix coefficients = rule->project(samples.time_moments);
-    const Vector space_squares = rule->mean_squares(samples.time_moments - rule->evaluate(coefficients));
-    const Matrix by_member = coefficients.transpose();
-    for (int m = 0; m < count(batch); ++m) {
-      const int i = batch[m];
-      const Integrand& integrand = integrands_[i];
-      const formula::Enclosure enclosure =
-          suspect_[i] ? enclose_window(integrand, start.window, step_) : formula::Enclosure();
-      const Doubt doubt = doubt_about(integrand, start.window, samples.roughness[m], step_,
-                                      enclosure.wild != 0 ? &enclosure : nullptr);
-      const Eigen::Map<const Matrix> row(&by_member(0, m), 1, by_member.rows());
-      store(i, start, row, doubt.widen(samples.time_tail[m], space_squares[m], accuracy_.for_bound));
-      costs_[i] = doubt.cost(integrand.price);
-      hint_square_ += square(hint_of(integrand, start.degree, row, samples.time_tail[m], space_squares[m]));
-      size_square_ += square((integrand.price.time + integrand.price.space) * samples.roughness[m].size);
+  Demand first_demand(int i) const { return demand_of(integrands_[i], step_, 2); }
+
+  /// Collective.
+  Goal goal() const {
+    std::vector<double> sums{0, 0, static_cast<double>(active_.size())};
+    for (const int i : active_) {
+      sums[0] += square(progress_[i].hint);
+      sums[1] += square(progress_[i].size);
+    }
+    parallel::sum(sums);
+    const double size = std::sqrt(sums[1]);
+    const double total =
+        accuracy_.relative
+            ? std::max(*accuracy_.relative, 1e-14) * size
+            : std::max(doubt_share * std::max(std::sqrt(sums[0]), accuracy_.allowance), 1e-13 * size);
+    const double equal_share = total / std::sqrt(2 * std::max(sums[2], 1.0));
+    const double open_cells = parallel::sum(static_cast<double>(std::count_if(
+        active_.begin(), active_.end(), [&](int i) { return progress_[i].cost > 2 * equal_share; })));
+    return {total, open_cells > 0 ? total / std::sqrt(2 * open_cells) : equal_share, open_cells};
+  }
+
+  /// Expands some integrands with one rule each, in batches.
+  template <class Counts>
+  void sample(const std::vector<int>& members, const Counts& counts_of) {
+    const auto kind = [&](int m) {
+      const Integrand& integrand = integrands_[members[m]];
+      return std::tuple(integrand.formula, integrand.degree, reference(members[m]).dim(),
+                        counts_of(members[m]));
+    };
+    const auto numbers = [&](int m) {
+      return Index{reference(members[m]).modes(integrands_[members[m]].degree + 2)} * step_.modes();
+    };
+    for (const algebra::Batch& batch : algebra::batches(count(members), kind, numbers)) {
+      std::vector<const Integrand*> stack;
+      for (const int m : batch) stack.push_back(&integrands_[members[m]]);
+      const Demand demand = first_demand(members[batch[0]]);
+      const Projection projection = project_whole(stack, step_, demand, counts_of(members[batch[0]]));
+      for (int row = 0; row < count(batch); ++row) store(members[batch[row]], demand, projection, row);
     }
   }
 
-  void refine(int i, double threshold, double rough_cells) {
-    const Start start = start_for(integrands_[i], step_, accuracy_);
-    // The samples that one slab may spend on its rough cells, but enough in each for one narrow feature.
-    constexpr double samples = 1e8;
-    const double windows =
-        samples / rough_cells / (300 + start.window.space_points() * start.window.points[time_axis]);
-    const Effort effort{threshold, static_cast<int>(std::clamp(windows, 300.0, 20'000.0)), accuracy_};
-    const Integral integral =
-        integrate_adaptively(integrands_[i], start.window, start.degree, start.time_degree, step_, effort);
-    store(i, start, integral.coefficients, integral.tail);
+  /// Proves the doubt about each first rule, and takes more points where that is enough.
+  void screen(double threshold) {
+    Screen rule_for(step_, threshold);
+    std::map<int, PointCounts> finer;
+    std::vector<int> members;
+    for (const int i : active_) {
+      const Demand demand = first_demand(i);
+      const WholeRule rule = rule_for(integrands_[i], demand);
+      progress_[i].doubt = rule.doubt;
+      progress_[i].cost = demand.cost(rule.doubt);
+      if (rule.counts == demand.least) continue;
+      finer[i] = rule.counts;
+      members.push_back(i);
+    }
+    sample(members, [&](int i) { return finer.at(i); });
   }
 
-  void store(int i, const Start& start, const View& row, const Tail& tail) {
-    const Index modes = row.cols() / (start.time_degree + 1);
+  void refine(int i, const Goal& goal, int budget) {
+    const Integrand& integrand = integrands_[i];
+    const Demand demand = demand_of(integrand, step_, 0);
+    Progress& progress = progress_[i];
+    const auto& [a, b, c, d] = demand.least;
+    const double affordable = std::clamp(samples_to_spend / goal.open_cells / (300 + 2 * a * b * c * d),
+                                         least_windows, most_windows);
+    const bool is_last = budget == INT_MAX;
+    // While the samples have shown nothing the goal is 0, and an early search must not chase it.
+    const double least_threshold = is_last || !std::isfinite(progress.cost) ? 0 : 1e-9 * progress.cost;
+    const Effort effort{std::max(goal.threshold, least_threshold),
+                        std::min(budget, static_cast<int>(affordable)),
+                        accuracy_.relative ? 1 : rough_discount, accuracy_.for_bound};
+    const Site site = site_of(integrand, step_);
+    Subdivision subdivision = subdivide(integrand, site, demand, effort, brancher_);
+    const Matrix guess = result_.coefficients[i]
+                             .topLeftCorner(demand.time_degree + 1, reference(i).modes(demand.degree))
+                             .transpose();
+    store(i, demand, project_pieces(integrand, site, demand, subdivision.pieces, guess), 0);
+    progress.doubt = subdivision.doubt;
+    progress.cost = subdivision.cost;
+
+    if (!subdivision.worst_place.empty() && subdivision.cost > goal.total / doubt_share)
+      subdivision.findings.warnings[integrand.formula->label()] = fmt::format(
+          "{} varies too finely near {} to be integrated as well as wanted. The bound includes what that "
+          "leaves open.",
+          integrand.formula->label(), subdivision.worst_place);
+    findings_[i] = std::move(subdivision.findings);
+  }
+
+  void store(int i, const Demand& demand, const Projection& projection, Index row) {
+    const Integrand& integrand = integrands_[i];
+    const ReferenceCell cell = reference(i);
+    const int modes = cell.modes(demand.degree);
     auto target = result_.coefficients[i];
-    for (Index j = 0; j <= start.time_degree; ++j)
-      for (Index m = 0; m < modes; ++m) target(j, m) = row(0, j * modes + m);
-    result_.tails[i] = tail;
-    if (start.window.points[time_axis] == 1) result_.tails[i].time = 0;
+    for (Index j = 0; j <= demand.time_degree; ++j)
+      for (Index m = 0; m < modes; ++m) target(j, m) = projection.coefficients(row, j * modes + m);
+    const double time_square = demand.least[time_axis] > 1 ? projection.time_squares[row] : 0;
+    const double space_square = demand.degree > 0 ? projection.space_squares[row] : 0;
+
+    double unresolved = space_square;
+    const std::vector<basis::Exponents>& exponents = basis::exponents(cell, demand.degree);
+    for (int m = 0; m < modes; ++m)
+      if (basis::degree_of(cell, exponents[m]) > integrand.hint_degree)
+        unresolved += target.col(m).squaredNorm();
+    const double norm = target.norm();
+    Progress& progress = progress_[i];
+    progress.sampled = {std::sqrt(time_square), std::sqrt(space_square)};
+    progress.size = (integrand.price.time + integrand.price.space) * norm;
+    progress.hint =
+        std::sqrt(square(integrand.hint_price) * unresolved + square(integrand.price.time) * time_square);
+    // However poorly the mesh resolves the data, the heat that they supply should be right.
+    if (integrand.price.mean > 0) progress.hint = std::min(progress.hint, 0.1 * integrand.price.mean * norm);
+  }
+
+  Expansion finish() {
+    for (const auto& entry : findings_)
+      if (accuracy_.for_bound) result_.findings.add(entry.second);
+    result_.findings.share();
+    const bool is_proved = accuracy_.for_bound && result_.findings.failure.empty();
+    result_.tails.resize(integrands_.size());
+    for (const int i : active_) {
+      const Progress& progress = progress_[i];
+      const Tail doubt = is_proved ? progress.doubt : Tail();
+      const Demand demand = first_demand(i);
+      // What does not depend on a variable has no tail in it.
+      result_.tails[i] = {demand.least[time_axis] > 1 ? progress.sampled.time + doubt.time : 0,
+                          demand.degree > 0 ? progress.sampled.space + doubt.space : 0,
+                          demand.degree > 0 ? doubt.aliased : doubt.mean, doubt.mean};
+    }
+    return std::move(result_);
   }
 
   const std::vector<Integrand>& integrands_;
   const basis::Step& step_;
   const Accuracy& accuracy_;
+  std::vector<int> active_;  ///< the integrands that are not simply 0
+  std::vector<Progress> progress_;
+  std::map<int, Findings> findings_;  ///< of each subdivided integrand's last search
+  formula::Brancher brancher_;
   Expansion result_;
-  std::vector<double> costs_;
-  std::vector<bool> suspect_;
-  double hint_square_ = 0;
-  double size_square_ = 0;
 };
 
 }  // namespace

@@ -1,7 +1,7 @@
 #include "equiflux/data/model.h"
 
-#include "equiflux/data/domain.h"
 #include "equiflux/data/names.h"
+#include "equiflux/data/prover.h"
 
 #include <algorithm>
 
@@ -28,16 +28,17 @@ class Model::Binder {
 
   Material material(const mesh::Tree& tree) {
     Material result;
-    const Domain domain{&tree.map};
-    result.conductivity = coefficient(physics_.conductivity, tree.material, domain);
-    result.capacity = coefficient(physics_.heat_capacity, tree.material, domain);
-    result.source = volume_data(
-        physics_.source, tree.material, {result.conductivity, result.capacity}, [&](const Expression& u) {
-          Expression laplacian;
-          for (int axis = 0; axis < mesh_.dim(); ++axis)
-            laplacian = laplacian + derivative(derivative(u, axis), axis);
-          return result.capacity * derivative(u, formula::time_variable) - result.conductivity * laplacian;
-        });
+    const basis::Entity& interior = mesh_.reference.entities().back();
+    result.conductivity = coefficient(physics_.conductivity, tree.material, tree, interior);
+    result.capacity = coefficient(physics_.heat_capacity, tree.material, tree, interior);
+    const auto source_of = [&](const Expression& u) {
+      Expression laplacian;
+      for (int axis = 0; axis < mesh_.dim(); ++axis)
+        laplacian = laplacian + derivative(derivative(u, axis), axis);
+      return result.capacity * derivative(u, formula::time_variable) - result.conductivity * laplacian;
+    };
+    result.source =
+        volume_data(physics_.source, tree.material, {result.conductivity, result.capacity}, source_of);
     result.initial_value =
         volume_data(physics_.initial_value, tree.material, {}, [](const Expression& u) { return u; });
     return result;
@@ -86,9 +87,10 @@ class Model::Binder {
   }
 
   template <class Make>
-  const Program* compiled(const Recipe& recipe, const std::string& label, const Make& make) {
+  const Program* compiled(const Recipe& recipe, const std::string& label, const Make& make,
+                          Program::Origin origin = Program::Origin::given) {
     const Program*& program = compiled_[recipe];
-    if (program == nullptr) program = &model_.programs_.emplace_back(make(), label);
+    if (program == nullptr) program = &model_.programs_.emplace_back(make(), label, origin);
     return program;
   }
 
@@ -108,14 +110,16 @@ class Model::Binder {
       return compiled({{given}, {}}, parameter.entry.label(), [&] { return *given->value; });
     if (given == nullptr && !physics_.exact) return zero();
     const Expression& u = exact(parameter);
-    return compiled({{&parameter}, numbers},
-                    fmt::format("{}, as {},", physics_.exact->label(), parameter.entry.key),
-                    [&] { return derive(u); });
+    return compiled(
+        {{&parameter}, numbers}, fmt::format("{}, as {},", physics_.exact->label(), parameter.entry.key),
+        [&] { return derive(u); },
+        &parameter == &physics_.source ? Program::Origin::derived : Program::Origin::given);
   }
 
-  double coefficient(const ByName& parameter, int region, const Domain& domain) {
+  double coefficient(const ByName& parameter, int region, const mesh::Tree& tree,
+                     const basis::Entity& entity) {
     const problem::Entry& entry = parameter.entry;
-    const bool on_face = domain.entity != nullptr;
+    const bool on_face = entity.dim < mesh_.dim();
     const NamedFormula* given = item(parameter, region);
     if (parameter.items.empty()) return 1;
     if (given == nullptr)
@@ -126,17 +130,50 @@ class Model::Binder {
           "it depends on t, but the bound is proved only for coefficients that are constant in time. Remove "
           "t.");
     const Program* program = compiled({{given}, {}}, entry.label(), [&] { return *given->value; });
-    const Point x = domain(domain.reference().centre());
-    const std::optional<double> value =
-        given->value->constant() ? (*program)({}) : constant_on(*program, domain);
-    if (!value)
+    const Point x = tree.map(entity.placement(mesh_.reference.of_dim(entity.dim).centre()));
+    const double value = (*program)(event(x, 0));
+    if (!given->value->constant() && !is_constant(*program, value, tree, entity))
       entry.refuse(
           "it is not constant on the coarse {0} at ({1:g}, {2:g}, {3:g}), as the bound needs.\nLet the "
           "coarse mesh follow its jumps, with one value on each {0}.",
           on_face ? "face" : "cell", x[0], x[1], x[2]);
-    if (*value < 0 || (*value == 0 && !on_face))
-      entry.refuse("it is {:g} at ({:g}, {:g}, {:g}). Give a positive value.", *value, x[0], x[1], x[2]);
-    return *value;
+    if (value < 0 || (value == 0 && !on_face))
+      entry.refuse("it is {:g} at ({:g}, {:g}, {:g}). Give a positive value.", value, x[0], x[1], x[2]);
+    return value;
+  }
+
+  /// False if a coefficient is seen to vary on an entity. Notes what is left open.
+  bool is_constant(const Program& program, double value, const mesh::Tree& tree,
+                   const basis::Entity& entity) {
+    // Meshers place nodes on an interface to the first of these parts of a cell, and files in single
+    // precision to the second.
+    constexpr double exact_rim = 1e-10;
+    constexpr double loose_rim = 1e-6;
+    constexpr double round_off = 1e-12;
+    const Program& deviation =
+        *compiled({{&program}, {value}}, program.label(), [&] { return program.expression() - value; });
+    const auto within = [&](double rim) {
+      basis::Entity inner = entity;
+      inner.placement.origin = entity.placement(rim * mesh_.reference.of_dim(entity.dim).centre());
+      inner.placement.axes *= 1 - rim;
+      return Prover({Domain(tree.map, &inner), {}}, round_off * std::abs(value), brancher_)
+          .vanishes(deviation);
+    };
+    const Verdict exactly = within(exact_rim);
+    if (exactly.answer == Answer::yes) return true;
+    const Verdict loosely = within(loose_rim);
+    Findings& findings = model_.findings_;
+    if (loosely.answer == Answer::yes)
+      findings.assumptions.try_emplace(program.label(),
+                                       fmt::format("{} may change within a millionth of a cell from the rim "
+                                                   "of element {}, near {}. It is taken to change on the rim",
+                                                   program.label(), tree.label, exactly.place));
+    if (loosely.answer == Answer::unknown && findings.failure.empty())
+      findings.failure = fmt::format(
+          "it is unknown whether {} is constant on element {}: the search ran out of budget near {}. Give a "
+          "number for each material",
+          program.label(), tree.label, loosely.place);
+    return loosely.answer != Answer::no;
   }
 
   Condition natural(const mesh::Tree& tree, int face, double conductivity) {
@@ -151,9 +188,8 @@ class Model::Binder {
         (!is_for_all(physics_.ambient_temperature, region) || physics_.transfer_coefficient.items.empty()))
       physics_.ambient_temperature.entry.refuse("{} has no Boundary/Transfer coefficient. Add one.",
                                                 describe(mesh_.boundaries[region]));
-    const double alpha = convects ? coefficient(physics_.transfer_coefficient, region,
-                                                {&tree.map, &mesh_.reference.face(face)})
-                                  : 0;
+    const double alpha =
+        convects ? coefficient(physics_.transfer_coefficient, region, tree, mesh_.reference.face(face)) : 0;
 
     const bool derives_flux = flux != nullptr && !flux->value;
     const bool derives_ambient = convects && !ambient->value;
@@ -161,13 +197,16 @@ class Model::Binder {
         derives_ambient || (flux == nullptr && convects) ? physics_.ambient_temperature : physics_.heat_flux;
     const Point n = derives_flux || derives_ambient ? Point(conductivity * flat_normal(tree, face, named))
                                                     : Point::Zero();
-    const Program* inflow = compiled({{flux, ambient}, {alpha, n[0], n[1], n[2]}}, named.entry.label(), [&] {
+    const auto make_inflow = [&] {
       if (!derives_flux && !derives_ambient)
         return (flux != nullptr ? *flux->value : 0) + (convects ? alpha * *ambient->value : 0);
       const Expression& u = exact(named);
       return alpha * u + n[0] * derivative(u, 0) + n[1] * derivative(u, 1) + n[2] * derivative(u, 2);
-    });
-    return {-1, inflow, alpha};
+    };
+    const auto origin = derives_flux || derives_ambient ? Program::Origin::derived : Program::Origin::given;
+    return {-1,
+            compiled({{flux, ambient}, {alpha, n[0], n[1], n[2]}}, named.entry.label(), make_inflow, origin),
+            alpha};
   }
 
   Point flat_normal(const mesh::Tree& tree, int face, const ByName& wanted_for) const {
@@ -187,6 +226,7 @@ class Model::Binder {
   const mesh::CoarseMesh& mesh_;
   std::map<const ByName*, std::vector<const NamedFormula*>> matches_;
   std::map<Recipe, const Program*> compiled_;
+  formula::Brancher brancher_;
   bool boundary_is_unset_ = true;
 };
 
@@ -209,7 +249,9 @@ Model::Model(const problem::Physics& physics, const mesh::CoarseMesh& mesh) {
   }
   for (const Program* g : temperatures_)
     for (int variable = 0; variable < 4; ++variable)
-      slopes_.emplace_back(derivative(g->expression(), variable), g->label() + ", as its derivative,");
+      slopes_.emplace_back(derivative(g->expression(), variable), "the derivative of " + g->label(),
+                           Program::Origin::derived);
+  if (needs_lifting()) layers_ = layers_of(*this, mesh);
   if (std::all_of(conditions_.begin() + 1, conditions_.end(),
                   [](const Condition& c) { return c.is_dirichlet(); })) {
     const auto [low, high] = mesh.bounding_box();
@@ -226,6 +268,14 @@ bool Model::needs_lifting() const {
 bool Model::is_homogeneous() const {
   return !needs_lifting() && std::all_of(conditions_.begin(), conditions_.end(), [](const Condition& c) {
     return c.transfer == 0 && c.inflow->is_zero();
+  });
+}
+
+bool Model::is_at_rest() const {
+  return !needs_lifting() && std::all_of(conditions_.begin(), conditions_.end(), [](const Condition& c) {
+    return c.inflow->is_zero();
+  }) && std::all_of(materials_.begin(), materials_.end(), [](const Material& m) {
+    return m.source->is_zero() && m.initial_value->is_zero();
   });
 }
 

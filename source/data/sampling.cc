@@ -1,172 +1,149 @@
 #include "equiflux/data/sampling.h"
 
-#include "equiflux/basis/operators.h"
+#include "equiflux/basis/polynomials.h"
 #include "equiflux/support/cache.h"
+
+#include <Eigen/Geometry>
 
 namespace equiflux::data {
 namespace {
 
-using algebra::Kronecker;
-
-Vector density(const Integrand& integrand, const Matrix& points) {
-  const mesh::Map& map = integrand.cell->shape->map();
-  Vector result = Vector::Ones(points.rows());
-  for (Index n = 0; n < points.rows() && integrand.weighted; ++n)
-    result[n] =
-        integrand.face < 0
-            ? std::abs(map.density(points.row(n)))
-            : map.area_vector(integrand.face, map.reference().face(integrand.face).placement(points.row(n)))
-                  .norm();
-  return result;
+int face_of(const Integrand& integrand) {
+  int face = 0;
+  while (&integrand.cell->reference().face(face) != integrand.entity) ++face;
+  return face;
 }
 
-/// The Legendre transform on a window, and the sums over its squares that make a Roughness.
-struct Analysis {
-  Kronecker transform;
-  Matrix sums;  ///< for each axis the top modes and the ones before them; last, all modes
+/// The area vector of a hexahedron's face is linear along each axis. Where it turns, the face is warped.
+void add_warp(const Integrand& integrand, const Window& window, Density& density) {
+  const mesh::Map& map = integrand.cell->shape->map();
+  const auto area = [&](double a, double b) {
+    return map.area_vector(face_of(integrand), integrand.entity->placement({a, b, 0}));
+  };
+  const Point first = area(0, 0);
+  const std::array<Point, 2> changes{area(1, 0) - first, area(0, 1) - first};
+  // An angle changes the length only by its square.
+  constexpr double least_angle = 1e-9;
+  if (first.normalized().cross(changes[0]).norm() + first.normalized().cross(changes[1]).norm() <=
+      least_angle * density.least)
+    return;
+  for (const int axis : {0, 1}) density.warp[axis] = changes[axis].norm() * window.width(axis) / 2;
+}
 
-  explicit Analysis(const std::array<int, 4>& points)
-      : sums(Matrix::Zero(Index{points[0]} * points[1] * points[2] * points[3], 9)) {
-    Index stride = 1;
-    for (int axis = 0; axis < 4; ++axis) {
-      const int n = points[axis];
-      if (n == 1) continue;
-      transform.then(basis::projection(ReferenceCell(1), n - 1, n).dense());
-      for (Index m = 0; m < sums.rows(); ++m)
-        if (const Index degree = m / stride % n; degree >= std::max(n - 4, 1))
-          sums(m, 2 * axis + (degree >= n - 2 ? 0 : 1)) = 1;
-      stride *= n;
-    }
-    sums.col(8).setOnes();
+/// The points of all integrands' cells, which are affine, by matrix products.
+Matrix affine_images(const std::vector<const Integrand*>& integrands, const Matrix& at) {
+  const Index rows = count(integrands);
+  const Index n = at.rows();
+  Matrix points(rows * n, 3);
+  Matrix homogeneous(n, 4);
+  homogeneous << Vector::Ones(n), at;
+  Matrix terms(rows, 4);
+  for (int axis = 0; axis < 3; ++axis) {
+    for (Index r = 0; r < rows; ++r)
+      for (int j = 0; j < 4; ++j) terms(r, j) = integrands[r]->cell->map.term((1 << j) / 2)[axis];
+    if (rows == 1)
+      algebra::multiply(n, 4, 1, homogeneous.data(), n, {terms.data(), 1, 1}, &points(0, axis));
+    else
+      algebra::multiply(rows, 4, n, terms.data(), rows, {homogeneous.data(), n, 1}, &points(0, axis));
   }
-  std::size_t bytes() const { return bytes_of(sums); }
-};
+  return points;
+}
 
 }  // namespace
 
-Window Window::half(int axis, int which) const {
-  Window result = *this;
-  if (axis != time_axis)
-    result.region = half_of(region, axis, which);
-  else
-    (which == 0 ? result.times.high : result.times.low) = (times.low + times.high) / 2;
+Site site_of(const Integrand& integrand, const basis::Step& step) {
+  return {Domain(integrand.cell->map, integrand.entity), {step.start, step.end}};
+}
+
+Vector density_at(const Integrand& integrand, const Matrix& points) {
+  const mesh::Map& map = integrand.cell->shape->map();
+  if (!integrand.weighted || map.is_affine())
+    return Vector::Constant(points.rows(), density_on(integrand, {}).greatest);
+  Vector result(points.rows());
+  for (Index n = 0; n < points.rows(); ++n)
+    result[n] = integrand.entity == nullptr
+                    ? std::abs(map.density(points.row(n)))
+                    : map.area_vector(face_of(integrand), integrand.entity->placement(points.row(n))).norm();
   return result;
 }
 
-Domain domain_of(const Integrand& integrand) {
-  return {&integrand.cell->map,
-          integrand.face < 0 ? nullptr : &integrand.cell->reference().face(integrand.face)};
+Density density_on(const Integrand& integrand, const Window& window) {
+  if (!integrand.weighted) return {};
+  const mesh::Shape& shape = *integrand.cell->shape;
+  const int dim = integrand.cell->reference().dim();
+  if (integrand.entity == nullptr)
+    return shape.is_affine() ? Density{} : Density{shape.least_density(), shape.greatest_density(), dim - 1};
+  Density density{shape.least_area(face_of(integrand)), shape.greatest_area(face_of(integrand))};
+  if (shape.is_affine() || dim < 3) return density;
+  density.degree = 1;
+  add_warp(integrand, window, density);
+  return density;
 }
 
-SpaceRule::SpaceRule(const ReferenceCell& cell, int degree, const Window& window, int time_modes)
-    : basis::Rule(
-          basis::product_rule(cell, {window.points[0], window.points[1], window.points[2]}, window.region)) {
-  if (window.space_points() == 1) weights.setOnes();
+SpaceRule::SpaceRule(const ReferenceCell& cell, int degree, const Window& window, const PointCounts& counts,
+                     int time_modes) {
+  std::array<basis::Rule, 3> lines;
+  for (int axis = 0; axis < cell.dim(); ++axis)
+    lines[axis] = basis::gauss_part(counts[axis], window.sides[axis].low, window.width(axis),
+                                    cell.is_simplex() ? axis : 0);
+  static_cast<basis::Rule&>(*this) = basis::product_rule(cell, lines);
   if (cell.is_simplex())
     evaluate.then(degree == 0 ? Matrix::Ones(1, points.rows()) : basis::modes_at(cell, degree, points));
   for (int axis = 0; axis < cell.dim() && !cell.is_simplex(); ++axis)
-    evaluate.then(basis::legendre(
-        degree, window.region.low[axis] +
-                    window.region.size[axis] * basis::gauss_line(window.points[axis]).points.col(0).array()));
+    evaluate.then(basis::legendre(degree, lines[axis].points.col(0)));
   integrate = evaluate.keep(time_modes).transposed();
 }
 
-std::shared_ptr<const SpaceRule> space_rule(const ReferenceCell& cell, int degree, const Window& window,
-                                            int time_modes) {
-  static Cache<std::pair<std::array<int, 6>, std::array<double, 3>>, SpaceRule> cache(256);
-  const Point centre = window.region.low + window.region.size / 2;  // it tells a dyadic region's size too
-  return cache.get({{cell.key(), degree, time_modes, window.points[0], window.points[1], window.points[2]},
-                    {centre[0], centre[1], centre[2]}},
-                   [&] { return SpaceRule(cell, degree, window, time_modes); });
-}
-
-Matrix SpaceRule::weighted(const Matrix& values) const {
-  return values * weights.replicate(values.cols() / weights.size(), 1).asDiagonal();
+Matrix SpaceRule::project(const Matrix& values) const {
+  return integrate(values * weights.replicate(values.cols() / weights.size(), 1).eval().asDiagonal());
 }
 
 Vector SpaceRule::mean_squares(const Matrix& values) const {
   return values.cwiseAbs2().eval() * weights.replicate(values.cols() / weights.size(), 1).eval();
 }
 
+std::shared_ptr<const SpaceRule> space_rule(const ReferenceCell& cell, int degree, const Window& window,
+                                            const PointCounts& counts, int time_modes) {
+  static Cache<std::pair<std::array<int, 6>, std::array<double, 6>>, SpaceRule> cache(256);
+  const auto& [a, b, c, during] = window.sides;
+  return cache.get({{cell.key(), degree, time_modes, counts[0], counts[1], counts[2]},
+                    {a.low, a.high, b.low, b.high, c.low, c.high}},
+                   [&] { return SpaceRule(cell, degree, window, counts, time_modes); });
+}
+
+TimeRule::TimeRule(Interval during, int points)
+    : fractions(during.low + during.width() * basis::gauss_line(points).points.col(0).array()),
+      weights(during.width() * basis::gauss_line(points).weights) {}
+
+void TimeRule::append(const TimeRule& other) {
+  fractions.conservativeResize(fractions.size() + other.fractions.size());
+  weights.conservativeResize(fractions.size());
+  fractions.tail(other.fractions.size()) = other.fractions;
+  weights.tail(other.weights.size()) = other.weights;
+}
+
+std::vector<double> TimeRule::times(Interval slab) const {
+  std::vector<double> result;
+  for (const double fraction : fractions) result.push_back(slab.at(fraction));
+  return result;
+}
+
 Matrix values_of(const std::vector<const Integrand*>& integrands, const Matrix& at,
                  const std::vector<double>& times) {
   const Index rows = count(integrands);
-  const Index n = at.rows();
-  Matrix points(rows * n, 3);
-  const bool plain = std::all_of(integrands.begin(), integrands.end(),
-                                 [](const Integrand* i) { return i->face < 0 && i->cell->map.is_affine(); });
-  if (plain) {
-    Matrix homogeneous(n, 4);
-    homogeneous << Vector::Ones(n), at;
-    Matrix terms(rows, 4);
-    for (int axis = 0; axis < 3; ++axis) {
-      for (Index r = 0; r < rows; ++r)
-        for (int j = 0; j < 4; ++j) terms(r, j) = integrands[r]->cell->map.term((1 << j) / 2)[axis];
-      if (rows == 1)
-        algebra::multiply(n, 4, 1, homogeneous.data(), n, {terms.data(), 1, 1}, &points(0, axis));
-      else
-        algebra::multiply(rows, 4, n, terms.data(), rows, {homogeneous.data(), n, 1}, &points(0, axis));
-    }
-  } else {
-    for (Index r = 0; r < rows; ++r)
-      points(Eigen::seqN(r, n, rows), Eigen::all) = domain_of(*integrands[r]).of_rows(at);
-  }
+  const bool are_affine_cells = std::all_of(integrands.begin(), integrands.end(), [](const Integrand* i) {
+    return i->entity == nullptr && i->cell->map.is_affine();
+  });
+  Matrix points = are_affine_cells ? affine_images(integrands, at) : Matrix(rows * at.rows(), 3);
+  for (Index r = 0; r < rows && !are_affine_cells; ++r)
+    points(Eigen::seqN(r, at.rows(), rows), Eigen::all) =
+        Domain(integrands[r]->cell->map, integrands[r]->entity).of_rows(at);
   Matrix values = evaluate(*integrands[0]->formula, points, times);
   values.resize(rows, values.size() / rows);
-  for (Index r = 0; r < rows && !plain; ++r)
-    values.row(r).array() *= density(*integrands[r], at).replicate(count(times), 1).transpose().array();
+  for (Index r = 0; r < rows && !are_affine_cells; ++r)
+    if (integrands[r]->weighted)
+      values.row(r).array() *= density_at(*integrands[r], at).replicate(count(times), 1).transpose().array();
   return values;
-}
-
-std::vector<Roughness> roughness_of(const Matrix& values, const Window& window) {
-  static Cache<std::array<int, 4>, Analysis> cache(128);
-  const auto analysis = cache.get(window.points, [&] { return Analysis(window.points); });
-  Matrix squares = analysis->transform(values);
-  squares = squares.cwiseAbs2();
-  const Matrix sums =
-      (values.rows() < 4 ? Matrix(squares * analysis->sums) : algebra::times(squares, analysis->sums))
-          .cwiseSqrt();
-  std::vector<Roughness> result(values.rows());
-  for (Index r = 0; r < values.rows(); ++r) {
-    result[r].size = sums(r, 8);
-    for (Index axis = 0; axis < 4; ++axis) {
-      const double top = sums(r, 2 * axis);
-      result[r].top[axis] = top > 1e-14 * sums(r, 8) ? top : 0;  // below that lies round-off
-      result[r].decay[axis] = top < sums(r, 2 * axis + 1) ? std::max(top / sums(r, 2 * axis + 1), 0.01) : 1;
-    }
-  }
-  return result;
-}
-
-Samples sample(const std::vector<const Integrand*>& integrands, const Window& window, const SpaceRule& rule,
-               const basis::Step& step, int time_degree) {
-  std::vector<double> times;
-  for (const double s : basis::gauss_line(window.points[time_axis]).points.col(0))
-    times.push_back(step.time(window.times.low + s * window.times.width()));
-  return analyse(values_of(integrands, rule.points, times), window, rule, time_degree);
-}
-
-Samples analyse(Matrix values, const Window& window, const SpaceRule& rule, int time_degree) {
-  const int n = window.points[time_axis];
-  const basis::Rule& line = basis::gauss_line(n);
-  const Vector fractions = window.times.low + window.times.width() * line.points.col(0).array();
-  Samples result;
-  result.roughness = roughness_of(values, window);
-  const Index rows = values.rows();
-  const Index block = rows * rule.weights.size();
-  const bool spans_slab = window.times.width() == 1;
-  values.resize(block, n);
-  Matrix moments =
-      algebra::times_transposed(values, basis::legendre(spans_slab ? n - 1 : time_degree, fractions) *
-                                            (window.times.width() * line.weights).asDiagonal());
-  Matrix squares = spans_slab ? algebra::times(moments.rightCols(n - 1 - time_degree).cwiseAbs2(),
-                                               Vector::Ones(n - 1 - time_degree))
-                              : algebra::times(values.cwiseAbs2(), window.times.width() * line.weights);
-  squares.resize(rows, block / rows);
-  result.time_tail = squares * rule.weights;
-  result.time_moments = moments.leftCols(time_degree + 1);
-  result.time_moments.resize(rows, block / rows * (time_degree + 1));
-  return result;
 }
 
 }  // namespace equiflux::data

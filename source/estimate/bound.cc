@@ -26,7 +26,7 @@ double maximum(const Function& function) {
 }  // namespace
 
 double slab_bound(const Terms& terms, const basis::Step& step, double friedrichs) {
-  const double jump = std::sqrt(terms.lifted_jump);
+  const double jump = std::sqrt(terms.lifted_jump) + std::sqrt(terms.unlifted);
   const double on_value = std::sqrt(terms.time_tail) + std::sqrt(terms.face_tail_on_value);
   if (!std::isfinite(on_value + terms.face_tail_mixed + terms.face_tail_on_energy)) return HUGE_VAL;
   const double reach = basis::oscillation_constant(step.degree) * step.length();
@@ -37,7 +37,7 @@ double slab_bound(const Terms& terms, const basis::Step& step, double friedrichs
     return jump * std::cos(theta) + on_value * value + std::sqrt(terms.face_tail_mixed * value * sine) +
            std::sqrt(terms.face_tail_on_energy) * sine;
   });
-  return std::sqrt(terms.space + square(in_time)) + std::sqrt(terms.unlifted);
+  return std::sqrt(terms.space + square(in_time));
 }
 
 double Totals::switch_cost(const Terms& terms) const {
@@ -48,6 +48,7 @@ void Totals::add(const Terms& terms, const basis::Step& step) {
   slabs += switch_cost(terms) + square(slab_bound(terms, step, friedrichs));
   mean_integral += std::sqrt(step.length() * terms.mean);
   mean_squares += terms.mean;
+  layer_heat += terms.layer_heat;
 
   flux += terms.flux;
   jump += terms.jump;
@@ -60,8 +61,10 @@ void Totals::add(const Terms& terms, const basis::Step& step) {
 }
 
 double Totals::remainder() const {
-  return std::isfinite(friedrichs) ? std::min(mean_integral, friedrichs * std::sqrt(mean_squares))
-                                   : mean_integral;
+  const double of_means = std::isfinite(friedrichs)
+                              ? std::min(mean_integral, friedrichs * std::sqrt(mean_squares))
+                              : mean_integral;
+  return of_means + layer_heat + underflow;
 }
 
 double Totals::bound() const {

@@ -65,7 +65,7 @@ void add_boundary_terms(const scheme::Slab& slab, const flux::Flux& sigma, const
           outflows.middleRows(i * rows, rows) - scheme::prescribed_outflow(slab, model, faces[i], k + 1);
       const data::Tail& tail = slab.inflow.tails[faces[i]];
       const double area = cell.size_to(reference.dim() - 1);
-      residuals[m].on_gradient += cell.shape->face_poincare() * (residual.norm() + area * tail.space) /
+      residuals[m].on_gradient += cell.shape->face_poincare() * (residual.norm() + area * tail.in_space()) /
                                   std::sqrt(model.conductance(cell));
       residuals[m].on_mean += residual.col(0).norm() + area * tail.mean;
       add_time_tail(slab, model, cell, f, tail.time, terms[m]);

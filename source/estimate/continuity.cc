@@ -2,6 +2,7 @@
 
 #include "equiflux/basis/polynomials.h"
 #include "equiflux/support/cache.h"
+#include "equiflux/support/limits.h"
 #include "equiflux/support/parallel.h"
 
 #include <utility>
@@ -121,7 +122,8 @@ Jumps ContinuityCheck::operator()(const scheme::Slab& slab, const flux::Flux& si
   const auto largest = [](const algebra::Field& field) {
     return field.all().size() > 0 ? field.all().cwiseAbs().maxCoeff() : 0;
   };
-  std::vector<double> greatest{0, 0, largest(fields[0]), largest(fields[1])};
+  std::vector<double> greatest{0, 0, std::max(largest(fields[0]), limits::underflow),
+                               std::max(largest(fields[1]), limits::underflow)};
   for (const auto& [sides, share] : pairs_) {
     const auto& [a, b] = sides;
     greatest[0] =
@@ -130,7 +132,7 @@ Jumps ContinuityCheck::operator()(const scheme::Slab& slab, const flux::Flux& si
                                                  share * value(1, b.cell, b.first, *b.flux)));
   }
   parallel::max(greatest);
-  return {greatest[0] > 0 ? greatest[0] / greatest[2] : 0, greatest[1] > 0 ? greatest[1] / greatest[3] : 0};
+  return {greatest[0] / greatest[2], greatest[1] / greatest[3]};
 }
 
 }  // namespace equiflux::estimate

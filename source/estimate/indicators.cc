@@ -2,6 +2,7 @@
 
 #include "equiflux/basis/operators.h"
 #include "equiflux/basis/polynomials.h"
+#include "equiflux/estimate/leftover_terms.h"
 #include "equiflux/estimate/lifting_terms.h"
 #include "equiflux/flux/localization.h"
 #include "equiflux/support/cache.h"
@@ -164,9 +165,10 @@ class Interior {
         return shape.is_affine() ? std::sqrt(squared + square(weight * volume * tail.space))
                                  : std::sqrt(squared) + weight * volume * tail.space;
       };
-      const double rest = with_tail(sums.col(1).segment(i * rows_, rows_).sum(), 1);
-      const double dual = std::min(rest, with_tail(sums.col(2).segment(i * rows_, rows_).sum(), tail_weight) +
-                                             volume * (tail.hidden + tail.mean));
+      const double aliased = volume * tail.aliased;
+      const double rest = with_tail(sums.col(1).segment(i * rows_, rows_).sum(), 1) + aliased;
+      const double dual =
+          std::min(rest, with_tail(sums.col(2).segment(i * rows_, rows_).sum(), tail_weight) + aliased);
       residuals[m] = {shape.poincare() * dual / std::sqrt(model_.conductance(cell)),
                       std::sqrt(mean_square) + volume * tail.mean};
 
@@ -245,7 +247,9 @@ Indicators indicators(const scheme::Slab& slab, const flux::Flux& sigma, const d
   Indicators result{
       std::vector<Terms>(cover.grid().size()),
       {},
-      {interior.supplied, interior.stored, std::vector<double>(cover.grid().coarse().boundaries.size())}};
+      {interior.supplied, interior.stored, std::vector<double>(cover.grid().coarse().boundaries.size())},
+      0,
+      {}};
   add_convection(slab, model, terms);
   for (Terms& own : terms) own.lifted_jump = own.jump;
   add_boundary_terms(slab, sigma, model, terms, interior.residuals, result.heat);
@@ -261,7 +265,10 @@ Indicators indicators(const scheme::Slab& slab, const flux::Flux& sigma, const d
     result.cells[cover[m].current] += terms[m];
     known += terms[m].space + terms[m].lifted_jump;
   }
-  if (model.needs_lifting()) add_unlifted_terms(slab, model, result.cells, std::sqrt(parallel::sum(known)));
+  if (model.needs_lifting())
+    result.findings = add_leftover_terms(slab, model, result.cells, std::sqrt(parallel::sum(known)));
+  result.findings.add(slab.source.findings);
+  result.findings.add(slab.inflow.findings);
   sum_over_ranks(result);
 
   std::vector<double> greatest{interior.greatest_defect, interior.greatest_flux};
@@ -277,8 +284,9 @@ std::vector<double> initial_indicators(const scheme::Start& start, const data::M
     const int p = grid.degree(i);
     const Matrix gap = start.initial_value.coefficients[i] -
                        scheme::times_density({grid[i].shape.get()}, start.state.temperature[i], p, p + 2);
-    double norm = std::sqrt(model.capacity(grid[i]) / grid[i].shape->least_density() *
-                            (gap.squaredNorm() + square(start.initial_value.tails[i].space)));
+    const data::Tail& tail = start.initial_value.tails[i];
+    double norm = std::sqrt(model.capacity(grid[i]) / grid[i].shape->least_density()) *
+                  std::hypot(gap.norm() + tail.aliased, tail.space);
     if (start.state.lifting.columns(i) > 0)
       norm += std::sqrt(stored_squares(grid[i], model, start.state.lifting[i],
                                        p + scheme::lifting_degrees(grid.reference()))

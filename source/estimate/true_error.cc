@@ -84,8 +84,14 @@ void ErrorMeter::add_conduction(const scheme::Slab& slab, const data::Accuracy& 
       const mesh::Cell& cell = *cover[m].cell;
       const double price = std::sqrt(weight(cell));
       const int p = cover[m].degree;
-      integrands.push_back(
-          {&component, &cell, -1, cell.map.is_affine() ? p : p + 3, true, {price, price, price}, p, price});
+      integrands.push_back({&component,
+                            &cell,
+                            nullptr,
+                            cell.map.is_affine() ? p : p + 3,
+                            true,
+                            {price, price, price, price},
+                            p,
+                            price});
     }
   const data::Expansion exact = data::expand(integrands, step, accuracy);
 
@@ -116,33 +122,40 @@ void ErrorMeter::add_convection(const scheme::Slab& slab, const data::Accuracy& 
   const basis::ReferenceCell& reference = cover.reference();
   const basis::Step step{slab.step.start, slab.step.end, slab.step.degree + 1};
   std::vector<data::Integrand> integrands;
-  std::vector<int> members;
+  std::vector<mesh::CommonRefinement::Face> faces;
   for (const auto [m, f] : cover.boundary()) {
     const mesh::Cell& cell = *cover[m].cell;
     const double price =
         std::sqrt(step.length() * model_.condition(cell, f).transfer * cell.size_to(reference.dim() - 1));
     if (price == 0) continue;
-    integrands.push_back(
-        {&exact_, &cell, f, cover[m].degree + 2, false, {price, price, price}, cover[m].degree, price});
-    members.push_back(m);
+    integrands.push_back({&exact_,
+                          &cell,
+                          &reference.face(f),
+                          cover[m].degree + 2,
+                          false,
+                          {price, price, price, price},
+                          cover[m].degree,
+                          price});
+    faces.push_back({m, f});
   }
   const data::Expansion exact = data::expand(integrands, step, accuracy);
 
-  for (int n = 0; n < count(members); ++n) {
+  for (int n = 0; n < count(faces); ++n) {
     const data::Integrand& integrand = integrands[n];
     const basis::ReferenceCell face = reference.face_cell();
     const int p = integrand.hint_degree;
     const Matrix gap =
-        basis::with_degree(face, basis::trace(reference, p, integrand.face)(both_solutions(slab, members[n])),
+        basis::with_degree(face,
+                           basis::trace(reference, p, faces[n].face)(both_solutions(slab, faces[n].member)),
                            p, p + 2) -
         exact.coefficients[n].replicate(2, 1);
     const Vector weights =
         basis::gauss(face, p + 4)
-            .weights.cwiseProduct(integrand.cell->shape->face_density(integrand.face, p + 4));
+            .weights.cwiseProduct(integrand.cell->shape->face_density(faces[n].face, p + 4));
     const Vector inside = algebra::squared_norms(
         basis::evaluation(face, p + 2, p + 4)(gap) * weights.cwiseSqrt().asDiagonal(), step.modes());
     for (const int which : {0, 1})
-      squares[members[n]][which] +=
+      squares[faces[n].member][which] +=
           square(integrand.hint_price) *
           (inside[which] + weights.sum() * (square(exact.tails[n].time) + square(exact.tails[n].space)));
   }

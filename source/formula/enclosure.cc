@@ -1,204 +1,164 @@
 #include "equiflux/formula/enclosure.h"
 
-#include <algorithm>
 #include <cfloat>
 #include <cmath>
 
 namespace equiflux::formula {
 namespace {
 
-constexpr double infinity = HUGE_VAL;
-constexpr Interval everything{-infinity, infinity};
+/// How an operation itself behaves on the ranges of its operands, if its result is not constant.
+enum class Behaviour { analytic, continuous, jumps };
 
-bool has_zero(Interval a) {
-  return a.low <= 0 && a.high >= 0;
+Behaviour behaviour_of_power(Interval base, Interval exponent) {
+  const bool is_whole = exponent.width() == 0 && exponent.low == std::floor(exponent.low);
+  if (base.low > 0 || (is_whole && (exponent.low > 0 || !base.has_zero()))) return Behaviour::analytic;
+  return exponent.low > 0 ? Behaviour::continuous : Behaviour::jumps;
 }
 
-Interval magnitude(Interval a) {
-  return {has_zero(a) ? 0 : std::min(std::abs(a.low), std::abs(a.high)), std::max(-a.low, a.high)};
+Behaviour behaviour_of(Op op, Interval a, Interval b) {
+  switch (op) {
+    case Op::sqrt: return a.low > 0 ? Behaviour::analytic : Behaviour::continuous;
+    case Op::log: return a.low > 0 ? Behaviour::analytic : Behaviour::jumps;
+    case Op::divide: return b.has_zero() ? Behaviour::jumps : Behaviour::analytic;
+    case Op::power: return behaviour_of_power(a, b);
+    case Op::atan2: return angle_jumps(a, b) ? Behaviour::jumps : Behaviour::analytic;
+    case Op::abs: return a.low < 0 && a.high > 0 ? Behaviour::continuous : Behaviour::analytic;
+    case Op::min:
+    case Op::max: return Behaviour::continuous;
+    case Op::floor:
+    case Op::less:
+    case Op::less_equal:
+    case Op::equal: return Behaviour::jumps;
+    default: return Behaviour::analytic;
+  }
 }
 
-Interval hull(Interval a, Interval b) {
-  return {std::min(a.low, b.low), std::max(a.high, b.high)};
-}
-
-Interval between(double a, double b) {
-  return {std::min(a, b), std::max(a, b)};
-}
-
-/// The range of a function that is monotone in each operand.
-template <class Function>
-Interval at_corners(Interval a, Interval b, const Function& f) {
-  return hull(between(f(a.low, b.low), f(a.low, b.high)), between(f(a.high, b.low), f(a.high, b.high)));
-}
-
-Interval product(Interval a, Interval b) {
-  return at_corners(a, b, [](double x, double y) { return x == 0 || y == 0 ? 0 : x * y; });
-}
-
-Interval reciprocal(Interval a) {
-  if (a.low < 0 && a.high > 0) return everything;
-  return {a.high == 0 ? -infinity : 1 / a.high, a.low == 0 ? infinity : 1 / a.low};
-}
-
-/// The range of sin or cos, whose maxima lie at `peak` + 2πk.
-Interval wave(Op op, Interval a, double peak) {
-  if (!(a.width() < 2 * M_PI) || magnitude(a).high > 1e8) return {-1, 1};
-  const auto reaches = [&](double phase) {
-    return std::floor((a.high - phase) / (2 * M_PI)) >= std::ceil((a.low - phase) / (2 * M_PI));
+/// The degree along one axis, from those of the operands. A unary operation's operand repeats.
+std::uint8_t degree_of(Op op, Behaviour behaviour, int a, int b) {
+  const auto capped = [](int degree) {
+    return static_cast<std::uint8_t>(std::min<int>(degree, not_polynomial));
   };
-  const Interval ends = between(calculate(op, a.low, 0, 0), calculate(op, a.high, 0, 0));
-  return {reaches(peak + M_PI) ? -1 : ends.low, reaches(peak) ? 1 : ends.high};
-}
-
-Interval power_range(Interval a, Interval b) {
-  const auto pow = [](double x, double y) { return std::pow(x, y); };
-  if (a.low >= 0) return at_corners({std::abs(a.low), a.high}, b, pow);
-  const Interval size = at_corners(magnitude(a), b, pow);
-  if (b.width() > 0) return {-size.high, size.high};
-  if (b.low != std::floor(b.low)) return at_corners({0, std::max(a.high, 0.0)}, b, pow);
-  if (std::fmod(b.low, 2) == 0) return size;
-  return b.low < 0 && has_zero(a) ? everything : at_corners(a, b, pow);
-}
-
-bool crosses_cut(Interval y, Interval x) {
-  return has_zero(y) && x.low <= 0 && (y.low < 0 || has_zero(x));
-}
-
-Interval truth(bool surely, bool possibly) {
-  return {surely ? 1.0 : 0.0, possibly ? 1.0 : 0.0};
-}
-
-Interval range(Op op, Interval a, Interval b) {
-  const auto f = [op](double x, double y = 0) { return calculate(op, x, y, 0); };
+  if (a == 0 && b == 0) return 0;
   switch (op) {
-    case Op::square: return {f(magnitude(a).low), f(magnitude(a).high)};
-    case Op::abs: return magnitude(a);
-    case Op::sqrt:
-    case Op::log: return {f(std::max(a.low, 0.0)), f(std::max(a.high, 0.0))};
-    case Op::sin: return wave(op, a, M_PI / 2);
-    case Op::cos: return wave(op, a, 0);
-    case Op::add: return {a.low + b.low, a.high + b.high};
-    case Op::subtract: return {a.low - b.high, a.high - b.low};
-    case Op::multiply: return product(a, b);
-    case Op::divide: return product(a, reciprocal(b));
-    case Op::power: return power_range(a, b);
-    case Op::atan2: return crosses_cut(a, b) ? Interval{-M_PI, M_PI} : at_corners(a, b, f);
-    case Op::min:
-    case Op::max: return {f(a.low, b.low), f(a.high, b.high)};
-    case Op::less: return truth(a.high < b.low, a.low < b.high);
-    case Op::less_equal: return truth(a.high <= b.low, a.low <= b.high);
-    case Op::equal: return truth(a.low == b.high && a.high == b.low, a.low <= b.high && b.low <= a.high);
-    default: return between(f(a.low), f(a.high));
+    case Op::negate:
+    case Op::add:
+    case Op::subtract: return capped(std::max(a, b));
+    case Op::square:
+    case Op::multiply: return capped(a + b);
+    case Op::divide: return b == 0 ? capped(a) : not_polynomial;
+    case Op::abs: return behaviour == Behaviour::analytic ? capped(a) : not_polynomial;
+    default: return not_polynomial;
   }
 }
 
-bool is_stepwise(Op op) {
-  return op == Op::floor || op == Op::less || op == Op::less_equal || op == Op::equal;
-}
-
-/// Whether the operation itself can hide a feature between samples. `reach` is how many e-foldings or
-/// radians the samples follow.
-bool is_wild(Op op, Interval a, Interval b, Interval result, double reach) {
-  const auto nears_zero = [&](Interval x) { return !(magnitude(x).high <= 2 * reach * magnitude(x).low); };
+/// A bound on the jumps that an operation passes on from its operands.
+double inherited_jump(Op op, const Enclosure& a, const Enclosure& b) {
+  if (a.jump == 0 && b.jump == 0) return 0;
+  const auto times = [](double jump, double size) { return jump == 0 ? 0 : jump * size; };
   switch (op) {
-    // A peak that falls by the factor exp(−n²) over the box still shows at one of n points.
-    case Op::exp: return !(a.width() <= std::max(reach, reach * reach / 8)) && result.high > 0;
-    case Op::sin:
-    case Op::cos: return !(a.width() <= reach);
-    case Op::tanh:
-    case Op::erf:
-    case Op::erfc: return !(a.width() <= reach) && result.width() > 0;
-    case Op::atan: return !(a.width() <= reach * std::max(1.0, magnitude(a).low));
-    case Op::sqrt:
-    case Op::log: return nears_zero(a);
-    case Op::divide: return nears_zero(b);
-    case Op::power:
-      if (b.width() == 0 && b.low > 8) return !(b.low * a.width() <= 2 * reach * magnitude(a).high);
-      return nears_zero(a) || !(magnitude(result).high <= std::exp(reach) * magnitude(result).low);
-    case Op::atan2: return crosses_cut(a, b) || nears_zero(range(Op::max, magnitude(a), magnitude(b)));
-    case Op::abs: return a.low < 0 && a.high > 0;
-    case Op::min:
-    case Op::max: return a.low < b.high && b.low < a.high;
-    default: return is_stepwise(op) && result.width() > 0;
+    case Op::negate: return a.jump;
+    case Op::add:
+    case Op::subtract: return a.jump + b.jump;
+    case Op::multiply: return times(a.jump, b.greatest()) + times(b.jump, a.greatest());
+    default: return HUGE_VAL;
   }
 }
 
-/// Roots count too: what is divided by one has a pole, which the root would blur.
-bool has_pole(Op op, Interval a, Interval b) {
-  const auto touches_zero = [](Interval x) { return !(1e-8 * magnitude(x).high < magnitude(x).low); };
-  return op == Op::divide
-             ? touches_zero(b)
-             : (op == Op::log || op == Op::sqrt || (op == Op::power && b.low < 1)) && touches_zero(a);
-}
-
-/// Covers the rounding errors of one operation, the C library's included.
-Interval padded(Interval a) {
-  if (std::isnan(a.low) || std::isnan(a.high)) return everything;
-  constexpr double ulps = 4 * DBL_EPSILON;
-  return {a.low * (a.low > 0 ? 1 - ulps : 1 + ulps), a.high * (a.high > 0 ? 1 + ulps : 1 - ulps)};
-}
-
-void inherit(Enclosure& result, const Enclosure& operand) {
-  result.wild |= operand.wild;
-  result.jumps |= operand.jumps;
-  result.has_pole = result.has_pole || operand.has_pole;
+void inherit_troubles(Enclosure& result, const Enclosure& operand) {
+  result.obstacle = std::min(result.obstacle, operand.obstacle);
+  result.jumper = std::min(result.jumper, operand.jumper);
+  if (!std::isfinite(result.width())) result.pole = std::min(result.pole, operand.pole);
   result.switches_in_time = result.switches_in_time || operand.switches_in_time;
 }
 
-void mark_jump(Enclosure& result, unsigned variables) {
-  result.wild |= variables;
-  result.jumps |= variables;
-  result.switches_in_time = result.switches_in_time || variables == time_mask;
-}
-
-Enclosure selection(const Enclosure& condition, unsigned variables, const Enclosure& yes,
-                    const Enclosure& no) {
-  if (!has_zero(condition)) return yes;
-  if (condition.width() == 0) return no;
-  Enclosure result{hull(yes, no)};
-  if (result.width() == 0) return result;
-  for (const Enclosure* part : {&condition, &yes, &no}) inherit(result, *part);
-  if (condition.jumps == 0) mark_jump(result, variables);
-  return result;
+void mark_jump(Enclosure& result, int instruction, bool is_switch_in_time) {
+  result.obstacle = std::min(result.obstacle, instruction);
+  result.jumper = std::min(result.jumper, instruction);
+  result.jump = result.width();
+  result.switches_in_time = result.switches_in_time || is_switch_in_time;
 }
 
 }  // namespace
 
-Enclosure enclose(const Program& program, const Box& box, int points) {
-  static std::vector<Enclosure> values;
+Enclosures::Enclosures(const Program& program, const Box& box, const Motion& motion) : program_(&program) {
   const auto& code = program.instructions();
-  values.resize(code.size());
-  const double reach = 2.5 * points;
-  for (std::size_t i = 0; i < code.size(); ++i) {
-    const auto& [op, operands, value, variables] = code[i];
-    const Enclosure& a = values[operands[0]];
-    const Enclosure& b = values[operands[1]];
-    Enclosure result;
+  values_.reserve(code.size());
+  for (int i = 0; i < static_cast<int>(code.size()); ++i) {
+    const Op op = code[i].op;
     if (op == Op::constant) {
-      result = {{value, value}};
+      values_.push_back({{code[i].value, code[i].value}});
     } else if (op == Op::variable) {
-      result = {box[static_cast<int>(value)]};
-    } else if (op == Op::select) {
-      result = selection(a, code[operands[0]].variables, b, values[operands[2]]);
-    } else if (a.width() == 0 && b.width() == 0 && std::isfinite(calculate(op, a.low, b.low, 0))) {
-      result.low = result.high = calculate(op, a.low, b.low, 0);
+      const auto variable = static_cast<int>(code[i].value);
+      values_.push_back({box[variable], motion[variable]});
+    } else if (const std::optional<int> chosen = chosen_operand(i)) {
+      values_.push_back(values_[*chosen]);
     } else {
-      const Interval exact = range(op, a, b);
-      const bool rounds = !is_stepwise(op) && op != Op::min && op != Op::max;
-      result = {rounds ? padded(exact) : exact};
-      if (exact.width() != 0) {
-        inherit(result, a);
-        inherit(result, b);
-        result.has_pole = result.has_pole || has_pole(op, a, b);
-        if (is_wild(op, a, b, exact, reach))
-          result.wild |= op == Op::divide ? code[operands[1]].variables : variables;
-        if (is_stepwise(op) || (op == Op::atan2 && crosses_cut(a, b))) mark_jump(result, variables);
-      }
+      values_.push_back(op == Op::select ? undecided_selection(i) : operation(i));
     }
-    values[i] = result;
+    if (!std::isfinite(values_[i].width())) values_[i].pole = std::min(values_[i].pole, i);
   }
-  return values.back();
+}
+
+std::optional<int> Enclosures::chosen_operand(int instruction) const {
+  const auto& [op, operands, value, variables] = program_->instructions()[instruction];
+  if (op != Op::select && op != Op::min && op != Op::max) return std::nullopt;
+  const Enclosure& a = values_[operands[0]];
+  const Enclosure& b = values_[operands[1]];
+  if (op == Op::select) {
+    if (!a.has_zero()) return operands[1];
+    if (a.width() == 0) return operands[2];
+  } else {
+    if (a.high <= b.low) return operands[op == Op::min ? 0 : 1];
+    if (b.high <= a.low) return operands[op == Op::min ? 1 : 0];
+  }
+  return std::nullopt;
+}
+
+std::array<int, 2> Enclosures::deciding_operands(int instruction) const {
+  const auto& [op, operands, value, variables] = program_->instructions()[instruction];
+  if (op == Op::constant || op == Op::variable) return {instruction, instruction};
+  if (op == Op::divide && values_[operands[1]].has_zero()) return {operands[1], operands[1]};
+  if (op == Op::select || (op == Op::power && values_[operands[0]].low <= 0))
+    return {operands[0], operands[0]};
+  return {operands[0], operands[1]};
+}
+
+Enclosure Enclosures::undecided_selection(int instruction) const {
+  const auto& code = program_->instructions();
+  const std::array<int, 3>& operands = code[instruction].operands;
+  const Enclosure& condition = values_[operands[0]];
+  const Enclosure& yes = values_[operands[1]];
+  const Enclosure& no = values_[operands[2]];
+  Enclosure result{hull(yes, no)};
+  if (result.width() == 0) return result;
+  for (const int operand : operands) inherit_troubles(result, values_[operand]);
+  for (int axis = 0; axis < 4; ++axis)
+    result.degrees[axis] =
+        condition.degrees[axis] > 0 ? not_polynomial : std::max(yes.degrees[axis], no.degrees[axis]);
+  mark_jump(result, instruction, code[operands[0]].variables == time_mask);
+  return result;
+}
+
+Enclosure Enclosures::operation(int instruction) const {
+  const auto& [op, operands, value, variables] = program_->instructions()[instruction];
+  const Enclosure& a = values_[operands[0]];
+  const Enclosure& b = values_[operands[1]];
+  if (a.width() == 0 && b.width() == 0)
+    if (const double only = calculate(op, a.low, b.low, 0); std::isfinite(only)) return {{only, only}};
+
+  Enclosure result{rounded_range(op, a, b)};
+  if (result.width() == 0) return result;
+  inherit_troubles(result, a);
+  inherit_troubles(result, b);
+  result.jump = std::min(inherited_jump(op, a, b), result.width());
+  const Behaviour behaviour = behaviour_of(op, a, b);
+  for (int axis = 0; axis < 4; ++axis)
+    result.degrees[axis] = degree_of(op, behaviour, a.degrees[axis], b.degrees[axis]);
+  if (behaviour == Behaviour::continuous) result.obstacle = std::min(result.obstacle, instruction);
+  // A pole in time is no switch at which a step could end.
+  const bool is_pole = op == Op::divide || op == Op::log || op == Op::power;
+  if (behaviour == Behaviour::jumps) mark_jump(result, instruction, variables == time_mask && !is_pole);
+  return result;
 }
 
 std::optional<double> first_switch(const Program& program, Box box) {
@@ -208,10 +168,9 @@ std::optional<double> first_switch(const Program& program, Box box) {
     const Interval times = box[time_variable] = pending.back();
     pending.pop_back();
     if (!enclose(program, box).switches_in_time) continue;
-    const double middle = times.low + times.width() / 2;
-    if (times.width() <= 16 * DBL_EPSILON * times.high) return middle;
-    pending.push_back({middle, times.high});
-    pending.push_back({times.low, middle});
+    if (times.width() <= 16 * DBL_EPSILON * times.high) return times.middle();
+    pending.push_back({times.middle(), times.high});
+    pending.push_back({times.low, times.middle()});
   }
   return std::nullopt;
 }

@@ -109,7 +109,7 @@ double calculate(Op op, double a, double b, double c) {
     case Op::multiply: return a * b;
     case Op::divide: return a / b;
     case Op::power: return std::pow(a, b);
-    case Op::atan2: return std::atan2(a, b);
+    case Op::atan2: return std::atan2(a + 0.0, b);  // so that the sign of a zero decides nothing
     case Op::min: return unless_nan(std::min(a, b));
     case Op::max: return unless_nan(std::max(a, b));
     case Op::less: return unless_nan(a < b ? 1 : 0);

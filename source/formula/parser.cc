@@ -229,6 +229,15 @@ Expression parse(std::string_view text, const Definitions& definitions) {
   return Parser(text::plain(std::string(text)), definitions).whole();
 }
 
+bool reads_capital_t_as_time(std::string_view text, const Definitions& definitions) {
+  if (definitions.count("T") > 0) return false;
+  for (std::size_t at = text.find('T'); at != std::string_view::npos; at = text.find('T', at + 1))
+    if ((at == 0 || !is_name_letter(text[at - 1])) &&
+        (at + 1 == text.size() || !is_name_letter(text[at + 1])))
+      return true;
+  return false;
+}
+
 Definitions parse_definitions(std::string_view text) {
   check_length(text);
   Definitions definitions;

@@ -36,8 +36,8 @@ class Compiler {
 
 }  // namespace
 
-Program::Program(const Expression& expression, std::string label)
-    : expression_(expression), label_(std::move(label)) {
+Program::Program(const Expression& expression, std::string label, Origin origin)
+    : expression_(expression), label_(std::move(label)), origin_(origin) {
   Compiler(instructions_).emit(*expression.node());
   for (int i = 0; i < static_cast<int>(instructions_.size()); ++i) {
     const unsigned variables = instructions_[i].variables;

@@ -1,5 +1,6 @@
 #include "equiflux/mesh/coarse_mesh.h"
 
+#include "equiflux/mesh/bodies.h"
 #include "equiflux/mesh/import.h"
 #include "equiflux/mesh/preparation.h"
 #include "equiflux/support/limits.h"
@@ -109,6 +110,18 @@ void warn_of_cracks(CoarseMesh& mesh) {
     }
 }
 
+void warn_of_unjoined_contact(CoarseMesh& mesh) {
+  const std::optional<Point> x = find_unjoined_contact(mesh);
+  if (!x) return;
+  const int bodies = count_bodies(mesh);
+  mesh.warnings.push_back(
+      fmt::format("{} at ({:g}, {:g}, {:g}) without sharing nodes, so no heat crosses there. If it should, "
+                  "merge the parts before meshing (Gmsh: Coherence or BooleanFragments).",
+                  bodies > 1 ? fmt::format("The mesh has {} separate bodies. Cells touch", bodies)
+                             : "The body touches itself",
+                  (*x)[0], (*x)[1], (*x)[2]));
+}
+
 /// Takes each distinct cell once, and only the nodes that cells use, in their order. Returns their new
 /// numbers.
 std::vector<int> collect_cells(const RawMesh& raw, CoarseMesh& mesh) {
@@ -178,6 +191,7 @@ CoarseMesh make_coarse_mesh(const RawMesh& raw, problem::Cells cells) {
   check_cells(raw, mesh);
   label_boundaries(raw, numbers, mesh);
   warn_of_cracks(mesh);
+  warn_of_unjoined_contact(mesh);
   if (raw.curved)
     mesh.warnings.emplace_back(
         "Second-order cells run on their corners: the bound is for the straight-sided domain.");

@@ -78,6 +78,30 @@ std::string read_sealed(const files::Path& path) {
   return payload;
 }
 
+/// The keys that the first files of format 1 lack.
+json proof_of(const Record& record) {
+  return {{"layer_heat", record.totals.layer_heat},
+          {"temperature_scale", record.temperature_scale},
+          {"assumptions", record.assumptions},
+          {"warnings", record.warnings}};
+}
+
+void read_proof(const json& head, Record& record) {
+  if (!head.contains("proof")) {
+    record.assumptions["checkpoint"] = fmt::format(
+        "the integrals of the data up to t = {:g} are as accurate as estimated by the earlier release that "
+        "wrote the "
+        "checkpoint. Run without --resume to prove them",
+        record.time);
+    return;
+  }
+  const json& proof = head.at("proof");
+  proof.at("layer_heat").get_to(record.totals.layer_heat);
+  proof.at("temperature_scale").get_to(record.temperature_scale);
+  proof.at("assumptions").get_to(record.assumptions);
+  proof.at("warnings").get_to(record.warnings);
+}
+
 /// The generations of the parts in the folder, by their paths.
 std::map<files::Path, long> parts_in(const files::Path& folder) {
   static const std::regex pattern(R"(cells-(\d{1,15})-\d+\.bin(\.unfinished)?)");
@@ -142,6 +166,7 @@ void write_checkpoint(const files::Path& folder, const Fingerprint& fingerprint,
                     {"parts", checksums},
                     {"record", checkpoint.record},
                     {"tolerance", checkpoint.record.tolerance.value_or(-1)},
+                    {"proof", proof_of(checkpoint.record)},
                     {"course", checkpoint.course},
                     {"bookmark", checkpoint.bookmark}};
     std::string payload;
@@ -163,6 +188,7 @@ std::optional<Checkpoint> read_checkpoint(const files::Path& folder, const Finge
             "--resume to start again.",
             head_in(folder).string(), key);
     head.at("record").get_to(checkpoint.record);
+    read_proof(head, checkpoint.record);
     head.at("course").get_to(checkpoint.course);
     head.at("bookmark").get_to(checkpoint.bookmark);
     if (head.at("tolerance") >= 0) checkpoint.record.tolerance = head.at("tolerance").get<double>();

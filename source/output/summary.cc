@@ -37,6 +37,20 @@ void add_errors(Summary& summary) {
                     error, *summary.bound));
 }
 
+void warn_of_useless_bound(Summary& summary) {
+  const estimate::Totals& totals = summary.record.totals;
+  const double norm = std::sqrt(totals.energy);
+  // A uniform temperature has the norm 0, and a bound of round-off.
+  const bool is_round_off = summary.bound <= 1e-10 * summary.record.temperature_scale;
+  const bool is_as_asked = summary.tolerance && summary.bound <= summary.tolerance;
+  if (summary.bound > norm && !is_round_off && !is_as_asked)
+    summary.warnings.push_back(
+        fmt::format("The bound, {:.3g}, exceeds the solution's own norm, {:.3g}, so it does not show that "
+                    "the heat flow is "
+                    "right at all. Refine the mesh and the steps, or set Adaptivity/Relative tolerance.",
+                    summary.bound.value_or(0), norm));
+}
+
 }  // namespace
 
 Summary summarize(const Record& record, const std::set<std::string>& limits,
@@ -48,6 +62,10 @@ Summary summarize(const Record& record, const std::set<std::string>& limits,
   summary.warnings = mesh.warnings;
   for (const auto& [title, regions] : boundary_titles(mesh))
     for (const int r : regions) summary.heat_through[title] += record.heat.entered[r];
+  summary.warnings.insert(summary.warnings.end(), settings.warnings.begin(), settings.warnings.end());
+  summary.early_warnings = summary.warnings.size();
+  for (const auto& [label, text] : record.warnings) summary.warnings.push_back(text);
+  for (const auto& [label, text] : record.assumptions) summary.assumptions.push_back(text);
   if (record.stalls > 0)
     summary.warnings.push_back(fmt::format(
         "The iterative solver stalled on {} slabs. The bound includes its error; try Solver/Method = direct.",
@@ -64,6 +82,8 @@ Summary summarize(const Record& record, const std::set<std::string>& limits,
   if (settings.physics.exact && settings.output.measure_error) add_errors(summary);
   if (const auto wanted = settings.adaptivity.tolerance)
     summary.tolerance = *wanted * (settings.adaptivity.relative ? std::sqrt(record.totals.energy) : 1);
+
+  warn_of_useless_bound(summary);
 
   summary.status = Status::finished;
   if (!summary.bound) {
@@ -139,6 +159,7 @@ std::string to_json(const Summary& summary) {
   json["seconds"] = {{"total", total}, {"assemble", assemble}, {"solve", solve},  {"estimate", estimate},
                      {"adapt", adapt}, {"error", error},       {"output", output}};
   json["warnings"] = summary.warnings;
+  json["assumptions"] = summary.assumptions;
   json["by_rank"] = Json::array();
   for (const auto& [cells, unknowns, messages, bytes, memory] : summary.by_rank)
     json["by_rank"].push_back({{"cells", number(cells)},
@@ -155,12 +176,14 @@ std::string in_words(const Summary& summary) {
       fmt::format("Solved to t = {:g} in {} slabs, with at most {} unknowns in space, in {:.1f} s.\n",
                   record.time, record.slabs, record.max_dofs, record.seconds.total);
   if (!summary.bound) return words;
-  words += fmt::format("Guaranteed: the error in the energy norm is at most {}", upper(*summary.bound));
+  for (const std::string& assumption : summary.assumptions)
+    words += fmt::format("Assumed: {}.\n", assumption);
+  const char* claim = summary.assumptions.empty() ? "Guaranteed" : "If that holds";
+  words += fmt::format("{}: the error in the energy norm is at most {}", claim, upper(*summary.bound));
   if (const double norm = std::sqrt(record.totals.energy); norm > 0)
     words += fmt::format(" ({} of the solution's norm)", upper(*summary.bound / norm));
-  words += fmt::format(
-      ".\nGuaranteed: the root-mean-square temperature error at t = {:g} is at most {} degrees.\n",
-      record.time, upper(summary.rms_bound.value_or(HUGE_VAL)));
+  words += fmt::format(".\n{}: the root-mean-square temperature error at t = {:g} is at most {} degrees.\n",
+                       claim, record.time, upper(summary.rms_bound.value_or(HUGE_VAL)));
   if (summary.error && *summary.error > 0)
     words += fmt::format("The true error is {:.2e}; the bound is {:.2f} times that.\n", *summary.error,
                          *summary.bound / *summary.error);

@@ -76,17 +76,29 @@ void read_subdivisions(E e, S s) {
              limits::coarse_cells);
 }
 
+void warn_of_capital_t(E e, S s, const std::string& formulas) {
+  if (formula::reads_capital_t_as_time(formulas, s.definitions))
+    s.warnings.push_back(
+        fmt::format("{}: T is read as the time, not as the temperature u, on which no formula can depend. "
+                    "Write t if you mean the time.",
+                    e.label()));
+}
+
 void read_definitions(E e, S s) {
   try {
     s.definitions = formula::parse_definitions(e.text);
   } catch (const InputError& error) {
     e.refuse("{}", error.what());
   }
+  warn_of_capital_t(e, s, e.text);
 }
 
 template <ByName Physics::*member>
 void read_by_name(E e, S s) {
   s.physics.*member = {e, e.has_value() ? e.named_formulas(s.definitions) : std::vector<NamedFormula>()};
+  std::string all;
+  for (const NamedFormula& named : (s.physics.*member).items) all += named.text + ";";
+  warn_of_capital_t(e, s, all);
 }
 
 /// Sorted times within the run. One that misses the end by round-off is the end.
@@ -122,6 +134,7 @@ void read_time_points(E e, S s) {
 }
 
 formula::Program program(E e, S s, double automatic) {
+  warn_of_capital_t(e, s, e.text);
   return formula::Program(e.has_value() ? e.expression(s.definitions) : automatic, e.label());
 }
 

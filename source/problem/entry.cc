@@ -86,13 +86,14 @@ std::vector<NamedFormula> Entry::named_formulas(const formula::Definitions& name
   std::vector<NamedFormula> result;
   for (Entry part : parts(';')) {
     if (part.text.empty()) continue;
-    NamedFormula item{"all", std::nullopt};
+    NamedFormula item{"all", std::nullopt, ""};
     if (const std::size_t colon = end_of_name(part.text); colon != std::string::npos) {
       item.name = unquoted(text::trim(part.text.substr(0, colon)));
       part.text = text::trim(part.text.substr(colon + 1));
     } else if (!result.empty()) {
       refuse("\"{}\" has no name. Write name: formula; name: formula.", text::excerpt(part.text));
     }
+    item.text = part.text;
     if (text::lower(part.text) != "exact" || names.count(part.text) > 0) item.value = part.expression(names);
     for (const NamedFormula& earlier : result)
       if (earlier.name == item.name) refuse("\"{}\" is named twice. Keep one.", text::excerpt(item.name));

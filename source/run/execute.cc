@@ -27,7 +27,7 @@ int simulate(const problem::Parameters& parameters, bool resume, output::Termina
   }
   terminal.say(fmt::format("Results are in {}.\n{}", parameters.settings().output.directory.string(),
                            in_words(summary)));
-  for (std::size_t w = simulation.coarse_mesh().warnings.size(); w < summary.warnings.size(); ++w)
+  for (std::size_t w = summary.early_warnings; w < summary.warnings.size(); ++w)
     terminal.warn("Warning: " + summary.warnings[w]);
   if (summary.status == output::Status::no_bound)
     terminal.warn(fmt::format("No bound is claimed: {}.", summary.reason));

@@ -6,6 +6,8 @@
 #include "equiflux/support/limits.h"
 #include "equiflux/support/parallel.h"
 
+#include <utility>
+
 namespace equiflux::run {
 namespace {
 
@@ -61,7 +63,8 @@ Simulation::Simulation(const problem::Parameters& parameters, output::Terminal& 
       forest_(plant(settings_)),
       model_(settings_.physics, coarse_mesh()),
       results_(settings_.output, coarse_mesh(), model_, repeatable(parameters)) {
-  for (const std::string& warning : coarse_mesh().warnings) terminal.warn("Warning: " + warning);
+  for (const auto* warnings : {&coarse_mesh().warnings, &std::as_const(settings_).warnings})
+    for (const std::string& warning : *warnings) terminal.warn("Warning: " + warning);
 }
 
 // A relative tolerance needs the solution's norm first. A sweep with the norm N and the bound B shows that it

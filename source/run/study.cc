@@ -142,6 +142,8 @@ int run_study(const problem::Parameters& parameters, bool resume, output::Termin
       terminal.warn(fmt::format("Run {}: {}: {}", run + 1, name_of(summary.status), summary.reason));
     for (const std::string& warning : summary.warnings)
       terminal.warn(fmt::format("Run {}: {}", run + 1, warning));
+    for (const std::string& assumption : summary.assumptions)
+      terminal.warn(fmt::format("Run {}: assumed: {}.", run + 1, assumption));
   }
   if (is_open) terminal.say(fmt::format("The table is in {}.\n", (folder.path() / "study.csv").string()));
   codes.erase(0);

@@ -1,7 +1,7 @@
 #include "equiflux/run/sweep.h"
 
-#include "equiflux/data/jumps.h"
 #include "equiflux/mesh/prescription.h"
+#include "equiflux/support/limits.h"
 #include "equiflux/support/parallel.h"
 #include "equiflux/support/stopwatch.h"
 
@@ -19,9 +19,11 @@ Sweep::Sweep(const problem::Settings& settings, const data::Model& model, mesh::
                !tolerance && !settings.discretization.mesh_moves() && settings.discretization.steps >= 16},
               {record_.seconds.assemble, record_.seconds.solve, record_.seconds.estimate}),
       equilibrate_(model),
+      check_temperature_(model, *forest.coarse()),
       controller_(settings, model, forest, solver_, tolerance) {
   record_.tolerance = tolerance;
   record_.totals.friedrichs = model.friedrichs();
+  record_.totals.underflow = model.is_at_rest() ? 0 : limits::underflow;
   record_.heat.entered.resize(forest.coarse()->boundaries.size());
   if (measures_error && settings.physics.exact)
     measure_error_.emplace(*settings.physics.exact, model, forest.coarse()->dim());
@@ -29,6 +31,7 @@ Sweep::Sweep(const problem::Settings& settings, const data::Model& model, mesh::
 }
 
 void Sweep::resume(output::Checkpoint checkpoint) {
+  checkpoint.record.totals.underflow = record_.totals.underflow;
   record_ = std::move(checkpoint.record);
   controller_.course() = std::move(checkpoint.course);
   state_ = std::move(checkpoint.state);
@@ -71,9 +74,11 @@ void Sweep::attempt(const Observer& observer) {
   const flux::Flux sigma = timed(seconds.estimate, [&] { return equilibrate_(slab); });
   const estimate::Indicators indicators =
       timed(seconds.estimate, [&] { return estimate::indicators(slab, sigma, model_); });
-  if (const auto jump =
-          timed(seconds.estimate, [&] { return data::temperature_jump(model_, *forest_.coarse(), step); }))
-    withdraw_bound(*jump);
+  data::Findings findings = model_.findings();
+  findings.add(timed(seconds.estimate, [&] { return check_temperature_(step); }));
+  if (start != nullptr) findings.add(start->initial_value.findings);
+  findings.add(indicators.findings);
+  if (!findings.failure.empty()) withdraw_bound(findings.failure);
 
   const double assembly = seconds.assemble;
   const bool is_accepted = timed(seconds.adapt, [&] {
@@ -82,6 +87,8 @@ void Sweep::attempt(const Observer& observer) {
   seconds.adapt -= seconds.assemble - assembly;  // the controller asks for the next space's dimension
   if (!is_accepted) return;
 
+  record_.assumptions.merge(findings.assumptions);
+  record_.warnings.merge(findings.warnings);
   enter(slab, sigma, indicators);
   estimate::Errors errors;
   if (measure_error_) {
@@ -109,6 +116,7 @@ void Sweep::enter(const scheme::Slab& slab, const flux::Flux& sigma, const estim
   record_.max_iterations = std::max(record_.max_iterations, slab.iterations);
   record_.stalls += slab.stalled ? 1 : 0;
   record_.totals.add(indicators.total, slab.step);
+  record_.temperature_scale = std::hypot(record_.temperature_scale, std::sqrt(indicators.total.size));
   record_.equilibration = std::max(record_.equilibration, indicators.equilibration);
   record_.heat.supplied += indicators.heat.supplied;
   record_.heat.stored += indicators.heat.stored;

@@ -75,8 +75,8 @@ Dirichlet::Dirichlet(const Space& space, const data::Model& model)
   for (const Space::Block& block : rich_.blocks()) {
     const int g = rich_.skeleton()[block.entity].temperature;
     const mesh::Map map = rich_.map_of(block);
-    const Matrix points = data::Domain{&map, &map.reference().entities()[block.in_cell]}.of_rows(
-        stencil_of(rich_, block).points);
+    const Matrix points = data::Domain(map, &map.reference().entities()[block.in_cell])
+                              .of_rows(stencil_of(rich_, block).points);
     points_[g].middleRows(sizes[g], points.rows()) = points;
     sizes[g] += points.rows();
   }
@@ -189,7 +189,7 @@ Lifting Dirichlet::lifting(const Fit& fit, const Cover& cover, int degree, const
   Lifting result{
       {top + 1, cover.size(), [&](int m) { return std::max(missed.columns(m), before.columns(m)); }},
       {1, cover.size(), [&](int m) { return added ? cover.reference().modes(cover[m].degree + extra) : 0; }},
-      on_cells(fit.modes)};
+  };
   const Vector radau = basis::radau_polynomial(degree);
   for (int m = 0; m < cover.size(); ++m) {
     if (added)

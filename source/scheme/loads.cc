@@ -11,8 +11,8 @@ data::Tail prices(const mesh::Cell& cell, double measure, const data::Model& mod
   const double scale = measure * std::sqrt(step.length());
   const double on_value = scale / std::sqrt(model.capacity(cell));
   const double reach = std::sqrt(basis::oscillation_constant(step.degree) * step.length() / 2);
-  return {on_value * std::min(model.friedrichs(), reach),
-          scale * cell.shape->poincare() / std::sqrt(model.conductance(cell)),
+  const double on_gradient = scale * cell.shape->poincare() / std::sqrt(model.conductance(cell));
+  return {on_value * std::min(model.friedrichs(), reach), on_gradient, on_gradient,
           on_value * std::min(model.friedrichs(), std::sqrt(end_time))};
 }
 
@@ -28,7 +28,7 @@ void expand_data(Slab& slab, const data::Model& model, const Precision& precisio
     const int p = cover[m].degree;
     return data::Integrand{formula,
                            &cell,
-                           face,
+                           face < 0 ? nullptr : &cover.reference().face(face),
                            cover.flux_degree(m),
                            true,
                            price,
@@ -104,10 +104,10 @@ data::Expansion expand_initial_value(const mesh::Grid& grid, const data::Model& 
     const double price = std::sqrt(model.capacity(grid[i]));
     integrands.push_back({model.material(grid[i]).initial_value,
                           &grid[i],
-                          -1,
+                          nullptr,
                           grid.degree(i) + 2,
                           true,
-                          {0, price, price},
+                          {0, 3 * price, price, price},
                           grid.degree(i),
                           price});
   }

@@ -23,6 +23,9 @@ const Kronecker& derivative(const ReferenceCell& cell, int degree, int axis);
 /// Coefficients to those of the trace on a face.
 const Kronecker& trace(const ReferenceCell& cell, int degree, int face);
 
+/// The same for any entity, by its position among the cell's.
+const Kronecker& entity_trace(const ReferenceCell& cell, int degree, int entity);
+
 /// Coefficients of v to those of v ∘ part, for any placement of the cell inside itself.
 Matrix composition(const ReferenceCell& cell, int degree, const Placement& part);
 

@@ -10,20 +10,22 @@ struct Rule {
   Vector weights;
 };
 
-/// A box inside the unit cube. A simplex is the image of the cube under Duffy's collapsing map.
-struct Region {
-  Point low = Point::Zero();
-  Point size = Point::Ones();
-};
-
 /// Gauss's rule with n points on (0, 1).
 const Rule& gauss_line(int n);
 
-/// The point of the cell to which a point of the unit cube collapses.
+/// The point of the cell to which Duffy's map collapses a point of the unit cube. On a box it is that point.
 Point collapse(const ReferenceCell& cell, const Point& x);
 
-/// The product of Gauss rules with points[axis] points, the first axis running fastest.
-Rule product_rule(const ReferenceCell& cell, const std::array<int, 3>& points, const Region& region = {});
+/// The weight (m + 1)(1 − x)ᵐ that this map gives to axis m of a simplex.
+inline double collapsed_weight(int m, double x) {
+  return m == 0 ? 1 : m == 1 ? 2 * (1 - x) : 3 * square(1 - x);
+}
+
+/// Gauss's rule with n points for that weight on a part of (0, 1).
+Rule gauss_part(int n, double low, double width, int m);
+
+/// The collapsed product of a rule for each of the cell's axes, the first axis running fastest.
+Rule product_rule(const ReferenceCell& cell, const std::array<Rule, 3>& lines);
 
 /// A rule that is exact for the product of two polynomials of degree n − 1, and on boxes for degree 2n − 1.
 const Rule& gauss(const ReferenceCell& cell, int n);

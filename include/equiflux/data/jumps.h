@@ -9,12 +9,11 @@ namespace equiflux::data {
 double just_before(double t);
 double just_after(double t);
 
+/// A step without the round-off of its ends. At t = 0 there is none, and a negligible part is left out
+/// instead, so that a temperature like √t has a bounded derivative.
+basis::Step interior_of(const basis::Step& step);
+
 /// The first time strictly inside (start, end) at which a condition on t makes some data jump.
 std::optional<double> next_switch(const Model& model, const mesh::CoarseMesh& mesh, double start, double end);
-
-/// Why the boundary temperature has no lifting of finite energy during a step, if so: it jumps along the
-/// boundary, or inside the step. The text names the place and a remedy.
-std::optional<std::string> temperature_jump(const Model& model, const mesh::CoarseMesh& mesh,
-                                            const basis::Step& step);
 
 }  // namespace equiflux::data

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "equiflux/data/findings.h"
+#include "equiflux/data/layers.h"
 #include "equiflux/formula/program.h"
 #include "equiflux/mesh/cell.h"
 
@@ -56,10 +58,18 @@ class Model {
     return slopes_[4 * temperature + variable];
   }
 
+  /// The layers into which what polynomials leave of the temperatures is lifted; none if they are all 0.
+  const Layers& layers() const { return layers_; }
+
+  /// What could not be proved of the coefficients.
+  const Findings& findings() const { return findings_; }
+
   /// Whether a prescribed temperature is not simply 0.
   bool needs_lifting() const;
   /// Whether the boundary holds only zero temperatures and insulation, as the paper's η_X needs.
   bool is_homogeneous() const;
+  /// Whether all data are simply 0, and so the temperature.
+  bool is_at_rest() const;
 
   /// The sources and boundary data.
   std::vector<const formula::Program*> time_dependent_data() const;
@@ -76,6 +86,8 @@ class Model {
   std::vector<Condition> conditions_;
   std::vector<std::array<int, 6>> condition_of_;
   std::vector<const formula::Program*> temperatures_;
+  Layers layers_;
+  Findings findings_;
   double friedrichs_ = HUGE_VAL;
   double total_capacity_ = 0;
 };

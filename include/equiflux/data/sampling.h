@@ -1,64 +1,49 @@
 #pragma once
 
 #include "equiflux/algebra/kronecker.h"
-#include "equiflux/data/domain.h"
+#include "equiflux/basis/quadrature.h"
 #include "equiflux/data/expansion.h"
+#include "equiflux/data/survey.h"
 
-/// One product Gauss rule on a part of a cell and a slab. A row of values runs through space, then time.
+/// The values of integrands at Gauss points. A row of values or coefficients runs through space, then time.
 namespace equiflux::data {
 
-/// Axes 0, 1 and 2 are those of a basis::Region.
-constexpr int time_axis = 3;
+Site site_of(const Integrand& integrand, const basis::Step& step);
 
-struct Window {
-  basis::Region region;
-  formula::Interval times{0, 1};  ///< fractions of the slab
-  std::array<int, 4> points{1, 1, 1, 1};
+/// The integrand's density at points of its domain's reference cell, and what is known of it on a window.
+Vector density_at(const Integrand& integrand, const Matrix& points);
+Density density_on(const Integrand& integrand, const Window& window);
 
-  int space_points() const { return points[0] * points[1] * points[2]; }
-  double width(int axis) const { return axis == time_axis ? times.width() : region.size[axis]; }
-  Window half(int axis, int which) const;
-};
-
-Domain domain_of(const Integrand& integrand);
-
-/// A window's rule in space, and the values of the cell's modes at its points.
+/// The Gauss points of a window's own weight in space, and the values of the cell's modes there. With more
+/// points than the degree, it is exact for all products of modes and interpolants.
 struct SpaceRule : basis::Rule {
-  SpaceRule(const ReferenceCell& cell, int degree, const Window& window, int time_modes);
+  SpaceRule(const ReferenceCell& cell, int degree, const Window& window, const PointCounts& counts,
+            int time_modes);
   algebra::Kronecker evaluate, integrate;  ///< for all modes in time at once; `integrate` lacks the weights
 
   /// Each row's coefficients, from its values at the points.
-  Matrix project(const Matrix& values) const { return integrate(weighted(values)); }
+  Matrix project(const Matrix& values) const;
   /// Each row's sum of squares with the weights, over all modes in time.
   Vector mean_squares(const Matrix& values) const;
-  Matrix weighted(const Matrix& values) const;
   std::size_t bytes() const { return evaluate.bytes() + integrate.bytes() + 2 * bytes_of(points); }
 };
 
-/// The same from a cache, since the windows that cubature cuts recur from cell to cell.
+/// The same from a cache, since windows recur from cell to cell.
 std::shared_ptr<const SpaceRule> space_rule(const ReferenceCell& cell, int degree, const Window& window,
-                                            int time_modes);
+                                            const PointCounts& counts, int time_modes);
 
-/// What samples tell about a function on a window, as root mean squares there.
-struct Roughness {
-  std::array<double, 4> top{};    ///< of the two highest Legendre modes along each axis
-  std::array<double, 4> decay{};  ///< their ratio to the two before
-  double size = 0;
+/// Gauss points in time, as fractions of the slab.
+struct TimeRule {
+  Vector fractions, weights;
+
+  TimeRule() = default;
+  TimeRule(Interval during, int points);
+  void append(const TimeRule& other);
+  std::vector<double> times(Interval slab) const;
 };
 
-/// The samples of several integrands, one row each, which share a formula and a reference cell.
-struct Samples {
-  Matrix time_moments;  ///< against the slab's Legendre polynomials, at the points in space
-  Vector time_tail;     ///< the mean square beyond them, if the window spans the slab; else that of all
-  std::vector<Roughness> roughness;
-};
-Samples sample(const std::vector<const Integrand*>& integrands, const Window& window, const SpaceRule& rule,
-               const basis::Step& step, int time_degree);
-
-/// The steps of sample(). `at` holds points of the domains' reference cell.
+/// One row for each integrand, which share a formula and a reference cell. `at` holds points of that cell.
 Matrix values_of(const std::vector<const Integrand*>& integrands, const Matrix& at,
                  const std::vector<double>& times);
-std::vector<Roughness> roughness_of(const Matrix& values, const Window& window);
-Samples analyse(Matrix values, const Window& window, const SpaceRule& rule, int time_degree);
 
 }  // namespace equiflux::data

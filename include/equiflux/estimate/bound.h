@@ -13,11 +13,13 @@ struct Totals {
   double initial = 0;  ///< η_init²
   double slabs = 0;    ///< Σ b_n²
   double mean_integral = 0, mean_squares = 0;
+  double layer_heat = 0;  ///< Σ L
   double flux = 0, jump = 0, oscillation = 0, residual = 0;
   double eta_x_slabs = 0, eta_y_slabs = 0;
   double energy = 0;
   double lifting_at_end = 0;
   double friedrichs = 0;
+  double underflow = 0;  ///< limits::underflow, unless all data are 0
 
   void add(const Terms& terms, const basis::Step& step);
 

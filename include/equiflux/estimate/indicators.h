@@ -18,7 +18,8 @@ struct Terms {
   double time_tail = 0;    ///< O²
   double mean = 0;         ///< ‖r̄‖²
   double switched = 0;     ///< the lifting's jump at the slab's start; not integrated
-  double unlifted = 0;     ///< X²: what the lifting leaves of the boundary temperature
+  double unlifted = 0;  ///< X²: the energy of the layer that lifts what w leaves of the boundary temperature
+  double layer_heat = 0;  ///< L: how much that layer's temperature changes; not squared
 
   /// For the inflow's tail in time: N₁², N₂² and N₃².
   double face_tail_on_value = 0, face_tail_mixed = 0, face_tail_on_energy = 0;
@@ -34,8 +35,9 @@ struct Terms {
   double energy_trend = 0;  ///< likewise for the energy
   double lifting_space =
       0;  ///< the part of J² that comes from the lifting and that only a finer space reduces
-  double unlifted_space = 0;  ///< likewise for X²
-  double unsolved = 0;        ///< the part of ‖r̄‖² that the linear solver leaves
+  double unlifted_space = 0;    ///< likewise for X²
+  double layer_heat_space = 0;  ///< likewise for L
+  double unsolved = 0;          ///< the part of ‖r̄‖² that the linear solver leaves
 
   Terms& operator+=(const Terms& other);
 };
@@ -53,6 +55,7 @@ struct Indicators {
   Terms total;               ///< over all ranks
   Heat heat;
   double equilibration = 0;  ///< the largest relative defect of ∂ₜℐu + ∇·σ = f_hτ
+  data::Findings findings;   ///< about all of the slab's data
 };
 
 /// Collective. It takes σ as given: the bound holds for any σ in H(div).

@@ -8,10 +8,6 @@ namespace equiflux::estimate {
 void add_lifting_terms(const scheme::Slab& slab, const data::Model& model, std::vector<Terms>& terms,
                        std::vector<Residual>& residuals);
 
-/// Collective. Adds to the current cells what the lifting's polynomials leave of the boundary temperature.
-void add_unlifted_terms(const scheme::Slab& slab, const data::Model& model, std::vector<Terms>& cells,
-                        double allowance);
-
 /// ∫ c v² over a cell for each row v.
 Vector stored_squares(const mesh::Cell& cell, const data::Model& model, const Matrix& rows, int degree);
 

@@ -8,6 +8,7 @@
 namespace equiflux::formula {
 
 /// The primitive operations. All other functions of the formula language are composed from them.
+/// Those with one operand come before `add`.
 // clang-format off
 enum class Op : std::uint8_t {
   constant, variable,

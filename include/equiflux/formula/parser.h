@@ -17,4 +17,7 @@ Expression parse(std::string_view text, const Definitions& definitions = {});
 /// Reads `a = formula; b = formula`, where each formula may use the names before it.
 Definitions parse_definitions(std::string_view text);
 
+/// Whether a text that holds formulas has a capital T in the place of the time.
+bool reads_capital_t_as_time(std::string_view text, const Definitions& definitions);
+
 }  // namespace equiflux::formula

@@ -23,8 +23,11 @@ class Program {
     unsigned variables;
   };
 
+  /// A derived formula holds derivatives of another, so it may have poles that cancel only on paper.
+  enum class Origin { given, derived };
+
   /// `label` is the place and key that messages name.
-  explicit Program(const Expression& expression = 0, std::string label = {});
+  explicit Program(const Expression& expression = 0, std::string label = {}, Origin origin = Origin::given);
 
   /// Writes the value at point i and time j to values[i + j * points.count]. Parts that depend only on
   /// the point, or only on the time, are computed once for each. Throws an InputError for NaN or infinity.
@@ -40,6 +43,7 @@ class Program {
   const std::vector<Instruction>& instructions() const { return instructions_; }
   const Expression& expression() const { return expression_; }
   const std::string& label() const { return label_; }
+  Origin origin() const { return origin_; }
   bool is_zero() const { return expression_.constant() == 0.0; }
 
  private:
@@ -48,6 +52,7 @@ class Program {
 
   Expression expression_;
   std::string label_;
+  Origin origin_;
   std::vector<Instruction> instructions_;
   std::vector<int> registers_;  ///< for each instruction that depends on the point
   int register_count_ = 0;

@@ -31,10 +31,12 @@ struct Record {
   estimate::Totals totals;
   double error = 0, reconstruction_error = 0;  ///< squared
   double local_efficiency = 0;
+  double temperature_scale = 0;  ///< the energy norm that round-off in the temperature is a part of
   estimate::Jumps jumps;
   double equilibration = 0;
   estimate::Heat heat;
-  std::string no_bound;  ///< why there is none, if so
+  std::string no_bound;                                      ///< why there is none, if so
+  std::map<std::string, std::string> assumptions, warnings;  ///< as in data::Findings
   Seconds seconds;
 
   std::optional<double> bound() const {

@@ -29,7 +29,9 @@ struct Summary {
   long cells = 0;  ///< of the last slab
   std::map<std::string, double> heat_through;
   std::vector<std::string> warnings;
-  std::vector<RankLoad> by_rank;  ///< empty after an error
+  std::size_t early_warnings = 0;        ///< how many of them are about the input, and known before the run
+  std::vector<std::string> assumptions;  ///< what the bounds take on trust, beyond round-off and the mesh
+  std::vector<RankLoad> by_rank;         ///< empty after an error
 
   /// The program's exit code, unless a signal or an error ended the run.
   int exit_code() const { return status == Status::finished ? 0 : 3; }

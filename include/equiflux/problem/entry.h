@@ -12,6 +12,7 @@ namespace equiflux::problem {
 struct NamedFormula {
   std::string name;
   std::optional<formula::Expression> value;  ///< none stands for `exact`
+  std::string text;                          ///< the formula as it was typed
 };
 
 /// Whether a name is `all`, which stands for everything not named otherwise.

@@ -86,6 +86,7 @@ struct Settings {
   Solver solver;
   std::vector<Variation> study;
   Output output;
+  std::vector<std::string> warnings;  ///< about values that are valid, but perhaps not what was meant
 };
 
 }  // namespace equiflux::problem

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "equiflux/adapt/controller.h"
+#include "equiflux/data/temperature_check.h"
 #include "equiflux/estimate/true_error.h"
 #include "equiflux/output/checkpoint.h"
 
@@ -43,6 +44,7 @@ class Sweep {
   output::Record record_;
   scheme::Solver solver_;
   flux::Equilibrator equilibrate_;
+  data::TemperatureCheck check_temperature_;
   estimate::ContinuityCheck check_continuity_;
   std::optional<estimate::ErrorMeter> measure_error_;
   adapt::Controller controller_;

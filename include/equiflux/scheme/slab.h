@@ -17,9 +17,8 @@ constexpr int lifting_time_degrees = 4;
 /// The function w that gives ℐu + w the boundary temperature, as far as polynomials of some more degrees
 /// can. Its fields have no columns on the cells where they vanish, and are empty if all temperatures are 0.
 struct Lifting {
-  algebra::Field values;    ///< on the members
-  algebra::Field jump;      ///< that of ℐu + w on the members, if the temperature is switched at the start
-  algebra::Field boundary;  ///< on the current cells: a function whose trace stands for the temperature
+  algebra::Field values;  ///< on the members
+  algebra::Field jump;    ///< that of ℐu + w on the members, if the temperature is switched at the start
 };
 
 /// A solved slab as plain data. Fields are on the members of the cover, unless they say otherwise.

@@ -19,6 +19,9 @@ constexpr long unknowns = 2'000'000'000;
 constexpr std::size_t study_runs = 1'000;
 constexpr double shortest_step = 1e-13;  ///< relative to the time at which the step ends
 
+/// Errors this small may be lost, since the bound is made of squares. So it is never smaller.
+constexpr double underflow = 1e-130;
+
 /// The deepest refinement level in each dimension; p4est sets those of 2D and 3D.
 constexpr int level(int dim) {
   return dim == 1 ? 48 : dim == 2 ? 29 : 18;

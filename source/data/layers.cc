@@ -1,0 +1,169 @@
+#include "equiflux/data/layers.h"
+
+#include "equiflux/data/model.h"
+
+#include <Eigen/LU>
+
+namespace equiflux::data {
+namespace {
+
+using basis::Entity;
+using basis::ReferenceCell;
+
+/// A vertex, an edge at it, and so on up to the cell. Their centres span one simplex of the barycentric
+/// subdivision, and all those simplices are equally large.
+using Flag = std::vector<const Entity*>;
+
+std::vector<Flag> flags_of(const ReferenceCell& cell) {
+  std::vector<Flag> flags(1);
+  for (int dim = 0; dim <= cell.dim(); ++dim) {
+    std::vector<Flag> longer;
+    for (const Flag& flag : flags)
+      for (const Entity& entity : cell.entities())
+        if (entity.dim == dim && (flag.empty() || entity.contains(*flag.back())))
+          longer.emplace_back(flag).push_back(&entity);
+    flags = std::move(longer);
+  }
+  return flags;
+}
+
+/// Names an entity, the same from all cells that have it.
+std::vector<int> vertices_of(const mesh::Tree& tree, const Entity& entity) {
+  std::vector<int> vertices;
+  for (const int corner : entity.corners) vertices.push_back(tree.vertices[corner]);
+  std::sort(vertices.begin(), vertices.end());
+  return vertices;
+}
+
+double binomial(int n, int k) {
+  return k == 0 ? 1 : binomial(n - 1, k - 1) * n / k;
+}
+
+/// Bounds on lengths in one coarse cell, from vectors in its reference cell.
+class Lengths {
+ public:
+  explicit Lengths(const mesh::Tree& tree)
+      : map_(tree.map), shape_(mesh::shape_of(tree.map)), size_(mesh::size_of(tree.map)) {}
+
+  const mesh::Shape& shape() const { return *shape_; }
+  double size_to(int n) const { return std::pow(size_, n); }
+
+  /// Of the image of a vector. It is multilinear, so greatest at a corner.
+  double of_vector(const Point& vector) const {
+    double greatest = 0;
+    for (int c = 0; c < (map_.is_affine() ? 1 : map_.reference().corners()); ++c)
+      greatest = std::max(greatest, (map_.jacobian(map_.reference().corner(c)) * vector).norm());
+    return greatest;
+  }
+
+  /// Of the gradient with this reference gradient, times the root of the density. Off affine cells the metric
+  /// is adj F · adj Fᵀ / J, with ‖adj F‖ ≤ ‖F‖ᵈ⁻¹ and ‖F‖² ≤ (trace length)² · least density.
+  double of_gradient(const Point& gradient) const {
+    const int dim = map_.reference().dim();
+    if (map_.is_affine())
+      return std::sqrt(size_to(dim)) * (map_.jacobian(Point::Zero()).transpose().inverse() * gradient).norm();
+    const double stretch = square(shape_->trace_length()) * shape_->least_density();
+    return std::sqrt(size_to(dim - 2) * std::pow(stretch, dim - 1) / shape_->least_density()) *
+           gradient.norm();
+  }
+
+ private:
+  const mesh::Map& map_;
+  std::shared_ptr<const mesh::Shape> shape_;
+  double size_;
+};
+
+/// The two factors of |∇w| in the simplex of a flag whose entities up to `top` lie on the Dirichlet boundary.
+struct Slopes {
+  double across;  ///< |∇s|
+  double along;   ///< (1 − s) times the norm of the derivative of the ray's foot
+};
+
+// With the barycentric coordinates λ_i of the centres b_i, and sums over i ≤ top: s = 1 − Σ λ_i, the foot is
+// y = Σ λ_i b_i / (1 − s), and (1 − s) ∇y = Σ (b_i − y) ⊗ ∇λ_i. Its norm is convex in y.
+Slopes slopes_of(const ReferenceCell& cell, const Flag& flag, int top, const Lengths& lengths) {
+  const int dim = cell.dim();
+  std::vector<Point> centres;
+  for (const Entity* entity : flag) centres.push_back(entity->placement(cell.of_dim(entity->dim).centre()));
+  Tensor edges = Tensor::Identity();
+  for (int i = 0; i < dim; ++i) edges.col(i) = centres[i] - centres[dim];
+  const Tensor gradients = edges.inverse().transpose();
+
+  Slopes slopes{lengths.of_gradient(gradients.leftCols(top + 1).rowwise().sum()), 0};
+  for (int foot = 0; foot <= top; ++foot) {
+    double sum = 0;
+    for (int i = 0; i <= top; ++i)
+      sum += lengths.of_vector(centres[i] - centres[foot]) * lengths.of_gradient(gradients.col(i));
+    slopes.along = std::max(slopes.along, sum);
+  }
+  return slopes;
+}
+
+/// The mean of (1 − s/δ)₊² over a simplex of this dimension is at most this times δᵐ.
+double mean_square_factor(int dim, int m) {
+  return binomial(dim, m) * 2 / ((m + 1) * (m + 2));
+}
+
+/// Adds one coarse cell's simplices to the layers that they belong to. `layer_at` has its Dirichlet entities.
+void add_cell(const Model& model, std::uint32_t t, const mesh::Tree& tree, const std::vector<Flag>& flags,
+              const std::map<const Entity*, Layer*>& layer_at) {
+  const ReferenceCell& cell = tree.map.reference();
+  const int dim = cell.dim();
+  const Lengths lengths(tree);
+  const Material& material = model.material(t);
+
+  // Flags that agree from their last Dirichlet entity on have feet that tile that entity once.
+  std::map<Flag, Slopes> fans;
+  std::map<Flag, int> sizes;
+  for (const Flag& flag : flags) {
+    int top = -1;
+    while (layer_at.count(flag[top + 1]) > 0) ++top;
+    if (top < 0) continue;
+    const Flag fan(flag.begin() + top, flag.end());
+    const Slopes own = slopes_of(cell, flag, top, lengths);
+    fans[fan] = {std::max(fans[fan].across, own.across), std::max(fans[fan].along, own.along)};
+    ++sizes[fan];
+  }
+  for (const auto& [fan, slopes] : fans) {
+    Layer& layer = *layer_at.at(fan[0]);
+    const int m = layer.codimension;
+    const double share = static_cast<double>(sizes[fan]) / count(flags);
+    layer.across += share * binomial(dim, m) * material.conductivity * square(slopes.across);
+    layer.along += share * binomial(dim, m) * material.conductivity * square(slopes.along);
+    layer.capacity += share * mean_square_factor(dim, m) * material.capacity * lengths.size_to(dim) *
+                      lengths.shape().greatest_density();
+    for (int f = 0; f < cell.faces() && m > 1; ++f)
+      if (&cell.face(f) == fan[m - 1])
+        layer.convection += share * cell.faces() * mean_square_factor(dim - 1, m - 1) *
+                            model.condition(t, f).transfer * lengths.size_to(dim - 1) *
+                            lengths.shape().greatest_area(f);
+  }
+}
+
+}  // namespace
+
+Layers layers_of(const Model& model, const mesh::CoarseMesh& mesh) {
+  const ReferenceCell& cell = mesh.reference;
+  Layers layers;
+  std::map<std::vector<int>, Layer*> by_vertices;
+  for (std::uint32_t t = 0; t < mesh.trees.size(); ++t)
+    for (int f = 0; f < cell.faces(); ++f)
+      for (const Entity& entity : cell.entities())
+        if (model.condition(t, f).is_dirichlet() && cell.face(f).contains(entity))
+          if (Layer*& layer = by_vertices[vertices_of(mesh.trees[t], entity)]; layer == nullptr)
+            layer = &(layers[{t, entity.corner_set}] = {cell.dim() - entity.dim, f});
+
+  const std::vector<Flag> flags = flags_of(cell);
+  for (std::uint32_t t = 0; t < mesh.trees.size(); ++t) {
+    std::map<const Entity*, Layer*> layer_at;
+    for (const Entity& entity : cell.entities()) {
+      if (entity.dim > 0 && layer_at.empty()) break;  // the corners come first
+      if (const auto found = by_vertices.find(vertices_of(mesh.trees[t], entity)); found != by_vertices.end())
+        layer_at[&entity] = found->second;
+    }
+    if (!layer_at.empty()) add_cell(model, t, mesh.trees[t], flags, layer_at);
+  }
+  return layers;
+}
+
+}  // namespace equiflux::data

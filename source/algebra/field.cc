@@ -39,6 +39,7 @@ void mix_rows(const View& weights, Index columns, const double* in, double* out)
 
 }  // namespace
 
+// Like stack(), it waits for the memory unless it fetches the next member while it copies one.
 void Field::set(const std::vector<int>& members, const Matrix& stacked) {
   const Index stride = stacked.rows();
   const Index width = stacked.cols();
@@ -46,7 +47,12 @@ void Field::set(const std::vector<int>& members, const Matrix& stacked) {
     for (Index m = 0; m < count(members); ++m) {
       const double* from = stacked.data() + m * rows;
       double* to = values_.data() + starts_[members[m]] * rows;
-      for (Index j = 0; j < width; ++j, from += stride, to += rows) copy(rows, from, to);
+      const double* next =
+          values_.data() + starts_[members[std::min<Index>(m + 1, count(members) - 1)]] * rows;
+      for (Index j = 0; j < width; ++j, from += stride, to += rows) {
+        __builtin_prefetch(next + j * rows, 1);
+        copy(rows, from, to);
+      }
     }
   });
 }
@@ -57,6 +63,12 @@ Field Field::combined(const View& weights) const {
   return result;
 }
 
+Matrix Field::combined(const View& weights, int member) const {
+  Matrix result(weights.rows(), columns(member));
+  mix_rows(weights, columns(member), (*this)[member].data(), result.data());
+  return result;
+}
+
 Matrix Field::stack(const std::vector<int>& members, Index first, Index width) const {
   const Index height = Index{rows_} * count(members);
   Matrix result(height, width);
@@ -64,7 +76,12 @@ Matrix Field::stack(const std::vector<int>& members, Index first, Index width) c
     for (Index m = 0; m < count(members); ++m) {
       const double* from = values_.data() + (starts_[members[m]] + first) * rows;
       double* to = result.data() + m * rows;
-      for (Index j = 0; j < width; ++j, from += rows, to += height) copy(rows, from, to);
+      const double* next =
+          values_.data() + (starts_[members[std::min<Index>(m + 1, count(members) - 1)]] + first) * rows;
+      for (Index j = 0; j < width; ++j, from += rows, to += height) {
+        __builtin_prefetch(next + j * rows);
+        copy(rows, from, to);
+      }
     }
   });
   return result;

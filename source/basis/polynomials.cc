@@ -95,12 +95,18 @@ Matrix legendre(int degree, const Vector& points) {
 
 Matrix modes_at(const ReferenceCell& cell, int degree, const Matrix& points) {
   if (cell.is_simplex()) return dubiner(cell, degree, points);
-  Matrix values = Matrix::Ones(cell.modes(degree), points.rows());
-  const std::vector<Exponents>& modes = exponents(cell, degree);
-  for (int axis = 0; axis < cell.dim(); ++axis) {
-    const Matrix factors = legendre(degree, points.col(axis));
-    for (Index n = 0; n < points.rows(); ++n)
-      for (int m = 0; m < count(modes); ++m) values(m, n) *= factors(modes[m][axis], n);
+  std::array<Matrix, 3> factors;
+  for (int axis = 0; axis < cell.dim(); ++axis) factors[axis] = legendre(degree, points.col(axis));
+  Matrix values(cell.modes(degree), points.rows());
+  for (Index n = 0; n < points.rows(); ++n) {
+    // Each axis multiplies the products so far by its polynomials, of which the first is 1.
+    double* products = &values(0, n);
+    products[0] = 1;
+    for (Index axis = 0, known = 1; axis < cell.dim(); ++axis, known *= degree + 1)
+      for (Index j = 1; j <= degree; ++j) {
+        const double factor = factors[axis](j, n);
+        for (Index m = 0; m < known; ++m) products[j * known + m] = factor * products[m];
+      }
   }
   return values;
 }

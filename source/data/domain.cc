@@ -4,16 +4,37 @@
 
 namespace equiflux::data {
 
+namespace {
+
+/// How far a map may be from its corners, relative to the cell, after dropping a distortion that small.
+constexpr double dropped_distortion = 5e-11;
+
+}  // namespace
+
 Domain::Domain(const mesh::Map& map, const basis::Entity* entity) : map_(&map), entity_(entity) {
-  if (entity == nullptr || entity->dim == 0 || entity->dim == map.reference().dim()) return;
+  if (entity == nullptr || entity->dim == map.reference().dim()) return;
   const Point first = map(entity->placement.origin);
   Point spread = Point::Zero();
   for (int c = 1; c < reference().corners(); ++c)
     spread = spread.cwiseMax((map(entity->placement(reference().corner(c))) - first).cwiseAbs());
-  Point size = Point::Zero();
-  for (int set = 0; set < 1 << map.reference().dim(); ++set) size += map.term(set).cwiseAbs();
-  for (int i = 0; i < 3; ++i)
-    if (spread[i] <= 4 * DBL_EPSILON * size[i]) pinned_[i] = first[i];
+  const auto& [low, high] = map.coarse_box();
+  const Point error = round_off();
+  for (int i = 0; i < 3; ++i) {
+    if (spread[i] > std::min(error[i], 0.01 * spread.maxCoeff()) + dropped_distortion * spread.maxCoeff())
+      continue;
+    // A flat face lies on a side of the coarse cell's box, whose coordinate is the very number that the user
+    // gave.
+    const double side = first[i] - low[i] < high[i] - first[i] ? low[i] : high[i];
+    pinned_[i] = std::abs(first[i] - side) <=
+                         error[i] + dropped_distortion * (high - low).head(map.reference().dim()).minCoeff()
+                     ? side
+                     : first[i];
+  }
+}
+
+Point Domain::round_off() const {
+  const auto& [low, high] = map_->coarse_box();
+  return 8 * DBL_EPSILON * low.cwiseAbs().cwiseMax(high.cwiseAbs());
 }
 
 Point Domain::operator()(const Point& x) const {

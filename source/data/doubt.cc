@@ -31,18 +31,23 @@ double Demand::cost(const Tail& doubt) const {
          charge(price.mean, doubt.mean);
 }
 
+// A thin sliver of a source acts through its heat alone, but one of an initial value through its norm.
+Tail Demand::sliver_doubt(double mean, double range) const {
+  const double norm = is_initial_value && mean > 0 ? std::sqrt(mean * range) : mean;
+  return {norm, norm, norm, mean};
+}
+
 Tail interpolation_doubt(const Survey& survey, const Demand& demand, const PointCounts& counts,
                          bool spans_slab) {
   Tail doubt = uniform_doubt(survey.is_analytic() ? 0 : HUGE_VAL);
   for (int axis = 0; axis < 4 && survey.is_analytic(); ++axis) {
-    const Tail part = doubt_along(survey, demand, axis, counts[axis]);
-    doubt = {doubt.time + part.time, doubt.space + part.space, doubt.aliased + part.aliased,
-             doubt.mean + part.mean};
+    doubt = summed(doubt, doubt_along(survey, demand, axis, counts[axis]));
   }
   // Where the integrand has no tail in time, none can be missed.
   if (spans_slab && survey.has_degree(time_axis, demand.time_degree)) doubt.time = 0;
-  for (double* part : {&doubt.time, &doubt.space, &doubt.aliased, &doubt.mean})
-    *part = std::min(*part + survey.sliver(), survey.spread());
+  const Tail sliver = demand.sliver_doubt(survey.sliver(), survey.spread());
+  for (const auto part : {&Tail::time, &Tail::space, &Tail::aliased, &Tail::mean})
+    doubt.*part = std::min(doubt.*part + sliver.*part, survey.spread());
   return doubt;
 }
 
@@ -54,6 +59,10 @@ Tail share_of_doubt(const Tail& per_unit, double share_in_space, double share_in
       share_in_space * std::min(std::sqrt(share_in_time), (time_degree + 1) * share_in_time) * per_unit.mean};
 }
 
+Tail summed(const Tail& a, const Tail& b) {
+  return {a.time + b.time, a.space + b.space, a.aliased + b.aliased, a.mean + b.mean};
+}
+
 Tail joined(const Tail& a, const Tail& b) {
   const auto in_squares = [](double x, double y) { return std::sqrt(x * x + y * y); };
   return {in_squares(a.time, b.time), in_squares(a.space, b.space), in_squares(a.aliased, b.aliased),
@@ -61,24 +70,22 @@ Tail joined(const Tail& a, const Tail& b) {
 }
 
 PointChoice choose_points(Survey& survey, const Demand& demand, double target) {
-  PointChoice choice{demand.least, 0};
+  PointChoice choice{demand.least, {}};
   if (demand.cost(uniform_doubt(survey.spread())) <= target) return choice;
   int axes = 0;
   for (int axis = 0; axis < 4; ++axis) axes += survey.has_degree(axis, demand.least[axis] - 1) ? 0 : 1;
   const double enough = target / std::max(axes, 1);
 
-  std::array<double, 4> costs{};
   for (int axis = 0; axis < 4; ++axis) {
     int& n = choice.counts[axis];
     const auto cost = [&] { return demand.cost(doubt_along(survey, demand, axis, n)); };
     const double small_error = enough / demand.cost({1, 1, 0.1, 0.1});
     const int most = most_points(n);
     // More points favour larger ellipses, so the search goes on as they are added.
-    for (survey.explore(axis, n, small_error); (costs[axis] = cost()) > enough && n < most;)
+    for (survey.explore(axis, n, small_error); (choice.costs[axis] = cost()) > enough && n < most;)
       survey.explore(axis, ++n, small_error);
   }
-  choice.worst_axis = static_cast<int>(std::max_element(costs.begin(), costs.end()) - costs.begin());
-  if (costs[choice.worst_axis] > target) choice.counts = demand.least;
+  if (*std::max_element(choice.costs.begin(), choice.costs.end()) > target) choice.counts = demand.least;
   return choice;
 }
 

@@ -1,6 +1,6 @@
 #include "equiflux/algebra/batches.h"
 #include "equiflux/basis/polynomials.h"
-#include "equiflux/data/projection.h"
+#include "equiflux/data/refinement.h"
 #include "equiflux/data/screening.h"
 #include "equiflux/support/parallel.h"
 
@@ -24,6 +24,7 @@ Demand demand_of(const Integrand& integrand, const basis::Step& step, int spare)
   const formula::Expression& f = integrand.formula->expression();
   Demand demand;
   demand.price = integrand.price;
+  demand.is_initial_value = step.length() == 0 && integrand.weighted;
   if (f.depends_on(formula::time_mask) && step.length() > 0) {
     demand.time_degree = step.degree;
     demand.least[time_axis] = std::max(step.degree + 1, 2) + spare;
@@ -49,8 +50,13 @@ struct Progress {
 /// Samples all integrands to learn how accurate they need to be, then proves that accuracy.
 class Expander {
  public:
-  Expander(const std::vector<Integrand>& integrands, const basis::Step& step, const Accuracy& accuracy)
-      : integrands_(integrands), step_(step), accuracy_(accuracy), progress_(integrands.size()) {
+  Expander(const std::vector<Integrand>& integrands, const basis::Step& step, const Accuracy& accuracy,
+           Refiner& refiner)
+      : integrands_(integrands),
+        step_(step),
+        accuracy_(accuracy),
+        refiner_(refiner),
+        progress_(integrands.size()) {
     result_.coefficients = algebra::Field(step.modes(), count(integrands),
                                           [&](int i) { return reference(i).modes(integrands[i].degree); });
     for (int i = 0; i < count(integrands); ++i)
@@ -156,12 +162,11 @@ class Expander {
     const Effort effort{std::max(goal.threshold, least_threshold),
                         std::min(budget, static_cast<int>(affordable)),
                         accuracy_.relative ? 1 : rough_discount, accuracy_.for_bound};
-    const Site site = site_of(integrand, step_);
-    Subdivision subdivision = subdivide(integrand, site, demand, effort, brancher_);
     const Matrix guess = result_.coefficients[i]
                              .topLeftCorner(demand.time_degree + 1, reference(i).modes(demand.degree))
                              .transpose();
-    store(i, demand, project_pieces(integrand, site, demand, subdivision.pieces, guess), 0);
+    auto [projection, subdivision] = refiner_(integrand, step_, demand, effort, guess);
+    store(i, demand, projection, 0);
     progress.doubt = subdivision.doubt;
     progress.cost = subdivision.cost;
 
@@ -219,18 +224,24 @@ class Expander {
   const std::vector<Integrand>& integrands_;
   const basis::Step& step_;
   const Accuracy& accuracy_;
+  Refiner& refiner_;
   std::vector<int> active_;  ///< the integrands that are not simply 0
   std::vector<Progress> progress_;
   std::map<int, Findings> findings_;  ///< of each subdivided integrand's last search
-  formula::Brancher brancher_;
   Expansion result_;
 };
 
 }  // namespace
 
+Expansion expand(const std::vector<Integrand>& integrands, const basis::Step& step, const Accuracy& accuracy,
+                 Refiner& refiner) {
+  return Expander(integrands, step, accuracy, refiner).run();
+}
+
 Expansion expand(const std::vector<Integrand>& integrands, const basis::Step& step,
                  const Accuracy& accuracy) {
-  return Expander(integrands, step, accuracy).run();
+  Refiner refiner;
+  return expand(integrands, step, accuracy, refiner);
 }
 
 }  // namespace equiflux::data

@@ -163,6 +163,9 @@ Layers layers_of(const Model& model, const mesh::CoarseMesh& mesh) {
     }
     if (!layer_at.empty()) add_cell(model, t, mesh.trees[t], flags, layer_at);
   }
+  // Nothing lies behind a vertex or edge that only Dirichlet faces surround, as at the corner of a box.
+  for (auto entry = layers.begin(); entry != layers.end();)
+    entry = entry->second.capacity == 0 ? layers.erase(entry) : std::next(entry);
   return layers;
 }
 

@@ -145,10 +145,13 @@ class Model::Binder {
   /// False if a coefficient is seen to vary on an entity. Notes what is left open.
   bool is_constant(const Program& program, double value, const mesh::Tree& tree,
                    const basis::Entity& entity) {
-    // Meshers place nodes on an interface to the first of these parts of a cell, and files in single
-    // precision to the second.
-    constexpr double exact_rim = 1e-10;
+    // Nodes miss an interface by the first of these parts of a cell through round-off, by the second in
+    // meshers' output, and by the third in single precision. A film that thin matters if its contrast is
+    // great.
+    constexpr double exact_rim = 1e-14;
+    constexpr double meshers_rim = 1e-10;
     constexpr double loose_rim = 1e-6;
+    constexpr double harmless_contrast = 1e4;
     constexpr double round_off = 1e-12;
     const Program& deviation =
         *compiled({{&program}, {value}}, program.label(), [&] { return program.expression() - value; });
@@ -159,7 +162,9 @@ class Model::Binder {
       return Prover({Domain(tree.map, &inner), {}}, round_off * std::abs(value), brancher_)
           .vanishes(deviation);
     };
-    const Verdict exactly = within(exact_rim);
+    const Interval range = enclose(program, Site{Domain(tree.map, &entity), {}}.extent({}).box);
+    const bool is_mild = range.low >= value / harmless_contrast && range.high <= value * harmless_contrast;
+    const Verdict exactly = within(is_mild ? meshers_rim : exact_rim);
     if (exactly.answer == Answer::yes) return true;
     const Verdict loosely = within(loose_rim);
     Findings& findings = model_.findings_;
@@ -249,7 +254,7 @@ Model::Model(const problem::Physics& physics, const mesh::CoarseMesh& mesh) {
   }
   for (const Program* g : temperatures_)
     for (int variable = 0; variable < 4; ++variable)
-      slopes_.emplace_back(derivative(g->expression(), variable), "the derivative of " + g->label(),
+      slopes_.emplace_back(weak_derivative(g->expression(), variable), "the derivative of " + g->label(),
                            Program::Origin::derived);
   if (needs_lifting()) layers_ = layers_of(*this, mesh);
   if (std::all_of(conditions_.begin() + 1, conditions_.end(),

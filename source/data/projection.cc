@@ -101,6 +101,17 @@ class Projector {
   void add_clipped(const Window& window, const Plane& level, const std::array<Matrix, 2>& sides,
                    const TimeRule& at, const PointCounts& counts, bool covers_slab) {
     const basis::Rule rule = clipped_in_space(site_, window, level, at.fractions[0], counts);
+    // The values of all modes at all points could fill the memory.
+    const Index block = std::max<Index>(30'000 / guess_.rows(), 16);
+    for (Index first = 0; first < rule.weights.size(); first += block) {
+      const Index size = std::min(block, rule.weights.size() - first);
+      add_points({rule.points.middleRows(first, size), rule.weights.segment(first, size)}, level, sides, at,
+                 covers_slab);
+    }
+  }
+
+  void add_points(const basis::Rule& rule, const Plane& level, const std::array<Matrix, 2>& sides,
+                  const TimeRule& at, bool covers_slab) {
     Matrix offsets(rule.weights.size(), 4);
     offsets << Vector::Ones(offsets.rows()), rule.points.rowwise() - level.centre.transpose();
     Matrix values = times_transposed(offsets, sides[0]);
@@ -110,7 +121,7 @@ class Projector {
 
     const Matrix modes = basis::modes_at(cell_, demand_.degree, rule.points);
     const Matrix moments =
-        absorb(values, algebra::transposed_times(modes, guess_), rule.weights, at, covers_slab);
+        absorb(values, modes.transpose().lazyProduct(guess_), rule.weights, at, covers_slab);
     correction_ += times(modes, rule.weights.asDiagonal() * moments);
   }
 

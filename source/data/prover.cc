@@ -11,8 +11,9 @@ namespace {
 constexpr int most_points = 24;
 constexpr double lebesgue = 3.1;
 
-/// A jump of up to this many tolerances at a singular point is what windows of round-off width leave of a
-/// root that tends to 0 there.
+/// Windows of round-off width leave a range even to a root that tends to 0 at a singular point. Up to the
+/// first number of tolerances that range is round-off, and up to the second it is probably no jump.
+constexpr double surely_continuous = 1e3;
 constexpr double likely_continuous = 1e7;
 
 double chebyshev_fraction(int i, int points) {
@@ -106,11 +107,21 @@ bool Prover::interpolant_vanishes(Survey& survey, const Window& window) const {
   return true;
 }
 
+Verdict Prover::is_bounded(const formula::Program& program, const Window& window) {
+  const formula::Enclosures values = closed_values(program, false, window);
+  if (std::isfinite(values.result().width())) return {};
+  const std::optional<int> axis = deciding_axis(site_, window, values, values.result().pole);
+  if (--budget_ <= 0 || !axis) return {Answer::unknown, site_.place(window)};
+  for (const Window& part : window.split(*axis))
+    if (Verdict verdict = is_bounded(program, part); verdict.answer != Answer::yes) return verdict;
+  return {};
+}
+
 formula::Enclosures Prover::closed_values(const formula::Program& program, bool beyond,
                                           const Window& window) const {
   Extent extent = site_.extent(window);
   for (int i = 0; i < 3 && beyond; ++i) {
-    const double margin = 8 * DBL_EPSILON * extent.box[i].greatest() + DBL_MIN;
+    const double margin = site_.domain.round_off()[i] + DBL_MIN;
     extent.box[i] = {extent.box[i].low - margin, extent.box[i].high + margin};
   }
   return {program, extent.box, extent.motion()};
@@ -132,9 +143,13 @@ Verdict Prover::is_continuous(const formula::Program& program, bool beyond, cons
     axis = roughest_axis(survey, window, extent);
     if (!axis) return {Answer::unknown, site_.place(window)};
   }
+  if (!axis && suspect->gap == nullptr && values.result().jump <= surely_continuous * tolerance_) return {};
   if (!axis && suspect->gap == nullptr)
     return {values.result().jump <= likely_continuous * tolerance_ ? Answer::likely : Answer::unknown,
             site_.place(window)};
+  // Two switches in one place may cancel.
+  if (!axis && closed_values(*suspect->gap, beyond, window).result().has_zero())
+    return {Answer::unknown, site_.place(window)};
   if (!axis) return {Answer::no, site_.place(window), changes_only_in_time(values, jumper)};
 
   Verdict verdict;

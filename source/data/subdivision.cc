@@ -1,5 +1,6 @@
 #include "equiflux/data/subdivision.h"
 
+#include "equiflux/data/overlay.h"
 #include "equiflux/data/poles.h"
 
 #include <fmt/format.h>
@@ -32,6 +33,22 @@ struct Leaf {
 
 bool is_less_urgent(const Leaf& a, const Leaf& b) {
   return std::pair(!a.is_final, a.cost) < std::pair(!b.is_final, b.cost);
+}
+
+/// The dearest axis of an analytic window. A singularity next to the window's bounding box can make several
+/// infinitely dear, though only the longest is at fault. Space and time then take turns.
+int axis_to_halve(const std::array<double, 4>& costs, const Window& window, const Extent& extent) {
+  const auto urgency = [&](int axis) {
+    const auto& [x, y, z, t] = extent.reach[axis];
+    return std::pair(costs[axis], x + y + z);
+  };
+  int in_space = 0;
+  for (const int axis : {1, 2})
+    if (urgency(axis) > urgency(in_space)) in_space = axis;
+  return std::pair(costs[time_axis], window.width(time_axis)) >
+                 std::pair(costs[in_space], window.width(in_space))
+             ? time_axis
+             : in_space;
 }
 
 class Subdivider {
@@ -101,12 +118,13 @@ class Subdivider {
     if (leaf.state == State::analytic) {
       const PointChoice choice = choose_points(survey, demand_, std::max(target_on(window), round_off));
       leaf.piece.counts = choice.counts;
-      leaf.axis = choice.worst_axis;
+      leaf.axis = axis_to_halve(choice.costs, window, extent);
     }
     const Tail per_unit = interpolation_doubt(survey, demand_, leaf.piece.counts, window.spans_slab());
     set_doubt(leaf, per_unit);
-    if (leaf.state == State::analytic && survey.sliver() > per_unit.mean / 2 &&
-        demand_.cost(uniform_doubt(survey.sliver())) > target_on(window))
+    const double sliver_cost = demand_.cost(demand_.sliver_doubt(survey.sliver(), survey.spread()));
+    if (leaf.state == State::analytic &&
+        sliver_cost > std::max(demand_.cost(per_unit) / 2, target_on(window)))
       leaf.axis =
           deciding_axis(site_, window, {*formula, extent.box, extent.motion()}, survey.whole().obstacle);
     // Round-off is no reason to stop while halving still shrinks the enclosure that it is judged by.
@@ -173,7 +191,8 @@ class Subdivider {
     if (!level) return false;
     if (const std::optional<bool> is_above = level->side()) {
       const double spread = values.result().width() * density_on(integrand_, window).greatest;
-      strays_ = joined(strays_, share_of(uniform_doubt(level->stray_share() * spread), window));
+      strays_ =
+          summed(strays_, share_of(demand_.sliver_doubt(level->stray_share() * spread, spread), window));
       add(leaf_on(window, *is_above ? &branches->above : &branches->below, leaf.size));
       return true;
     }
@@ -199,7 +218,7 @@ class Subdivider {
 
   /// The doubt about the analytic leaves, and about the others.
   std::array<Tail, 2> total_doubt() const {
-    std::array<Tail, 2> sums{strays_, {}};
+    std::array<Tail, 2> sums{};
     for (const Leaf& leaf : leaves_) {
       Tail& sum = sums[leaf.state == State::analytic ? 0 : 1];
       sum = joined(sum, leaf.state == State::unbounded ? uniform_doubt(HUGE_VAL) : leaf.doubt);
@@ -216,6 +235,7 @@ class Subdivider {
     const auto [smooth, rough] = total_doubt();
     result_.doubt = joined(smooth, rough);
     result_.doubt.aliased = smooth.aliased + rough.aliased;
+    result_.doubt = summed(result_.doubt, strays_);
     result_.cost = total_cost();
     const Leaf& worst = *std::max_element(leaves_.begin(), leaves_.end(),
                                           [](const Leaf& a, const Leaf& b) { return a.cost < b.cost; });
@@ -239,6 +259,10 @@ class Subdivider {
             label, site_.place(leaf.piece.window));
       result_.pieces.push_back(std::move(leaf.piece));
     }
+    const auto is_divisible = [](const Leaf& leaf) {
+      return leaf.state == State::analytic || leaf.state == State::rough;
+    };
+    if (std::all_of(leaves_.begin(), leaves_.end(), is_divisible)) result_.pieces = overlaid(result_.pieces);
     return std::move(result_);
   }
 

@@ -1,13 +1,10 @@
 #include "equiflux/data/temperature_check.h"
 
-#include "equiflux/basis/quadrature.h"
 #include "equiflux/data/jumps.h"
+#include "equiflux/data/round_off.h"
 
 namespace equiflux::data {
 namespace {
-
-/// A jump below this part of the temperatures near the boundary is round-off.
-constexpr double round_off = 1e-11;
 
 std::string failure_for(const Verdict& verdict, const std::string& label) {
   if (verdict.answer == Answer::unknown)
@@ -29,10 +26,11 @@ std::string failure_for(const Verdict& verdict, const std::string& label) {
 
 /// The ends of a vertex or edge as its cell's map gives them, in an order that is the same for all cells.
 std::array<Point, 2> ends_of(const mesh::Tree& tree, const basis::Entity& entity) {
-  std::array<int, 2> corners{entity.corners.front(), entity.corners.back()};
-  if (tree.vertices[corners[0]] > tree.vertices[corners[1]]) std::swap(corners[0], corners[1]);
-  return {tree.map(tree.map.reference().corner(corners[0])),
-          tree.map(tree.map.reference().corner(corners[1]))};
+  const Domain domain(tree.map, &entity);
+  std::array ends{domain(Point::Zero()), domain(Point(entity.dim, 0, 0))};
+  if (tree.vertices[entity.corners.front()] > tree.vertices[entity.corners.back()])
+    std::swap(ends[0], ends[1]);
+  return ends;
 }
 
 }  // namespace
@@ -60,9 +58,10 @@ TemperatureCheck::TemperatureCheck(const Model& model, const mesh::CoarseMesh& m
 
 void TemperatureCheck::add_rim(const Face& first, const Face& second) {
   // Two cells may round a common point differently, and a switch may lie between the two results.
-  if (ends_of(*first.tree, *first.entity) != ends_of(*second.tree, *second.entity) &&
-      may_jump(*second.temperature))
-    claims_.push_back({Claim::Kind::continuous_beyond, second.tree, second.entity, second.temperature});
+  if (ends_of(*first.tree, *first.entity) != ends_of(*second.tree, *second.entity))
+    for (const Face& view : {first, second})
+      if (may_jump(*view.temperature))
+        claims_.push_back({Claim::Kind::continuous_beyond, view.tree, view.entity, view.temperature});
   if (are_equal(*first.temperature, *second.temperature)) return;
   const formula::Program& difference =
       differences_
@@ -80,32 +79,20 @@ bool TemperatureCheck::may_jump(const formula::Program& temperature) {
   return entry->second;
 }
 
-// Samples can only make the scale too small, and the check too strict. Those inside the cells count too: a
-// formula that vanishes on the boundary has only round-off there.
-double TemperatureCheck::scale(const basis::Step& step) const {
-  const ReferenceCell& cell = mesh_.reference;
-  const int points = faces_.size() < 100 ? 6 : 1;
+// Few samples can only make the tolerance too small, and the check too strict.
+double TemperatureCheck::tolerance(const basis::Step& step, int windows) const {
   double greatest = 0;
   for (const Face& face : faces_)
-    for (const Matrix& at :
-         {face.tree->map.of_rows(basis::gauss(cell, std::min(points, 2)).points),
-          Domain(face.tree->map, face.entity).of_rows(basis::gauss(cell.face_cell(), points).points)})
-      for (Index n = 0; n < at.rows(); ++n)
-        for (const double fraction : {0.1, 0.4, 0.7, 1.0})
-          if (const double value =
-                  std::abs(face.temperature->unchecked(event(at.row(n), step.time(fraction))));
-              std::isfinite(value))
-            greatest = std::max(greatest, value);
+    greatest = std::max(greatest,
+                        round_off_of(*face.temperature,
+                                     {Domain(face.tree->map, face.entity), {step.start, step.end}}, windows));
   return greatest;
 }
 
-Findings TemperatureCheck::operator()(const basis::Step& step) {
+Findings TemperatureCheck::prove_claims(const basis::Step& step, double tolerance) {
   Findings findings;
-  if (claims_.empty()) return findings;
-  const basis::Step interior = interior_of(step);
-  const double tolerance = round_off * scale(interior);
   for (const auto& [kind, tree, entity, formula] : claims_) {
-    Prover prover({Domain(tree->map, entity), {interior.start, interior.end}}, tolerance, brancher_);
+    Prover prover({Domain(tree->map, entity), {step.start, step.end}}, tolerance, brancher_);
     const Verdict verdict = kind == Claim::Kind::vanishes
                                 ? prover.vanishes(*formula)
                                 : prover.is_continuous(*formula, kind == Claim::Kind::continuous_beyond);
@@ -119,6 +106,35 @@ Findings TemperatureCheck::operator()(const basis::Step& step) {
       break;
     }
   }
+  return findings;
+}
+
+// The integrals leave out the round-off of the step's ends, where a pole in time would have all its energy.
+void TemperatureCheck::prove_bounded(const basis::Step& step, Findings& findings) {
+  for (const Face& face : faces_) {
+    if (!may_jump(*face.temperature) || !face.temperature->expression().depends_on(formula::time_mask))
+      continue;
+    Prover prover({Domain(face.tree->map, face.entity), {step.start, step.end}}, 0, brancher_);
+    if (const Verdict verdict = prover.is_bounded(*face.temperature); verdict.answer != Answer::yes) {
+      findings.assumptions.try_emplace(
+          face.temperature->label(),
+          fmt::format("the boundary temperature ({}) is taken to stay finite near {}",
+                      face.temperature->label(), verdict.place));
+      return;
+    }
+  }
+}
+
+Findings TemperatureCheck::operator()(const basis::Step& step) {
+  if (claims_.empty()) return {};
+  // A narrow pulse can slip between the first samples, so a failure is confirmed after a longer search.
+  constexpr int windows_to_search = 200'000;
+  const int faces = count(faces_);
+  const basis::Step interior = interior_of(step);
+  Findings findings = prove_claims(interior, tolerance(interior, 1));
+  if (!findings.failure.empty())
+    findings = prove_claims(interior, tolerance(interior, std::clamp(windows_to_search / faces, 8, 1000)));
+  if (findings.failure.empty()) prove_bounded(step, findings);
   return findings;
 }
 

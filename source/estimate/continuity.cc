@@ -5,8 +5,6 @@
 #include "equiflux/support/limits.h"
 #include "equiflux/support/parallel.h"
 
-#include <utility>
-
 namespace equiflux::estimate {
 namespace {
 
@@ -66,11 +64,13 @@ void ContinuityCheck::find_pairs() {
                             ? std::array{cover[side.cell].degree, cover.flux_degree(side.cell)}
                             : ghost_degrees_[side.cell - cover.size()];
     const Functionals& values = functionals(cover.reference(), side.face, where, p, k);
-    return Probe{side.cell, &values.solution, &values.flux, values.first};
+    probes_.push_back({side.cell, &values.solution, &values.flux, values.first});
+    return count(probes_) - 1;
   };
   const std::vector<mesh::Contact> contacts = mesh::contacts(cells, sides);
   std::vector<double> covered(sides.size());
   pairs_.clear();
+  probes_.clear();
   for (int s = 0; s < count(sides); ++s) {
     const auto& [holder, where] = contacts[s];
     if (holder == s) continue;
@@ -81,6 +81,8 @@ void ContinuityCheck::find_pairs() {
     if (std::min(sides[s].cell, sides[holder].cell) < cover.size())
       pairs_.push_back({{probe(sides[s], {}), probe(sides[holder], where)}, share});
   }
+  probes_of_.assign(cells.size(), {});
+  for (int n = 0; n < count(probes_); ++n) probes_of_[probes_[n].cell].push_back(n);
   parallel::together([&] {
     for (int s = 0; s < count(sides) && sides[s].cell < cover.size(); ++s)
       if (covered[s] != 1)
@@ -93,43 +95,42 @@ Jumps ContinuityCheck::operator()(const scheme::Slab& slab, const flux::Flux& si
     cover_ = slab.cover;
     find_pairs();
   }
-  const int own = cover_->size();
   const Matrix instant = basis::value_at(slab.step.degree, 0.9396926207859084);
-  const std::array<algebra::Field, 2> fields{slab.temperature.combined(instant),
-                                             sigma.values.combined(instant)};
+  std::vector<std::array<double, 2>> values(probes_.size());
+  std::array<double, 2> sizes{limits::underflow, limits::underflow};
+  const auto probe = [&](int cell, const Matrix& u, const Matrix& flux) {
+    sizes = {std::max(sizes[0], u.cwiseAbs().maxCoeff()), std::max(sizes[1], flux.cwiseAbs().maxCoeff())};
+    for (const int n : probes_of_[cell])
+      values[n] = {probes_[n].solution->dot(u.reshaped()),
+                   probes_[n].flux->dot(
+                       Eigen::Map<const Vector>(flux.data() + probes_[n].first, probes_[n].flux->size()))};
+  };
+  for (int m = 0; m < cover_->size(); ++m)
+    probe(m, slab.temperature.combined(instant, m), sigma.values.combined(instant, m));
 
   const basis::ReferenceCell& cell = cover_->reference();
-  std::array<algebra::Field, 2> ghosts{
-      algebra::Field(1, count(ghost_degrees_), [&](int g) { return cell.modes(ghost_degrees_[g][0]); }),
-      algebra::Field(1, count(ghost_degrees_),
-                     [&](int g) { return cell.dim() * cell.modes(ghost_degrees_[g][1] + 1); })};
-  int next = 0;
+  int ghost = 0;
   cover_->grid().share(
       [&](int i, Bytes& message) {
         message.put(first_members_[i + 1] - first_members_[i]);
         for (int m = first_members_[i]; m < first_members_[i + 1]; ++m)
-          for (const algebra::Field& field : fields) message.put(field[m].data(), field.columns(m));
+          for (const algebra::Field* field : {&slab.temperature, &sigma.values})
+            message.put(field->combined(instant, m).data(), field->columns(m));
       },
-      [&](int /*ghost*/, Bytes& message) {
-        for (int members = message.take<int>(); members > 0; --members, ++next)
-          for (algebra::Field& field : ghosts) message.take(field[next].data(), field.columns(next));
+      [&](int /*ghost cell*/, Bytes& message) {
+        for (int members = message.take<int>(); members > 0; --members, ++ghost) {
+          Matrix u(1, cell.modes(ghost_degrees_[ghost][0]));
+          Matrix flux(1, cell.dim() * cell.modes(ghost_degrees_[ghost][1] + 1));
+          for (Matrix* part : {&u, &flux}) message.take(part->data(), part->size());
+          probe(cover_->size() + ghost, u, flux);
+        }
       });
 
-  const auto value = [&](int field, int c, Index first, const Vector& modes) {
-    const double* data = c < own ? fields[field][c].data() : std::as_const(ghosts[field])[c - own].data();
-    return modes.dot(Eigen::Map<const Vector>(data + first, modes.size()));
-  };
-  const auto largest = [](const algebra::Field& field) {
-    return field.all().size() > 0 ? field.all().cwiseAbs().maxCoeff() : 0;
-  };
-  std::vector<double> greatest{0, 0, std::max(largest(fields[0]), limits::underflow),
-                               std::max(largest(fields[1]), limits::underflow)};
+  std::vector<double> greatest{0, 0, sizes[0], sizes[1]};
   for (const auto& [sides, share] : pairs_) {
     const auto& [a, b] = sides;
-    greatest[0] =
-        std::max(greatest[0], std::abs(value(0, a.cell, 0, *a.solution) - value(0, b.cell, 0, *b.solution)));
-    greatest[1] = std::max(greatest[1], std::abs(value(1, a.cell, a.first, *a.flux) +
-                                                 share * value(1, b.cell, b.first, *b.flux)));
+    greatest[0] = std::max(greatest[0], std::abs(values[a][0] - values[b][0]));
+    greatest[1] = std::max(greatest[1], std::abs(values[a][1] + share * values[b][1]));
   }
   parallel::max(greatest);
   return {greatest[0] / greatest[2], greatest[1] / greatest[3]};

@@ -165,6 +165,7 @@ TensorPatch::TensorPatch(const mesh::Shape& shape, int p, const TensorKind& kind
   for (const int slot : slots) inside_.push_back(places(slot, k, -1));
 
   Vector pivots = Vector::Zero(forward_.inputs());
+  modes_.resize(pivots.size());
   Index stride = 1;
   for (int axis = 0; axis < cell.dim(); stride *= lines[axis++].lift.size()) {
     const Line& line = lines[axis];
@@ -172,8 +173,11 @@ TensorPatch::TensorPatch(const mesh::Shape& shape, int p, const TensorKind& kind
     for (Index m = 0; m < pivots.size(); ++m) pivots[m] += values[m / stride % values.size()];
 
     Direction& direction = directions_.emplace_back();
-    direction.stride = stride;
-    direction.lift = algebra::transposed_times(line.eigen.vectors, line.lift);
+    const Vector lift = algebra::transposed_times(line.eigen.vectors, line.lift);
+    for (Index m = 0; m < pivots.size(); ++m) {
+      modes_[m].lift[axis] = lift[m / stride % lift.size()];
+      modes_[m].across[axis] = static_cast<int>(m % stride + m / (stride * lift.size()) * stride);
+    }
     for (int other = 0; other < cell.dim(); ++other)
       if (other != axis) {
         direction.weigh.then(lines[other].product);
@@ -201,26 +205,48 @@ TensorPatch::TensorPatch(const mesh::Shape& shape, int p, const TensorKind& kind
     }
   }
   // In a closed patch the constant has no pivot: the scheme's residual stays behind, evenly spread.
-  inverse_pivots_ = (pivots.array() > 0).select(pivots.cwiseInverse(), 0);
+  for (Index m = 0; m < pivots.size(); ++m) modes_[m].inverse_pivot = pivots[m] > 0 ? 1 / pivots[m] : 0;
 }
 
 void TensorPatch::solve(const std::vector<int>& members, TensorData& data) const {
   const Index patches = count(members) / count(inside_);
-  const Index step = std::max(algebra::batch_size(2 * inverse_pivots_.size()) / 6 * 6, 6);
+  const Index step = std::max(algebra::batch_size(2 * forward_.inputs()) / 6 * 6, 6);
   for (Index first = 0; first < patches; first += step)
     solve_batch(&members[first * count(inside_)], std::min(step, patches - first), data);
+}
+
+// λ = (divergence − Σ z ⊗ j) / pivot, in one pass over the modes. Missing directions repeat the first with z
+// = 0.
+void TensorPatch::solve_modes(const std::array<Matrix, 3>& jumps, Matrix& lambda) const {
+  const Index height = lambda.rows();
+  const auto jump = [&](const Mode& mode, int axis) {
+    return &jumps[axis < count(directions_) ? axis : 0](0, mode.across[axis]);
+  };
+  double* column = lambda.data();
+  for (const Mode& mode : modes_) {
+    const double* a = jump(mode, 0);
+    const double* b = jump(mode, 1);
+    const double* c = jump(mode, 2);
+    const Mode factors = mode;  // a copy, which the column cannot alias
+#pragma omp simd
+    for (Index row = 0; row < height; ++row)
+      column[row] = factors.inverse_pivot * (column[row] - factors.lift[0] * a[row] -
+                                             factors.lift[1] * b[row] - factors.lift[2] * c[row]);
+    column += height;
+  }
 }
 
 void TensorPatch::solve_batch(const int* members, Index patches, TensorData& data) const {
   const Index cells = count(inside_);
   const Index height = patches * data.inside.rows();
-  Matrix lambda(height, inverse_pivots_.size());
+  Matrix lambda(height, forward_.inputs());
   for (Index c = 0; c < cells; ++c)
     for_columns(data.inside, members + c, cells, 0, inside_[c].columns, lambda,
                 [](auto rows, const double* own, double* all) { algebra::copy(rows, own, all); });
   lambda = forward_(lambda);
 
   std::array<Matrix, 3> jumps;
+  std::array<Matrix, 3> rotated;
   for (int axis = 0; axis < count(directions_); ++axis) {
     const Direction& direction = directions_[axis];
     Matrix traces = Matrix::Zero(height, direction.weigh.inputs());
@@ -229,14 +255,9 @@ void TensorPatch::solve_batch(const int* members, Index patches, TensorData& dat
                   traces,
                   [](auto rows, const double* own, double* all) { algebra::add_scaled(rows, 1, own, all); });
     jumps[axis] = direction.weigh(traces);
-    const Matrix rotated = direction.rotate(jumps[axis]);
-    const Index length = height * direction.stride;
-    double* target = lambda.data();
-    for (Index start = 0; start < rotated.size(); start += length)
-      for (Index m = 0; m < direction.lift.size(); ++m, target += length)
-        algebra::add_scaled(length, -direction.lift[m], rotated.data() + start, target);
+    rotated[axis] = direction.rotate(jumps[axis]);
   }
-  for (Index m = 0; m < lambda.cols(); ++m) lambda.col(m) *= inverse_pivots_[m];
+  solve_modes(rotated, lambda);
 
   for (int axis = 0; axis < count(directions_); ++axis)
     for (const Plane& plane : directions_[axis].planes) {

@@ -102,7 +102,7 @@ class Switch {
   /// What an instruction is on one side, if it is this switch or compares the same two quantities.
   std::optional<Expression> on_side(int i, const Expressions& parts, Side side) const {
     const Op op = code_[i].op;
-    if (i != instruction_ && !compares(op)) return std::nullopt;
+    if (i != instruction_ && !compares(op) && op != Op::atan2) return std::nullopt;
     const auto [left, right] = compared_by(i);
     const bool is_swapped = left == right_ && right == left_;
     if (!is_swapped && !(left == left_ && right == right_)) return std::nullopt;
@@ -116,7 +116,11 @@ class Switch {
       case Op::max: return is_less ? b : a;
       case Op::abs: return is_less ? -a : a;
       case Op::floor: return is_less ? step_ - 1 : step_;
-      case Op::atan2: return (is_less ? -M_PI : M_PI) + apply(Op::atan, a / b);
+      case Op::atan2: {
+        const Expression across_cut = (is_less ? -M_PI : M_PI) + apply(Op::atan, a / b);
+        return i == instruction_ ? across_cut
+                                 : select(apply(Op::less, b, 0), across_cut, apply(Op::atan2, a, b));
+      }
       case Op::less: return is_less ? 1 : 0;
       case Op::less_equal: return is_less || is_equal ? 1 : 0;
       default: return is_equal ? 1 : 0;

@@ -26,7 +26,7 @@ Expression make(Op op, std::initializer_list<Expression> operands) {
 
 class Differentiator {
  public:
-  explicit Differentiator(int variable) : mask_(1U << variable) {}
+  Differentiator(int variable, bool guards_roots) : mask_(1U << variable), guards_roots_(guards_roots) {}
 
   Expression operator()(const std::shared_ptr<const Node>& node) {
     if (!node || (node->variables & mask_) == 0) return 0;
@@ -46,7 +46,7 @@ class Differentiator {
       case Op::variable: return 1;
       case Op::negate: return -da;
       case Op::square: return 2 * a * da;
-      case Op::sqrt: return da * (0.5 / f);
+      case Op::sqrt: return unless_zero(a, da * (0.5 / f));
       case Op::exp: return f * da;
       case Op::log: return da / a;
       case Op::sin: return apply(Op::cos, a) * da;
@@ -60,7 +60,10 @@ class Differentiator {
       case Op::subtract: return da - db;
       case Op::multiply: return da * b + a * db;
       case Op::divide: return (da - f * db) / b;
-      case Op::power: return b * power(a, b - 1) * da + f * apply(Op::log, a) * db;
+      case Op::power: {
+        const Expression slope = b * power(a, b - 1) * da + f * apply(Op::log, a) * db;
+        return b.constant() >= 1.0 ? slope : unless_zero(a, slope);
+      }
       case Op::atan2: return (b * da - a * db) / (a * a + b * b);
       case Op::min: return select(apply(Op::less, a, b), da, db);
       case Op::max: return select(apply(Op::less, a, b), db, da);
@@ -69,7 +72,12 @@ class Differentiator {
     }
   }
 
+  Expression unless_zero(const Expression& operand, const Expression& slope) const {
+    return guards_roots_ ? select(apply(Op::equal, operand, 0), 0, slope) : slope;
+  }
+
   unsigned mask_;
+  bool guards_roots_;
   std::unordered_map<const Node*, Expression> done_;
 };
 
@@ -172,7 +180,11 @@ Expression power(const Expression& base, const Expression& exponent) {
 }
 
 Expression derivative(const Expression& expression, int variable) {
-  return Differentiator(variable)(expression.node());
+  return Differentiator(variable, false)(expression.node());
+}
+
+Expression weak_derivative(const Expression& expression, int variable) {
+  return Differentiator(variable, true)(expression.node());
 }
 
 }  // namespace equiflux::formula

@@ -95,7 +95,10 @@ Interval range(Op op, Interval a, Interval b) {
 }
 
 Interval rounded_range(Op op, Interval a, Interval b) {
-  const Interval result = range(op, a, b);
+  Interval result = range(op, a, b);
+  // A value that overflows is still a number beyond the greatest one.
+  if (result.low == infinity) result.low = DBL_MAX / 2;
+  if (result.high == -infinity) result.high = -DBL_MAX / 2;
   if (std::isnan(result.width())) return everything;
   if (is_exact(op) || result.width() == 0) return result;
   constexpr double ulps = 4 * DBL_EPSILON;

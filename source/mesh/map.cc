@@ -23,7 +23,10 @@ std::pair<double, double> bernstein_range(const Map& map) {
 
 }  // namespace
 
-Map::Map(const ReferenceCell& reference, const std::array<Point, 8>& corners) : reference_(reference) {
+Map::Map(const ReferenceCell& reference, const std::array<Point, 8>& corners)
+    : reference_(reference), coarse_box_{corners[0], corners[0]} {
+  for (int c = 1; c < reference.corners(); ++c)
+    coarse_box_ = {coarse_box_[0].cwiseMin(corners[c]), coarse_box_[1].cwiseMax(corners[c])};
   terms_.fill(Point::Zero());
   terms_[0] = corners[0];
   double shortest = HUGE_VAL;

@@ -18,7 +18,7 @@ data::Tail prices(const mesh::Cell& cell, double measure, const data::Model& mod
 
 }  // namespace
 
-void expand_data(Slab& slab, const data::Model& model, const Precision& precision) {
+void expand_data(Slab& slab, const data::Model& model, const Precision& precision, data::Refiner& refiner) {
   const Cover& cover = *slab.cover;
   const int dim = cover.reference().dim();
   const auto integrand = [&](int m, int face, const formula::Program* formula) {
@@ -32,19 +32,19 @@ void expand_data(Slab& slab, const data::Model& model, const Precision& precisio
                            cover.flux_degree(m),
                            true,
                            price,
-                           face < 0 ? p - 1 : p,
+                           p,
                            price.space / (2 * p + 2)};
   };
   std::vector<data::Integrand> integrands;
   integrands.reserve(cover.size());
   for (int m = 0; m < cover.size(); ++m)
     integrands.push_back(integrand(m, -1, model.material(*cover[m].cell).source));
-  slab.source = data::expand(integrands, slab.step, precision.data);
+  slab.source = data::expand(integrands, slab.step, precision.data, refiner);
 
   integrands.clear();
   for (const auto [m, f] : cover.boundary())
     integrands.push_back(integrand(m, f, model.condition(*cover[m].cell, f).inflow));
-  slab.inflow = data::expand(integrands, slab.step, precision.data);
+  slab.inflow = data::expand(integrands, slab.step, precision.data, refiner);
 }
 
 algebra::Field slab_loads(const Slab& slab, const data::Model& model, const algebra::Field& before) {
@@ -98,7 +98,7 @@ algebra::Field slab_loads(const Slab& slab, const data::Model& model, const alge
 }
 
 data::Expansion expand_initial_value(const mesh::Grid& grid, const data::Model& model,
-                                     const data::Accuracy& accuracy) {
+                                     const data::Accuracy& accuracy, data::Refiner& refiner) {
   std::vector<data::Integrand> integrands;
   for (int i = 0; i < grid.size(); ++i) {
     const double price = std::sqrt(model.capacity(grid[i]));
@@ -111,7 +111,7 @@ data::Expansion expand_initial_value(const mesh::Grid& grid, const data::Model& 
                           grid.degree(i),
                           price});
   }
-  return data::expand(integrands, {}, accuracy);
+  return data::expand(integrands, {}, accuracy, refiner);
 }
 
 }  // namespace equiflux::scheme

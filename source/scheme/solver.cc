@@ -1,6 +1,7 @@
 #include "equiflux/scheme/solver.h"
 
 #include "equiflux/basis/operators.h"
+#include "equiflux/data/refinement.h"
 #include "equiflux/scheme/dirichlet.h"
 #include "equiflux/scheme/slab_system.h"
 #include "equiflux/support/parallel.h"
@@ -80,7 +81,11 @@ struct Solver::Workspace {
 };
 
 Solver::Solver(mesh::Forest& forest, const data::Model& model, Options options, Seconds seconds)
-    : forest_(forest), model_(model), options_(options), seconds_(seconds) {}
+    : forest_(forest),
+      model_(model),
+      options_(options),
+      seconds_(seconds),
+      refiner_(std::make_unique<data::Refiner>()) {}
 
 Solver::~Solver() = default;
 
@@ -109,7 +114,7 @@ Start Solver::project_initial_value(const Precision& precision) {
   algebra::Field loads(1, grid.size(), [&](int i) { return grid.reference().modes(grid.degree(i)); });
   Dirichlet::Fit fit;
   timed(seconds_.assemble, [&] {
-    start.initial_value = expand_initial_value(grid, model_, precision.data);
+    start.initial_value = expand_initial_value(grid, model_, precision.data, *refiner_);
     for (int i = 0; i < grid.size(); ++i)
       loads[i] =
           model_.capacity(grid[i]) * basis::with_degree(grid.reference(), start.initial_value.coefficients[i],
@@ -138,7 +143,7 @@ Slab Solver::solve(const State& before, const basis::Step& step, const Precision
       work.cover = std::make_shared<const Cover>(work.space, old.leaves);
     slab.cover = work.cover;
     slab.jump = slab.cover->from_previous(old.temperature);
-    expand_data(slab, model_, precision);
+    expand_data(slab, model_, precision, *refiner_);
     if (work.dirichlet) {
       fit = work.dirichlet->fit(step);
       // The scheme restarts from a value that has the switched temperature, as it starts from one at t = 0.

@@ -1,7 +1,7 @@
+#include "adversary.h"
 #include "equiflux/basis/operators.h"
 #include "equiflux/data/domain.h"
 #include "equiflux/support/parallel.h"
-#include "harness.h"
 
 #include <numeric>
 
@@ -82,9 +82,7 @@ void expect_guarantee(const Kind& kind, unsigned seed, const Assignments& solver
 }
 
 TEST_P(Guarantee, HoldsOnRandomProblems) {
-  const char* more = std::getenv("EQUIFLUX_TRIALS");
-  const int trials =
-      more != nullptr ? std::stoi(more) : (GetParam().dim == 3 ? 4 : 24) / std::min(parallel::size(), 4);
+  const int trials = trials_or((GetParam().dim == 3 ? 4 : 24) / std::min(parallel::size(), 4));
   for (int seed = 0; seed < trials; ++seed) expect_guarantee(GetParam(), seed, {});
 }
 

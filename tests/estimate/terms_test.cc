@@ -98,6 +98,52 @@ TEST(Terms, WhatTheLiftingLeavesIsNeeded) {
                 [](Terms& t) { t.unlifted = 0; });
 }
 
+// With the side's constants 2 and 1/6, X² ≥ 2τ ‖γ‖²/δ and L ≥ 2 ‖γ‖ √(δ/6), whatever δ is chosen.
+TEST(Terms, AThinLayerPaysInEnergyWhatItSavesInHeat) {
+  Terms terms;
+  const output::Record record =
+      Trial({"Boundary/Temperature=xmin: sin(400*pi*y)", "Problem/End time=1e-12",
+             "Discretization/Time steps=1", "Discretization/Refinement level=0"})
+          .run([&](const output::Finished& finished) { terms = finished.indicators.total; });
+  const double leftover_square = 0.49;  // polynomials of low degree catch next to nothing of this wave
+  EXPECT_GE(std::sqrt(terms.unlifted) * terms.layer_heat,
+            std::sqrt(2e-12) * 2 * leftover_square / std::sqrt(6));
+  EXPECT_GE(record.totals.remainder(), terms.layer_heat);
+}
+
+TEST(Terms, TheRemainderIsNeeded) {
+  // If a solver returned 0, the residual would be the source, which on small cells is nearly its means.
+  Trial trial({"Dimension=1", "Problem/Source=pi^2*sin(pi*x)", "Problem/Heat capacity=1e-6",
+               "Discretization/Refinement level=5", "Discretization/Time steps=1"});
+  trial.run([&](const output::Finished& finished) {
+    scheme::Slab slab = finished.slab;
+    flux::Flux sigma = finished.sigma;
+    for (algebra::Field* field : {&slab.temperature, &slab.jump, &sigma.values}) field->all().setZero();
+    estimate::Totals totals;
+    totals.friedrichs = trial.model.friedrichs();
+    totals.add(estimate::indicators(slab, sigma, trial.model).total, slab.step);
+    const double error = M_PI / M_SQRT2 * (1 - 1e-6);  // the norm of sin πx, less the short rise to it
+    EXPECT_THAT(totals.bound() / error, testing::AllOf(testing::Ge(1), testing::Le(1.01)));
+    EXPECT_LT(totals.bound() - totals.remainder(), 0.01 * error);
+  });
+}
+
+TEST(Terms, TheSwitchIsNeeded) {
+  // For 1e-10 after the switch the wall is a half space, with the energy √(2t/π).
+  estimate::Totals without;
+  without.friedrichs = HUGE_VAL;
+  const output::Record record = Trial({"Dimension=1", "Problem/End time=2e-10", "Discretization/Time steps=2",
+                                       "Boundary/Temperature=xmin: if(t < 1e-10, 0, 1); xmax: 0"})
+                                    .run([&](const output::Finished& finished) {
+                                      Terms terms = finished.indicators.total;
+                                      terms.switched = 0;
+                                      without.add(terms, finished.slab.step);
+                                    });
+  const double error_at_least = std::pow(2e-10 / M_PI, 0.25) - std::sqrt(record.totals.energy);
+  EXPECT_GE(record.bound().value_or(0), error_at_least);
+  EXPECT_LT(without.bound(), 0.1 * error_at_least);
+}
+
 TEST(Terms, ASwitchedTemperatureIsCoveredByItsJump) {
   // After the switch the wall is a half space, with the energy √(2t/π).
   const Assignments wall{"Dimension=1", "Problem/End time=2e-4", "Problem/Breakpoints=1e-4",

@@ -127,10 +127,10 @@ TEST(Formula, EnclosuresHoldAllValues) {
   }
 }
 
-TEST(Formula, AnAngleIsTameAwayFromItsCentre) {
+TEST(Formula, AnAngleIsAnalyticAwayFromItsCentre) {
   const Program angle(parse("atan2(y, x)"));
-  EXPECT_EQ(enclose(angle, {{{0, 0.1}, {0.9, 1}, {}, {}}}).wild, 0U);
-  EXPECT_NE(enclose(angle, {{{0, 0.1}, {0, 1}, {}, {}}}).wild, 0U);
+  EXPECT_TRUE(enclose(angle, {{{0, 0.1}, {0.9, 1}, {}, {}}}).is_analytic());
+  EXPECT_FALSE(enclose(angle, {{{0, 0.1}, {0, 1}, {}, {}}}).is_analytic());
 }
 
 TEST(Formula, FindsTheFirstSwitch) {

@@ -28,6 +28,7 @@ class Project(ProgramTest):
                 self.assertRegex(prm.read_text(), r"^(#.*\n)*#.*Takes ")
                 self.solve("Adaptivity/Relative tolerance=0.2", "Output/Fields=none", prm=prm)
                 self.assertLessEqual(summary(self.out)["error"] or 0, summary(self.out)["bound"])
+                self.assertEqual(summary(self.out)["assumptions"], [])
 
     def test_studies_are_valid_and_their_first_runs_finish(self):
         for prm in sorted(ROOT.glob("prm/studies/*.prm")):

@@ -70,5 +70,6 @@ class Restart(ProgramTest):
         self.solve(prm=prm, out=self.folder / "whole")
         self.assertEqual(table(self.out)[:len(first)], first)
         self.assertLess(len(first), len(table(self.out)))
+        self.assertEqual(len(summary(self.out)["assumptions"]), 1)  # its slabs' integrals were not enclosed
         for key in ("error", "solution_norm", "flux"):
             self.assert_close(summary(self.out)[key], summary(self.folder / "whole")[key], 1e-6)

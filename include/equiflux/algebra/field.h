@@ -42,6 +42,7 @@ class Field {
 
   /// The field whose rows are the combinations `weights` · rows.
   Field combined(const View& weights) const;
+  Matrix combined(const View& weights, int member) const;
 
   /// Equally wide matrices, one below the other: the form in which kernels take a batch of cells.
   Matrix stack(const std::vector<int>& members) const { return stack(members, 0, columns(members[0])); }

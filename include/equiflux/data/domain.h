@@ -21,6 +21,9 @@ class Domain {
   Point operator()(const Point& x) const;
   Matrix of_rows(const Matrix& points) const;
 
+  /// A bound on the rounding error of each coordinate of such points.
+  Point round_off() const;
+
  private:
   const mesh::Map* map_;
   const basis::Entity* entity_;

@@ -12,6 +12,10 @@ struct Demand {
   int degree = 0, time_degree = 0;  ///< of the expansion
   PointCounts least{1, 1, 1, 1};    ///< more than those degrees
   Tail price;
+  bool is_initial_value = false;
+
+  /// The doubt about a sliver of round-off width, from its mean absolute value and the range there.
+  Tail sliver_doubt(double mean, double range) const;
 
   /// About what a doubt adds to the bound.
   double cost(const Tail& doubt) const;
@@ -29,14 +33,17 @@ inline Tail uniform_doubt(double size) {
 /// A window's share of the doubt about its cell.
 Tail share_of_doubt(const Tail& per_unit, double share_in_space, double share_in_time, int time_degree);
 
+/// The doubt about the sum of two functions.
+Tail summed(const Tail& a, const Tail& b);
+
 /// The doubt about two sets of windows that do not overlap.
 Tail joined(const Tail& a, const Tail& b);
 
 /// The fewest points with which a doubt costs at most `target`. If an axis would need too many, they are
-/// the least ones, and that axis is to be halved.
+/// the least ones.
 struct PointChoice {
   PointCounts counts;
-  int worst_axis;
+  std::array<double, 4> costs;  ///< of each axis, with the most points that were tried
 };
 PointChoice choose_points(Survey& survey, const Demand& demand, double target);
 

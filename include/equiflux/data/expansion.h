@@ -50,7 +50,12 @@ struct Expansion {
   Findings findings;        ///< of all ranks
 };
 
-/// Collective. The L² projections in space and time. A step of length 0 is an instant.
+class Refiner;
+
+/// Collective. The L² projections in space and time. A step of length 0 is an instant. A caller that expands
+/// the same formulas again and again saves time by keeping a refiner.
+Expansion expand(const std::vector<Integrand>& integrands, const basis::Step& step, const Accuracy& accuracy,
+                 Refiner& refiner);
 Expansion expand(const std::vector<Integrand>& integrands, const basis::Step& step, const Accuracy& accuracy);
 
 }  // namespace equiflux::data

@@ -33,6 +33,9 @@ class Prover {
   /// reaches.
   Verdict is_continuous(const formula::Program& program, bool beyond = false, const Window& window = {});
 
+  /// Whether it has a finite range, on the rim too. The answer is never no.
+  Verdict is_bounded(const formula::Program& program, const Window& window = {});
+
  private:
   /// A formula, or one of its branches, whose first jump could not be ruled out on a window.
   struct Suspect {

@@ -31,7 +31,10 @@ class TemperatureCheck {
   /// For two faces' views of the same vertex or edge.
   void add_rim(const Face& first, const Face& second);
   bool may_jump(const formula::Program& temperature);
-  double scale(const basis::Step& step) const;
+  /// The jump that counts as round-off, from a search of so many windows on each face.
+  double tolerance(const basis::Step& step, int windows) const;
+  Findings prove_claims(const basis::Step& step, double tolerance);
+  void prove_bounded(const basis::Step& step, Findings& findings);
 
   const mesh::CoarseMesh& mesh_;
   std::vector<Face> faces_;

@@ -34,8 +34,8 @@ class ContinuityCheck {
     Index first;
   };
   struct Pair {
-    std::array<Probe, 2> sides;
-    double share;  ///< of the second side's face that the first one's covers
+    std::array<int, 2> sides;  ///< among the probes
+    double share;              ///< of the second side's face that the first one's covers
   };
 
   void find_pairs();
@@ -43,6 +43,8 @@ class ContinuityCheck {
   std::shared_ptr<const scheme::Cover> cover_;
   std::vector<int> first_members_;                 ///< of each own cell
   std::vector<std::array<int, 2>> ghost_degrees_;  ///< of the ghosts' members and their fluxes
+  std::vector<Probe> probes_;
+  std::vector<std::vector<int>> probes_of_;  ///< each own member, then each ghost's
   std::vector<Pair> pairs_;
 };
 

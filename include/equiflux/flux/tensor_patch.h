@@ -46,7 +46,7 @@ class TensorPatch {
   /// Adds to the fluxes. `members` lists the cells patch by patch.
   void solve(const std::vector<int>& members, TensorData& data) const;
 
-  std::size_t bytes() const { return 10 * forward_.bytes() + 3 * bytes_of(inverse_pivots_); }
+  std::size_t bytes() const { return 10 * forward_.bytes() + 2 * modes_.size() * sizeof(Mode); }
 
  private:
   /// Where a cell's columns, from `first` on, lie among those of the whole patch.
@@ -63,16 +63,22 @@ class TensorPatch {
   struct Direction {
     algebra::Kronecker weigh;                ///< from the traces to j
     algebra::Kronecker rotate, rotate_back;  ///< to the eigenvectors across, and back
-    Vector lift;                             ///< z, in eigenvectors
-    Index stride;
-    std::vector<Places> traces;  ///< by cell
-    std::vector<Plane> planes;   ///< through the vertex, then the free rims
+    std::vector<Places> traces;              ///< by cell
+    std::vector<Plane> planes;               ///< through the vertex, then the free rims
   };
 
+  /// A product of eigenvectors, one for each axis.
+  struct Mode {
+    std::array<double, 3> lift{};  ///< its coefficient in each axis's z
+    std::array<int, 3> across{};   ///< the product of the other axes' eigenvectors, as a column of j
+    double inverse_pivot = 0;
+  };
+
+  void solve_modes(const std::array<Matrix, 3>& jumps, Matrix& lambda) const;
   void solve_batch(const int* members, Index patches, TensorData& data) const;
 
   algebra::Kronecker forward_;
-  Vector inverse_pivots_;
+  std::vector<Mode> modes_;
   std::vector<Places> inside_;
   std::vector<Direction> directions_;
 };

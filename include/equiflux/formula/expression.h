@@ -68,4 +68,8 @@ Expression power(const Expression& base, const Expression& exponent);
 /// The partial derivative, wherever the expression is smooth.
 Expression derivative(const Expression& expression, int variable);
 
+/// The same, but 0 and not NaN where the operand of a root is 0, as it is all over one side of `sqrt(max(x,
+/// 0))`.
+Expression weak_derivative(const Expression& expression, int variable);
+
 }  // namespace equiflux::formula

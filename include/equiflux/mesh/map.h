@@ -22,6 +22,10 @@ class Map {
   /// The coefficient of the product of the coordinates in a set, one bit for each.
   const Point& term(int axes) const { return terms_[axes]; }
 
+  /// The bounding box of the corners that the map was made from, with their very digits. Restriction keeps
+  /// it.
+  const std::array<Point, 2>& coarse_box() const { return coarse_box_; }
+
   Point operator()(const Point& x) const { return derivative(0, x); }
   Matrix of_rows(const Matrix& points) const;
 
@@ -56,6 +60,7 @@ class Map {
   ReferenceCell reference_;
   bool affine_ = true;
   std::array<Point, 8> terms_;
+  std::array<Point, 2> coarse_box_;
 };
 
 }  // namespace equiflux::mesh

@@ -13,7 +13,7 @@ struct Precision {
 };
 
 /// Collective. Sets the slab's source and inflow.
-void expand_data(Slab& slab, const data::Model& model, const Precision& precision);
+void expand_data(Slab& slab, const data::Model& model, const Precision& precision, data::Refiner& refiner);
 
 /// For each current cell, τ (f, v) + τ (inflow, v) + (c u(t_{n−1}), v(t_{n−1}+)) for its orthonormal modes v,
 /// integrated on the members. `before` is u(t_{n−1}) on them.
@@ -21,6 +21,6 @@ algebra::Field slab_loads(const Slab& slab, const data::Model& model, const alge
 
 /// Collective. The initial value on the cells of a grid, with two degrees more than they have.
 data::Expansion expand_initial_value(const mesh::Grid& grid, const data::Model& model,
-                                     const data::Accuracy& accuracy);
+                                     const data::Accuracy& accuracy, data::Refiner& refiner);
 
 }  // namespace equiflux::scheme

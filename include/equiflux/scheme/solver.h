@@ -53,6 +53,7 @@ class Solver {
   Options options_;
   Seconds seconds_;
   std::unique_ptr<Workspace> workspace_;
+  std::unique_ptr<data::Refiner> refiner_;
 };
 
 }  // namespace equiflux::scheme

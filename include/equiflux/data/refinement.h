@@ -1,0 +1,34 @@
+#pragma once
+
+#include "equiflux/data/projection.h"
+#include "equiflux/support/cache.h"
+
+namespace equiflux::data {
+
+/// One integrand's expansion from a subdivision of its cell, whose pieces are not kept.
+struct Refinement {
+  Projection projection;
+  Subdivision subdivision;
+
+  std::size_t bytes() const { return bytes_of(projection.coefficients); }
+};
+
+/// Subdivides and projects. A formula without t poses the same question on every slab, so those answers are
+/// kept. The questions are rounded first, so that no answer depends on what was asked before.
+class Refiner {
+ public:
+  /// The formulas must outlive it. `guess` is as for project_pieces().
+  Refinement operator()(const Integrand& integrand, const basis::Step& step, const Demand& demand,
+                        const Effort& effort, const Matrix& guess);
+
+ private:
+  Refinement compute(const Integrand& integrand, const basis::Step& step, const Demand& demand,
+                     const Effort& effort, const Matrix& guess);
+
+  using Question =
+      std::tuple<const formula::Program*, mesh::CellId, const basis::Entity*, std::array<double, 7>>;
+  Cache<Question, Refinement> steady_{256};
+  formula::Brancher brancher_;
+};
+
+}  // namespace equiflux::data

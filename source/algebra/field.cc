@@ -2,7 +2,10 @@
 
 #include "equiflux/algebra/batches.h"
 
+#include <sys/mman.h>
+
 #include <array>
+#include <memory>
 
 namespace equiflux::algebra {
 namespace {
@@ -38,6 +41,14 @@ void mix_rows(const View& weights, Index columns, const double* in, double* out)
 }
 
 }  // namespace
+
+// Kernels jump between the cells of large fields, and so between more small pages than a processor can track.
+void Field::ask_for_huge_pages() {
+  constexpr std::size_t page = std::size_t{2} << 20;
+  void* start = values_.data();
+  std::size_t bytes = bytes_of(values_);
+  if (std::align(page, page, start, bytes) != nullptr) madvise(start, bytes / page * page, MADV_HUGEPAGE);
+}
 
 // Like stack(), it waits for the memory unless it fetches the next member while it copies one.
 void Field::set(const std::vector<int>& members, const Matrix& stacked) {

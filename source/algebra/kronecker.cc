@@ -1,5 +1,6 @@
 #include "equiflux/algebra/kronecker.h"
 
+#include <algorithm>
 #include <array>
 
 namespace equiflux::algebra {
@@ -18,18 +19,20 @@ Kronecker& Kronecker::keep(Index size) {
 }
 
 Matrix Kronecker::operator()(const Matrix& rows) const {
+  Matrix result(rows.rows(), outputs());
+  apply(rows, result.data());
+  return result;
+}
+
+void Kronecker::apply(const Matrix& rows, double* result) const {
   eigen_assert(rows.cols() == inputs());
-  Index outputs = 1;
-  int steps = 0;
-  for (const Factor& factor : factors_) {
-    outputs *= factor.outputs;
-    steps += factor.matrix.size() > 0 ? 1 : 0;
-  }
-  if (outputs == 0 || rows.size() == 0) return Matrix::Zero(rows.rows(), outputs);
-  if (steps == 0) return rows;
+  const Index size = rows.rows() * outputs();
+  auto steps =
+      std::count_if(factors_.begin(), factors_.end(), [](const Factor& f) { return f.matrix.size() > 0; });
+  if (size == 0 || rows.size() == 0) return static_cast<void>(std::fill_n(result, size, 0));
+  if (steps == 0) return static_cast<void>(std::copy_n(rows.data(), size, result));
 
   static std::array<std::vector<double>, 2> scratch;
-  Matrix result(rows.rows(), outputs);
   const double* in = rows.data();
   Index before = rows.rows();
   Index after = rows.cols();
@@ -41,7 +44,7 @@ Matrix Kronecker::operator()(const Matrix& rows) const {
       std::vector<double>& buffer = scratch[--steps % 2];
       if (steps > 0 && static_cast<Index>(buffer.size()) < before * m * after)
         buffer.resize(before * m * after);
-      double* out = steps == 0 ? result.data() : buffer.data();
+      double* out = steps == 0 ? result : buffer.data();
       if (before == 1)
         multiply(m, n, after, factor.transposed.data(), m, {in, 1, n}, out);
       else
@@ -52,7 +55,6 @@ Matrix Kronecker::operator()(const Matrix& rows) const {
     }
     before *= m;
   }
-  return result;
 }
 
 Kronecker Kronecker::transposed() const {
@@ -72,6 +74,12 @@ Matrix Kronecker::dense() const {
 Index Kronecker::inputs() const {
   Index size = 1;
   for (const Factor& factor : factors_) size *= factor.inputs;
+  return size;
+}
+
+Index Kronecker::outputs() const {
+  Index size = 1;
+  for (const Factor& factor : factors_) size *= factor.outputs;
   return size;
 }
 

@@ -101,7 +101,7 @@ Jumps ContinuityCheck::operator()(const scheme::Slab& slab, const flux::Flux& si
   const auto probe = [&](int cell, const Matrix& u, const Matrix& flux) {
     sizes = {std::max(sizes[0], u.cwiseAbs().maxCoeff()), std::max(sizes[1], flux.cwiseAbs().maxCoeff())};
     for (const int n : probes_of_[cell])
-      values[n] = {probes_[n].solution->dot(u.reshaped()),
+      values[n] = {probes_[n].solution->dot(Eigen::Map<const Vector>(u.data(), u.size())),
                    probes_[n].flux->dot(
                        Eigen::Map<const Vector>(flux.data() + probes_[n].first, probes_[n].flux->size()))};
   };

@@ -70,18 +70,6 @@ class Interior {
   double greatest_defect = 0, greatest_flux = 0;  ///< squared
 
  private:
-  /// The sums over space of a · b: for each row, and for each row with the next.
-  static std::pair<Vector, Vector> dots(const Components& a, const Components& b) {
-    const Index rows = a[0].rows();
-    std::pair<Vector, Vector> sums{Vector::Zero(rows), Vector::Zero(rows - 1)};
-    for (int axis = 0; axis < count(a); ++axis)
-      for (Index n = 0; n < a[axis].cols(); ++n) {
-        sums.first += a[axis].col(n).cwiseProduct(b[axis].col(n));
-        sums.second += a[axis].col(n).head(rows - 1).cwiseProduct(b[axis].col(n).tail(rows - 1));
-      }
-    return sums;
-  }
-
   void add_energies(const Batch& members, Components field) {
     const int p = cover_[members[0]].degree;
     const int degree = cover_.flux_degree(members[0]) + 1;
@@ -99,8 +87,8 @@ class Interior {
       for (int n = 0; n < conducted[axis].cols(); ++n)
         gap[axis].col(fine.is_affine() ? embedding(p, degree)[n] : n) +=
             conductances.cwiseProduct(conducted[axis].col(n));
-    const auto [flux, flux_pairs] = dots(gap, fine.times_inverse_metric(gap));
-    const auto [energy, energy_pairs] = dots(gradient, conducted);
+    const auto [flux, flux_pairs] = fine.inverse_metric_products(gap);
+    const auto [energy, energy_pairs] = Metric::products(gradient, conducted);
 
     const Metric for_jump(shapes, 1, fine.is_affine() ? p : degree);
     const Components jump_gradient =

@@ -82,7 +82,8 @@ class BrickProblem : public CellProblem {
     const Matrix rotated = rotate_faces_(fluxes);
     const Matrix lambda = multipliers(divergence, rotated);
     const Index line = lambda.cols() / face(rotated, 0).cols();
-    Matrix result;
+    const Index width = expand_[0].outputs();
+    Matrix result(lambda.rows(), dim_ * width);
     Matrix joined(lambda.rows(), lambda.cols() / line * (line + 2));
     for (Index axis = 0, length = lambda.rows(); axis < dim_; ++axis, length *= line) {
       // Along the axis, the two faces' fluxes follow the multipliers.
@@ -93,9 +94,7 @@ class BrickProblem : public CellProblem {
           target = std::copy_n(face(rotated, static_cast<int>(2 * axis + side)).data() + start / line, length,
                                target);
       }
-      const Matrix part = expand_[axis](joined);
-      result.resize(part.rows(), dim_ * part.cols());
-      result.middleCols(axis * part.cols(), part.cols()) = part;
+      expand_[axis].apply(joined, &result(0, axis * width));
     }
     return result;
   }

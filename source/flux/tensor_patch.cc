@@ -176,14 +176,16 @@ TensorPatch::TensorPatch(const mesh::Shape& shape, int p, const TensorKind& kind
     const Vector lift = algebra::transposed_times(line.eigen.vectors, line.lift);
     for (Index m = 0; m < pivots.size(); ++m) {
       modes_[m].lift[axis] = lift[m / stride % lift.size()];
+      modes_[m].reaction[axis] =
+          line.reactions(0, m / stride % lift.size()) / shape.inverse_metric()(axis, axis);
       modes_[m].across[axis] = static_cast<int>(m % stride + m / (stride * lift.size()) * stride);
     }
     for (int other = 0; other < cell.dim(); ++other)
       if (other != axis) {
         direction.weigh.then(lines[other].product);
-        direction.rotate.then(lines[other].eigen.vectors);
+        direction.weigh_and_rotate.then(times(lines[other].product, lines[other].eigen.vectors));
+        direction.rotate_back.then(lines[other].eigen.vectors.transpose());
       }
-    direction.rotate_back = direction.rotate.transposed();
     for (const int slot : slots) direction.traces.push_back(places(slot, p, 2 * axis + (slot >> axis & 1)));
 
     for (const int row : {0, 2, 3}) {
@@ -196,11 +198,12 @@ TensorPatch::TensorPatch(const mesh::Shape& shape, int p, const TensorKind& kind
           plane.cells[0].emplace_back(c, places(slots[c], k, face ^ 1));
       }
       if (plane.cells[0].empty()) continue;
-      for (int other = 0; other < cell.dim(); ++other)
+      if (row > 0) plane.contract.emplace();
+      for (int other = 0; other < cell.dim() && row > 0; ++other)
         if (other == axis)
-          plane.contract.then(line.reactions.row(row).transpose() / shape.inverse_metric()(axis, axis));
+          plane.contract->then(line.reactions.row(row).transpose() / shape.inverse_metric()(axis, axis));
         else
-          plane.contract.keep(lines[other].lift.size());
+          plane.contract->keep(lines[other].lift.size());
       direction.planes.push_back(std::move(plane));
     }
   }
@@ -210,30 +213,33 @@ TensorPatch::TensorPatch(const mesh::Shape& shape, int p, const TensorKind& kind
 
 void TensorPatch::solve(const std::vector<int>& members, TensorData& data) const {
   const Index patches = count(members) / count(inside_);
-  const Index step = std::max(algebra::batch_size(2 * forward_.inputs()) / 6 * 6, 6);
+  const Index step = std::max(algebra::batch_size(2 * forward_.inputs()) / 12 * 12, 12);
   for (Index first = 0; first < patches; first += step)
     solve_batch(&members[first * count(inside_)], std::min(step, patches - first), data);
 }
 
-// λ = (divergence − Σ z ⊗ j) / pivot, in one pass over the modes. Missing directions repeat the first with z
-// = 0.
-void TensorPatch::solve_modes(const std::array<Matrix, 3>& jumps, Matrix& lambda) const {
+// λ = (divergence − Σ z ⊗ j) / pivot and its reactions, in one pass over the modes.
+TensorPatch::ByAxis TensorPatch::solve_modes(const ByAxis& jumps, Matrix& lambda) const {
   const Index height = lambda.rows();
-  const auto jump = [&](const Mode& mode, int axis) {
-    return &jumps[axis < count(directions_) ? axis : 0](0, mode.across[axis]);
-  };
-  double* column = lambda.data();
-  for (const Mode& mode : modes_) {
-    const double* a = jump(mode, 0);
-    const double* b = jump(mode, 1);
-    const double* c = jump(mode, 2);
-    const Mode factors = mode;  // a copy, which the column cannot alias
+  ByAxis reactions;
+  for (int axis = 0; axis < 3; ++axis) reactions[axis].setZero(height, jumps[axis].cols());
+  for (Index m = 0; m < lambda.cols(); ++m) {
+    const Mode mode = modes_[m];  // a copy, which the stores below cannot change
+    double* column = &lambda(0, m);
+    const auto& [i, j, k] = mode.across;
+    const std::array jump{&jumps[0](0, i), &jumps[1](0, j), &jumps[2](0, k)};
+    const std::array reaction{&reactions[0](0, i), &reactions[1](0, j), &reactions[2](0, k)};
 #pragma omp simd
-    for (Index row = 0; row < height; ++row)
-      column[row] = factors.inverse_pivot * (column[row] - factors.lift[0] * a[row] -
-                                             factors.lift[1] * b[row] - factors.lift[2] * c[row]);
-    column += height;
+    for (Index row = 0; row < height; ++row) {
+      const double value = mode.inverse_pivot * (column[row] - mode.lift[0] * jump[0][row] -
+                                                 mode.lift[1] * jump[1][row] - mode.lift[2] * jump[2][row]);
+      column[row] = value;
+      reaction[0][row] += mode.reaction[0] * value;
+      reaction[1][row] += mode.reaction[1] * value;
+      reaction[2][row] += mode.reaction[2] * value;
+    }
   }
+  return reactions;
 }
 
 void TensorPatch::solve_batch(const int* members, Index patches, TensorData& data) const {
@@ -245,8 +251,9 @@ void TensorPatch::solve_batch(const int* members, Index patches, TensorData& dat
                 [](auto rows, const double* own, double* all) { algebra::copy(rows, own, all); });
   lambda = forward_(lambda);
 
-  std::array<Matrix, 3> jumps;
-  std::array<Matrix, 3> rotated;
+  ByAxis jumps;
+  ByAxis rotated;
+  for (int axis = count(directions_); axis < 3; ++axis) rotated[axis].setZero(height, 1);
   for (int axis = 0; axis < count(directions_); ++axis) {
     const Direction& direction = directions_[axis];
     Matrix traces = Matrix::Zero(height, direction.weigh.inputs());
@@ -255,13 +262,15 @@ void TensorPatch::solve_batch(const int* members, Index patches, TensorData& dat
                   traces,
                   [](auto rows, const double* own, double* all) { algebra::add_scaled(rows, 1, own, all); });
     jumps[axis] = direction.weigh(traces);
-    rotated[axis] = direction.rotate(jumps[axis]);
+    rotated[axis] = direction.weigh_and_rotate(traces);
   }
-  solve_modes(rotated, lambda);
+  const ByAxis at_vertex = solve_modes(rotated, lambda);
 
   for (int axis = 0; axis < count(directions_); ++axis)
     for (const Plane& plane : directions_[axis].planes) {
-      const Matrix reaction = directions_[axis].rotate_back(plane.contract(lambda));
+      const algebra::Kronecker& rotate_back = directions_[axis].rotate_back;
+      const Matrix reaction =
+          plane.contract ? rotate_back((*plane.contract)(lambda)) : rotate_back(at_vertex[axis]);
       for (int side = 0; side < 2 && !plane.cells[side].empty(); ++side) {
         Matrix outflow = (1 - 2 * side) * reaction + plane.shares[side] * jumps[axis];
         for (const auto& [c, places] : plane.cells[side])

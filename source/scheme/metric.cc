@@ -3,6 +3,19 @@
 #include "equiflux/basis/operators.h"
 
 namespace equiflux::scheme {
+namespace {
+
+Metric::Products products_of(const Matrix& a, const Matrix& b) {
+  const Index rows = a.rows();
+  Metric::Products sums{Vector::Zero(rows), Vector::Zero(rows - 1)};
+  for (Index n = 0; n < a.cols(); ++n) {
+    sums.of_row += a.col(n).cwiseProduct(b.col(n));
+    sums.with_next += a.col(n).head(rows - 1).cwiseProduct(b.col(n).tail(rows - 1));
+  }
+  return sums;
+}
+
+}  // namespace
 
 Components gradient_of(const basis::ReferenceCell& cell, const Matrix& rows, int degree) {
   Components gradient(cell.dim());
@@ -57,6 +70,19 @@ Matrix Metric::times_density(Matrix samples) const {
   return samples;
 }
 
+bool Metric::is_diagonal() const {
+  return std::all_of(shapes_.begin(), shapes_.end(),
+                     [](const mesh::Shape* shape) { return shape->is_brick(); });
+}
+
+Vector Metric::entry_by_row(int i, int j, bool inverse) const {
+  Vector entry(Index{rows_each_} * count(shapes_));
+  for (Index m = 0; m < count(shapes_); ++m)
+    std::fill_n(&entry[m * rows_each_], rows_each_,
+                (inverse ? shapes_[m]->inverse_metric() : shapes_[m]->metric())(i, j));
+  return entry;
+}
+
 Components Metric::times_tensor(const Components& samples, bool inverse) const {
   Components result(samples.size());
   const auto add = [&](int i, const auto& term) {
@@ -65,15 +91,11 @@ Components Metric::times_tensor(const Components& samples, bool inverse) const {
     else
       result[i] += term;
   };
-  const bool diagonal =
-      std::all_of(shapes_.begin(), shapes_.end(), [](const mesh::Shape* shape) { return shape->is_brick(); });
+  const bool diagonal = is_diagonal();
   for (int i = 0; i < cell_.dim(); ++i)
     for (int j = diagonal ? i : 0; j <= i; ++j)
       if (is_affine()) {
-        Vector entry(samples[0].rows());
-        for (Index m = 0; m < count(shapes_); ++m)
-          std::fill_n(&entry[m * rows_each_], rows_each_,
-                      (inverse ? shapes_[m]->inverse_metric() : shapes_[m]->metric())(i, j));
+        const Vector entry = entry_by_row(i, j, inverse);
         add(i, entry.asDiagonal() * samples[j]);
         if (j != i) add(j, entry.asDiagonal() * samples[i]);
       } else {
@@ -90,6 +112,29 @@ Vector Metric::dot(const Components& a, const Components& b) {
   Vector sums = Vector::Zero(a[0].rows());
   for (int axis = 0; axis < count(a); ++axis)
     for (Index n = 0; n < a[axis].cols(); ++n) sums += a[axis].col(n).cwiseProduct(b[axis].col(n));
+  return sums;
+}
+
+Metric::Products Metric::products(const Components& a, const Components& b) {
+  Products sums = products_of(a[0], b[0]);
+  for (int axis = 1; axis < count(a); ++axis) {
+    const Products part = products_of(a[axis], b[axis]);
+    sums.of_row += part.of_row;
+    sums.with_next += part.with_next;
+  }
+  return sums;
+}
+
+Metric::Products Metric::inverse_metric_products(const Components& a) const {
+  if (!is_diagonal()) return products(a, times_inverse_metric(a));
+  const Index rows = a[0].rows();
+  Products sums{Vector::Zero(rows), Vector::Zero(rows - 1)};
+  for (int axis = 0; axis < count(a); ++axis) {
+    const Products part = products_of(a[axis], a[axis]);
+    const Vector weights = entry_by_row(axis, axis, true);
+    sums.of_row += weights.cwiseProduct(part.of_row);
+    sums.with_next += weights.tail(rows - 1).cwiseProduct(part.with_next);
+  }
   return sums;
 }
 

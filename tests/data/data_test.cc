@@ -144,7 +144,7 @@ TEST(Data, SliversOfAnInitialValueCountWithTheirNorm) {
 TEST(Data, OverflowAndSingularInstantsNeedNoAssumption) {
   for (const auto& [source, heat] :
        {std::pair("1/(1 + exp(1000*(t - 0.1)))", 0.1), std::pair("1/cosh(2000*(x - 0.3))^2", 0.001),
-        std::pair("erf(x/sqrt(t)) + erfc(x/sqrt(t))", 1.0)}) {
+        std::pair("erf(x/sqrt(t)) + erfc((1 - x)/sqrt(t))", 1.0)}) {
     const output::Record record = Trial({"Dimension=1", fmt::format("Problem/Source={}", source)}).run();
     EXPECT_EQ(record.no_bound, "") << source;
     EXPECT_EQ(record.assumptions.size() + record.warnings.size(), 0U) << source;

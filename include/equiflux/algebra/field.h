@@ -24,6 +24,7 @@ class Field {
     field.starts_.resize(size + 1);
     for (int i = 0; i < size; ++i) field.starts_[i + 1] = field.starts_[i] + columns(i);
     field.values_.resize(field.starts_.back() * rows);
+    field.ask_for_huge_pages();
     return field;
   }
 
@@ -53,6 +54,8 @@ class Field {
   void set(const std::vector<int>& members, const Matrix& stacked);
 
  private:
+  void ask_for_huge_pages();
+
   int rows_ = 0;
   std::vector<Index> starts_{0};
   Vector values_;

@@ -15,10 +15,13 @@ class Kronecker {
 
   /// Maps each row.
   Matrix operator()(const Matrix& rows) const;
+  /// The same into memory that the caller has.
+  void apply(const Matrix& rows, double* result) const;
 
   Kronecker transposed() const;
   Matrix dense() const;
   Index inputs() const;
+  Index outputs() const;
   std::size_t bytes() const;
 
  private:

@@ -56,25 +56,30 @@ class TensorPatch {
   };
   /// A plane of faces, with the flux out of the cells on each side of it.
   struct Plane {
-    algebra::Kronecker contract;   ///< from λ to the reaction: the flux that it drives out of the first side
+    /// On a rim, from λ to the reaction: the flux that it drives out of the first side.
+    std::optional<algebra::Kronecker> contract;
     std::array<double, 2> shares;  ///< of j in each side's flux
     std::array<std::vector<std::pair<int, Places>>, 2> cells;
   };
   struct Direction {
-    algebra::Kronecker weigh;                ///< from the traces to j
-    algebra::Kronecker rotate, rotate_back;  ///< to the eigenvectors across, and back
-    std::vector<Places> traces;              ///< by cell
-    std::vector<Plane> planes;               ///< through the vertex, then the free rims
+    algebra::Kronecker weigh;             ///< from the traces to j
+    algebra::Kronecker weigh_and_rotate;  ///< to j in the eigenvectors across
+    algebra::Kronecker rotate_back;
+    std::vector<Places> traces;  ///< by cell
+    std::vector<Plane> planes;   ///< through the vertex, then the free rims
   };
 
   /// A product of eigenvectors, one for each axis.
   struct Mode {
-    std::array<double, 3> lift{};  ///< its coefficient in each axis's z
-    std::array<int, 3> across{};   ///< the product of the other axes' eigenvectors, as a column of j
+    std::array<double, 3> lift{};      ///< its coefficient in each axis's z
+    std::array<double, 3> reaction{};  ///< on each plane through the vertex
+    std::array<int, 3> across{};       ///< the product of the other axes' eigenvectors, as a column of j
     double inverse_pivot = 0;
   };
 
-  void solve_modes(const std::array<Matrix, 3>& jumps, Matrix& lambda) const;
+  using ByAxis = std::array<Matrix, 3>;
+
+  ByAxis solve_modes(const ByAxis& jumps, Matrix& lambda) const;
   void solve_batch(const int* members, Index patches, TensorData& data) const;
 
   algebra::Kronecker forward_;

@@ -35,7 +35,18 @@ class Metric {
   /// The mean of a · b over the reference cell, for each row.
   static Vector dot(const Components& a, const Components& b);
 
+  /// The same for each row, and for each row of a with the next of b.
+  struct Products {
+    Vector of_row, with_next;
+  };
+  static Products products(const Components& a, const Components& b);
+  /// products(a, G⁻¹ a)
+  Products inverse_metric_products(const Components& a) const;
+
  private:
+  bool is_diagonal() const;
+  /// An entry of G or G⁻¹ on each row, for affine cells.
+  Vector entry_by_row(int i, int j, bool inverse) const;
   Components times_tensor(const Components& samples, bool inverse) const;
 
   /// A column of each shape's samples on each of its rows.

@@ -6,9 +6,9 @@ namespace equiflux::tests {
 namespace {
 
 mesh::CoarseMesh coarse_mesh(const problem::Geometry& geometry,
-                             const std::function<void(mesh::RawMesh&)>& change) {
+                             const std::function<void(geometry::RawMesh&)>& change) {
   if (!change) return mesh::make_coarse_mesh(geometry);
-  mesh::RawMesh raw = mesh::built_in_shape(geometry);
+  geometry::RawMesh raw = geometry::built_in_shape(geometry);
   change(raw);
   return mesh::make_coarse_mesh(raw, geometry.cells);
 }
@@ -21,7 +21,7 @@ problem::Settings settings_of(const Assignments& assignments) {
   return parameters.settings();
 }
 
-Trial::Trial(const Assignments& assignments, const std::function<void(mesh::RawMesh&)>& change)
+Trial::Trial(const Assignments& assignments, const std::function<void(geometry::RawMesh&)>& change)
     : settings(settings_of(assignments)),
       forest(mesh::make_forest(coarse_mesh(settings.geometry, change))),
       model(settings.physics, *forest->coarse()) {}
@@ -43,12 +43,12 @@ std::string Dice::wave(double low, double high, double frequency) {
                      numbers[0], numbers[1], numbers[2], numbers[3], numbers[4]);
 }
 
-void Dice::distort(mesh::RawMesh& mesh, double amount) {
+void Dice::distort(geometry::RawMesh& mesh, double amount) {
   for (Point& node : mesh.nodes)
     for (int axis = 0; axis < 3; ++axis)
       if (node[axis] > 0 && node[axis] < 1 && (axis > 0 || node[0] != 0.5))
         node[axis] += real(-amount, amount);
-  for (mesh::RawMesh::Element& element : mesh.elements) {
+  for (geometry::RawMesh::Element& element : mesh.elements) {
     const int mirror = whole(0, element.kind.corners() - 1);
     const bool swaps = element.kind.dim() > 1 && whole(0, 1) == 1;
     const std::vector<int> nodes = element.nodes;

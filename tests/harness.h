@@ -24,7 +24,7 @@ problem::Settings settings_of(const Assignments& assignments);
 /// A run without files.
 struct Trial {
   /// `change` may alter the built-in shape.
-  explicit Trial(const Assignments& assignments, const std::function<void(mesh::RawMesh&)>& change = {});
+  explicit Trial(const Assignments& assignments, const std::function<void(geometry::RawMesh&)>& change = {});
 
   /// Runs to the end time.
   output::Record run(const std::function<void(const output::Finished&)>& observe = {});
@@ -48,7 +48,7 @@ class Dice {
   std::string wave(double low, double high, double frequency);
 
   /// Moves the inner nodes of a unit box, but not off the plane x = 1/2, and turns its cells.
-  void distort(mesh::RawMesh& mesh, double amount);
+  void distort(geometry::RawMesh& mesh, double amount);
 
  private:
   std::mt19937 engine_;

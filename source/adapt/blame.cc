@@ -9,15 +9,15 @@ namespace {
 
 enum class Change { none, refined, coarsened };
 
-std::vector<Change> changes(const scheme::Cover& cover) {
-  std::vector<Change> result(cover.grid().size());
-  for (int m = 0; m < cover.size(); ++m) {
-    const auto& member = cover[m];
-    Change& change = result[member.current];
-    if (member.in_current != nullptr || member.degree > cover.grid().degree(member.current))
+std::vector<Change> changes(const spaces::SlabMesh& mesh) {
+  std::vector<Change> result(mesh.grid().size());
+  for (int m = 0; m < mesh.size(); ++m) {
+    const auto& subcell = mesh[m];
+    Change& change = result[subcell.current];
+    if (subcell.in_current != nullptr || subcell.degree > mesh.grid().degree(subcell.current))
       change = Change::coarsened;
     else if (change == Change::none &&
-             (member.in_previous != nullptr || member.degree > cover.previous()[member.previous].degree))
+             (subcell.in_previous != nullptr || subcell.degree > mesh.previous()[subcell.previous].degree))
       change = Change::refined;
   }
   return result;
@@ -36,7 +36,7 @@ Blame blame(const scheme::Slab& slab, const estimate::Indicators& indicators,
 
   // η_J is the error in time only where the space stayed the same. Those cells tell how large it can be
   // elsewhere.
-  const std::vector<Change> changed = changes(*slab.cover);
+  const std::vector<Change> changed = changes(*slab.mesh);
   std::vector<double> steady(2);
   for (int i = 0; i < count(cells); ++i)
     if (changed[i] == Change::none) {

@@ -230,7 +230,7 @@ void Controller::advance(const Attempt& attempt, const Blame& blame) {
 // Returns whether the grid has changed. Notes the limit if it cannot get finer.
 bool Controller::adapt_space(const scheme::Slab& slab, const Forecast& forecast, double target) {
   const bool adapts_degrees = settings_.adaptivity.space == Adaptation::hp;
-  const mesh::Grid& grid = slab.cover->grid();
+  const mesh::Grid& grid = slab.mesh->grid();
   const Marking marking(slab, model_, forecast, adapts_degrees);
   const long most = std::max(settings_.adaptivity.maximum_dofs, slab.dofs);
   double growth = static_cast<double>(most) / static_cast<double>(std::max(slab.dofs, 1L));

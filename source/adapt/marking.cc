@@ -34,7 +34,7 @@ double unknowns(const basis::ReferenceCell& cell, int degree) {
 
 Marking::Marking(const scheme::Slab& slab, const data::Model& model, const Forecast& forecast,
                  bool adapts_degrees)
-    : grid_(slab.cover->grid()),
+    : grid_(slab.mesh->grid()),
       model_(model),
       adapts_degrees_(adapts_degrees),
       margin_(forecast.margin),
@@ -44,11 +44,11 @@ Marking::Marking(const scheme::Slab& slab, const data::Model& model, const Forec
   const double tau = slab.step.length();
   const auto growth = [&](int i) { return is_retry ? 1 : forecast.growth[i]; };
   std::vector<mesh::Leaf> before = grid_.leaves();
-  for (int m = 0; m < slab.cover->size(); ++m) {
-    const auto& member = (*slab.cover)[m];
-    if (member.in_current != nullptr)
-      before[member.current].id.depth = grid_[member.current].id.depth + grid_.coarse().halvings();
-    before[member.current].degree = std::max(before[member.current].degree, member.degree);
+  for (int m = 0; m < slab.mesh->size(); ++m) {
+    const auto& subcell = (*slab.mesh)[m];
+    if (subcell.in_current != nullptr)
+      before[subcell.current].id.depth = grid_[subcell.current].id.depth + grid_.coarse().halvings();
+    before[subcell.current].degree = std::max(before[subcell.current].degree, subcell.degree);
   }
 
   for (int i = 0; i < grid_.size(); ++i) {
@@ -125,8 +125,8 @@ void Marking::offer_coarser(const mesh::Cell& cell, double error, const Vector& 
                             double scale, Menu& menu) const {
   for (int p = highest; p >= (adapts_degrees_ ? 1 : highest); --p) {
     // What is lost returns in η_F as h² ‖lost‖² / τ.
-    const double shock =
-        square(model_.capacity(cell) / model_.conductance(cell) * inertia_ / square(2 * p + 1));
+    const double shock = square(model_.coefficients(cell).thermal_mass() /
+                                model_.coefficients(cell).conductance() * inertia_ / square(2 * p + 1));
 
     menu.push_back({error + margin_ * (1 + shock) * scale * spectrum.tail(spectrum.size() - p - 1).sum(),
                     cost(p), cell.id.depth, p});

@@ -8,7 +8,7 @@ namespace equiflux::adapt {
 Vector energy_spectrum(const mesh::Cell& cell, const data::Model& model, const Matrix& rows, int degree) {
   const basis::ReferenceCell& reference = cell.reference();
   const std::vector<basis::Exponents>& modes = basis::exponents(reference, degree);
-  const scheme::Components gradient = scheme::gradient_of(reference, rows, degree);
+  const spaces::Components gradient = spaces::gradient_of(reference, rows, degree);
   Vector spectrum = Vector::Zero(degree + 1);
   for (int i = 0; i < reference.dim(); ++i)
     for (int j = reference.is_simplex() ? 0 : i; j <= i; ++j) {
@@ -20,7 +20,7 @@ Vector energy_spectrum(const mesh::Cell& cell, const data::Model& model, const M
           spectrum[shell] += weight * gradient[i].col(m).dot(gradient[j].col(m));
       }
     }
-  return model.conductance(cell) * spectrum.cwiseMax(0);
+  return model.coefficients(cell).conductance() * spectrum.cwiseMax(0);
 }
 
 Vector value_spectrum(const mesh::Cell& cell, const data::Model& model, const Matrix& rows, int degree) {
@@ -28,7 +28,7 @@ Vector value_spectrum(const mesh::Cell& cell, const data::Model& model, const Ma
   Vector spectrum = Vector::Zero(degree + 1);
   for (int m = 1; m < count(modes); ++m)
     spectrum[basis::degree_of(cell.reference(), modes[m])] += rows.col(m).squaredNorm();
-  return model.capacity(cell) * spectrum;
+  return model.coefficients(cell).thermal_mass() * spectrum;
 }
 
 std::vector<Family> families(const mesh::Grid& grid) {
@@ -54,14 +54,15 @@ std::vector<Family> families(const mesh::Grid& grid) {
 }
 
 Vector merged_spectrum(const scheme::Slab& slab, const data::Model& model, const Family& family, int degree) {
-  const mesh::Grid& grid = slab.cover->grid();
+  const mesh::Grid& grid = slab.mesh->grid();
   const basis::ReferenceCell& reference = grid.reference();
   std::vector<std::pair<Matrix, std::shared_ptr<const basis::Restriction>>> children;
   Matrix merged = Matrix::Zero(slab.step.modes(), reference.modes(degree));
   for (int i = family.first; i < family.first + family.size; ++i) {
     const auto& [values, restriction] = children.emplace_back(
         basis::with_degree(reference, slab.on_cells[i], grid.degree(i), degree),
-        basis::restriction(reference, degree, grid[i].in_tree.within(family.parent.in_tree)));
+        basis::restriction(reference, degree, grid[i].in_tree.within(family.parent.in_tree),
+                           *grid.coarse().cache));
     merged += restriction->to_whole(values) / family.size;
   }
   double lost = 0;

@@ -102,9 +102,9 @@ Matrix composition(const ReferenceCell& cell, int degree, const Placement& part)
                     degree + 1)(modes_at(cell, degree, part.of_rows(gauss(cell, degree + 1).points)));
 }
 
-std::shared_ptr<const Restriction> restriction(const ReferenceCell& cell, int degree, const Placement& part) {
-  static Cache<std::tuple<int, int, std::array<double, 12>>, Restriction> cache(64);
-  return cache.get({cell.key(), degree, part.key()}, [&] {
+std::shared_ptr<const Restriction> restriction(const ReferenceCell& cell, int degree, const Placement& part,
+                                               Cache& cache) {
+  return cache.get<Restriction>(std::tuple(cell.key(), degree, part.key()), [&] {
     Kronecker to_part;
     if (cell.is_simplex()) to_part.then(composition(cell, degree, part));
     for (int axis = 0; axis < cell.dim() && !cell.is_simplex(); ++axis) {
@@ -137,9 +137,10 @@ Matrix with_degree(const ReferenceCell& cell, const View& rows, int from, int to
   return result;
 }
 
-Matrix on_part(const ReferenceCell& cell, const View& rows, int from, int to, const Placement* part) {
+Matrix on_part(const ReferenceCell& cell, const View& rows, int from, int to, const Placement* part,
+               Cache& cache) {
   if (part == nullptr) return with_degree(cell, rows, from, to);
-  return with_degree(cell, restriction(cell, from, *part)->to_part(rows), from, to);
+  return with_degree(cell, restriction(cell, from, *part, cache)->to_part(rows), from, to);
 }
 
 }  // namespace equiflux::basis

@@ -42,8 +42,8 @@ double binomial(int n, int k) {
 /// Bounds on lengths in one coarse cell, from vectors in its reference cell.
 class Lengths {
  public:
-  explicit Lengths(const mesh::Tree& tree)
-      : map_(tree.map), shape_(mesh::shape_of(tree.map)), size_(mesh::size_of(tree.map)) {}
+  Lengths(const mesh::Tree& tree, Cache& cache)
+      : map_(tree.map), shape_(mesh::shape_of(tree.map, cache)), size_(mesh::size_of(tree.map)) {}
 
   const mesh::Shape& shape() const { return *shape_; }
   double size_to(int n) const { return std::pow(size_, n); }
@@ -105,11 +105,11 @@ double mean_square_factor(int dim, int m) {
 }
 
 /// Adds one coarse cell's simplices to the layers that they belong to. `layer_at` has its Dirichlet entities.
-void add_cell(const Model& model, std::uint32_t t, const mesh::Tree& tree, const std::vector<Flag>& flags,
-              const std::map<const Entity*, Layer*>& layer_at) {
-  const ReferenceCell& cell = tree.map.reference();
+void add_cell(const Model& model, const mesh::CoarseMesh& mesh, std::uint32_t t,
+              const std::vector<Flag>& flags, const std::map<const Entity*, Layer*>& layer_at) {
+  const ReferenceCell& cell = mesh.reference;
   const int dim = cell.dim();
-  const Lengths lengths(tree);
+  const Lengths lengths(mesh.trees[t], *mesh.cache);
   const Material& material = model.material(t);
 
   // Flags that agree from their last Dirichlet entity on have feet that tile that entity once.
@@ -161,7 +161,7 @@ Layers layers_of(const Model& model, const mesh::CoarseMesh& mesh) {
       if (const auto found = by_vertices.find(vertices_of(mesh.trees[t], entity)); found != by_vertices.end())
         layer_at[&entity] = found->second;
     }
-    if (!layer_at.empty()) add_cell(model, t, mesh.trees[t], flags, layer_at);
+    if (!layer_at.empty()) add_cell(model, mesh, t, flags, layer_at);
   }
   // Nothing lies behind a vertex or edge that only Dirichlet faces surround, as at the corner of a box.
   for (auto entry = layers.begin(); entry != layers.end();)

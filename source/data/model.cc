@@ -78,7 +78,7 @@ class Model::Binder {
   const NamedFormula* item(const ByName& parameter, int region) { return matches_[&parameter][region]; }
 
   bool is_for_all(const ByName& parameter, int region) {
-    const auto is_its_name = [&](const mesh::Group& group) {
+    const auto is_its_name = [&](const geometry::Group& group) {
       return group.name == item(parameter, region)->name;
     };
     const mesh::Region& groups = mesh_.boundaries[region];

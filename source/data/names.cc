@@ -9,10 +9,12 @@ namespace {
 
 /// A name spelt exactly so wins over one in another letter case, and both win over a number.
 std::vector<int> regions_named(const std::string& name, const std::vector<mesh::Region>& regions) {
-  const std::array<std::function<bool(const mesh::Group&)>, 3> tests{
-      [&](const mesh::Group& group) { return group.name == name; },
-      [&](const mesh::Group& group) { return text::folded(text::plain(group.name)) == text::folded(name); },
-      [&](const mesh::Group& group) { return group.number && std::to_string(*group.number) == name; }};
+  const std::array<std::function<bool(const geometry::Group&)>, 3> tests{
+      [&](const geometry::Group& group) { return group.name == name; },
+      [&](const geometry::Group& group) {
+        return text::folded(text::plain(group.name)) == text::folded(name);
+      },
+      [&](const geometry::Group& group) { return group.number && std::to_string(*group.number) == name; }};
   std::vector<int> found;
   for (const auto& test : tests) {
     for (int r = 0; r < count(regions) && !name.empty(); ++r)
@@ -50,14 +52,14 @@ std::vector<const problem::NamedFormula*> match_names(const problem::ByName& par
 
 std::string describe(const mesh::Region& region) {
   std::vector<std::string> titles;
-  for (const mesh::Group& group : region) titles.push_back('"' + group.title() + '"');
+  for (const geometry::Group& group : region) titles.push_back('"' + group.title() + '"');
   return titles.empty() ? "the part that is in no group" : text::join(titles, " and ");
 }
 
 std::map<std::string, std::vector<int>> group_titles(const std::vector<mesh::Region>& regions) {
   std::map<std::string, std::vector<int>> titles;
   for (int r = 0; r < count(regions); ++r)
-    for (const mesh::Group& group : regions[r])
+    for (const geometry::Group& group : regions[r])
       if (std::vector<int>& covered = titles[group.title()]; covered.empty() || covered.back() != r)
         covered.push_back(r);
   return titles;

@@ -40,7 +40,8 @@ class Projector {
     PointCounts counts = pieces[0]->counts;
     for (const Piece* piece : pieces)
       for (int axis = 0; axis < time_axis; ++axis) counts[axis] = std::max(counts[axis], piece->counts[axis]);
-    const auto rule = space_rule(cell_, demand_.degree, pieces[0]->window, counts, demand_.time_degree + 1);
+    const auto rule = space_rule(cell_, demand_.degree, pieces[0]->window, counts, demand_.time_degree + 1,
+                                 integrand_.cell->shape->cache());
 
     TimeRule all_times;
     Matrix values(rule->weights.size(), 0);
@@ -159,7 +160,8 @@ Projection project_whole(const std::vector<const Integrand*>& integrands, const 
   const Site site = site_of(*integrands[0], step);
   const int modes = demand.time_degree + 1;
   const int n = counts[time_axis];
-  const auto rule = space_rule(site.domain.reference(), demand.degree, {}, counts, modes);
+  const auto rule = space_rule(site.domain.reference(), demand.degree, {}, counts, modes,
+                               integrands[0]->cell->shape->cache());
   const TimeRule at({0, 1}, n);
   const Index rows = count(integrands);
   const Index points = rule->weights.size();

@@ -15,7 +15,7 @@ double nearest_power(double base, double value) {
 Refinement Refiner::operator()(const Integrand& integrand, const basis::Step& step, const Demand& demand,
                                const Effort& effort, const Matrix& guess) {
   const double unit = demand.price.aliased;
-  if (integrand.formula->expression().depends_on(formula::time_mask) || unit == 0)
+  if (cache_ == nullptr || integrand.formula->expression().depends_on(formula::time_mask) || unit == 0)
     return compute(integrand, step, demand, effort, guess);
 
   Demand usual = demand;
@@ -24,13 +24,11 @@ Refinement Refiner::operator()(const Integrand& integrand, const basis::Step& st
   Effort rounded = effort;
   rounded.threshold = nearest_power(3, effort.threshold / unit);
   rounded.budget = static_cast<int>(nearest_power(2, effort.budget));
-  const Question question{
-      integrand.formula,
-      integrand.cell->id,
-      integrand.entity,
-      {static_cast<double>(demand.degree), usual.price.space, usual.price.mean, rounded.threshold,
-       static_cast<double>(rounded.budget), effort.rough_discount, demand.is_initial_value ? 1.0 : 0.0}};
-  Refinement result = *steady_.get(question, [&] { return compute(integrand, {}, usual, rounded, guess); });
+  const std::tuple question(name_, integrand.formula, integrand.cell->id, integrand.entity, demand.degree,
+                            demand.is_initial_value, usual.price.space, usual.price.mean, rounded.threshold,
+                            rounded.budget, effort.rough_discount);
+  Refinement result =
+      *cache_->get<Refinement>(question, [&] { return compute(integrand, {}, usual, rounded, guess); });
   result.subdivision.cost *= unit;
   return result;
 }

@@ -103,12 +103,11 @@ Vector SpaceRule::mean_squares(const Matrix& values) const {
 }
 
 std::shared_ptr<const SpaceRule> space_rule(const ReferenceCell& cell, int degree, const Window& window,
-                                            const PointCounts& counts, int time_modes) {
-  static Cache<std::pair<std::array<int, 6>, std::array<double, 6>>, SpaceRule> cache(256);
+                                            const PointCounts& counts, int time_modes, Cache& cache) {
   const auto& [a, b, c, during] = window.sides;
-  return cache.get({{cell.key(), degree, time_modes, counts[0], counts[1], counts[2]},
-                    {a.low, a.high, b.low, b.high, c.low, c.high}},
-                   [&] { return SpaceRule(cell, degree, window, counts, time_modes); });
+  const std::pair key(std::array{cell.key(), degree, time_modes, counts[0], counts[1], counts[2]},
+                      std::array{a.low, a.high, b.low, b.high, c.low, c.high});
+  return cache.get<SpaceRule>(key, [&] { return SpaceRule(cell, degree, window, counts, time_modes); });
 }
 
 TimeRule::TimeRule(Interval during, int points)

@@ -11,8 +11,8 @@ namespace {
 void add_time_tail(const scheme::Slab& slab, const data::Model& model, const mesh::Cell& cell, int face,
                    double tail, Terms& terms) {
   if (tail == 0) return;
-  const mesh::Tree& tree = slab.cover->grid().coarse().trees[cell.id.tree];
-  const auto shape = mesh::shape_of(tree.map);
+  const mesh::Tree& tree = slab.mesh->grid().coarse().trees[cell.id.tree];
+  const auto shape = mesh::shape_of(tree.map, cell.shape->cache());
   const data::Material& material = model.material(cell);
   int faces = 0;
   for (int f = 0; f < cell.reference().faces(); ++f)
@@ -25,7 +25,7 @@ void add_time_tail(const scheme::Slab& slab, const data::Model& model, const mes
   const double capacity = material.capacity * shape->least_density();
   const double on_value = area / (capacity * mesh::size_of(tree.map));
   const double mixed = 2 * shape->trace_length() * area / std::sqrt(capacity * material.conductivity);
-  const double alpha = model.condition(cell, face).transfer;
+  const double alpha = model.coefficients(cell).transfer(face);
   const double reach = basis::oscillation_constant(slab.step.degree) * tau;
   if (alpha * square(std::sqrt(on_value * reach) + std::sqrt(mixed * std::sqrt(reach))) > 1) {
     terms.face_tail_on_energy += squared / alpha;
@@ -39,25 +39,25 @@ void add_time_tail(const scheme::Slab& slab, const data::Model& model, const mes
 
 void add_boundary_terms(const scheme::Slab& slab, const flux::Flux& sigma, const data::Model& model,
                         std::vector<Terms>& terms, std::vector<Residual>& residuals, Heat& heat) {
-  const scheme::Cover& cover = *slab.cover;
-  const basis::ReferenceCell& reference = cover.reference();
+  const spaces::SlabMesh& mesh = *slab.mesh;
+  const basis::ReferenceCell& reference = mesh.reference();
   const double tau = slab.step.length();
   const int rows = slab.step.modes();
   const auto kind = [&](int b) {
-    return std::pair(cover.boundary()[b].face, cover.flux_degree(cover.boundary()[b].member));
+    return std::pair(mesh.boundary()[b].face, mesh.flux_degree(mesh.boundary()[b].subcell));
   };
   const auto numbers = [&](int b) { return reference.modes(kind(b).second + 1); };
-  for (const algebra::Batch& faces : algebra::batches(count(cover.boundary()), kind, numbers)) {
+  for (const algebra::Batch& faces : algebra::batches(count(mesh.boundary()), kind, numbers)) {
     const auto [f, k] = kind(faces[0]);
-    algebra::Batch members;
-    for (const int b : faces) members.push_back(cover.boundary()[b].member);
+    algebra::Batch subcells;
+    for (const int b : faces) subcells.push_back(mesh.boundary()[b].subcell);
     const Matrix outflows =
-        flux::normal_trace(reference, sigma.components(members, reference.dim()), k + 1, f);
+        flux::normal_trace(reference, sigma.components(subcells, reference.dim()), k + 1, f);
 
     for (Index i = 0; i < count(faces); ++i) {
-      const int m = members[i];
-      const mesh::Cell& cell = *cover[m].cell;
-      heat.entered[cover.grid().coarse().trees[cell.id.tree].boundaries[cell.boundaries[f]]] -=
+      const int m = subcells[i];
+      const mesh::Cell& cell = *mesh[m].cell;
+      heat.entered[mesh.grid().coarse().trees[cell.id.tree].boundaries[cell.boundaries[f]]] -=
           tau * outflows(i * rows, 0);
       if (model.condition(cell, f).is_dirichlet()) continue;
 
@@ -66,7 +66,7 @@ void add_boundary_terms(const scheme::Slab& slab, const flux::Flux& sigma, const
       const data::Tail& tail = slab.inflow.tails[faces[i]];
       const double area = cell.size_to(reference.dim() - 1);
       residuals[m].on_gradient += cell.shape->face_poincare() * (residual.norm() + area * tail.in_space()) /
-                                  std::sqrt(model.conductance(cell));
+                                  std::sqrt(model.coefficients(cell).conductance());
       residuals[m].on_mean += residual.col(0).norm() + area * tail.mean;
       add_time_tail(slab, model, cell, f, tail.time, terms[m]);
     }

@@ -31,25 +31,25 @@ const Functionals& functionals(const basis::ReferenceCell& cell, int face, mesh:
 }  // namespace
 
 void ContinuityCheck::find_pairs() {
-  const scheme::Cover& cover = *cover_;
-  first_members_.assign(cover.grid().size() + 1, cover.size());
-  for (int m = cover.size() - 1; m >= 0; --m) first_members_[cover[m].current] = m;
+  const spaces::SlabMesh& mesh = *mesh_;
+  first_subcells_.assign(mesh.grid().size() + 1, mesh.size());
+  for (int m = mesh.size() - 1; m >= 0; --m) first_subcells_[mesh[m].current] = m;
 
-  std::vector<const mesh::Cell*> cells(cover.size());
-  for (int m = 0; m < cover.size(); ++m) cells[m] = cover[m].cell;
+  std::vector<const mesh::Cell*> cells(mesh.size());
+  for (int m = 0; m < mesh.size(); ++m) cells[m] = mesh[m].cell;
   std::deque<mesh::Cell> ghosts;
-  mesh::CellMaker make(cover.grid().coarse());
+  mesh::CellMaker make(mesh.grid().coarse());
   ghost_degrees_.clear();
-  cover.grid().share(
+  mesh.grid().share(
       [&](int i, Bytes& message) {
-        message.put(first_members_[i + 1] - first_members_[i]);
-        for (int m = first_members_[i]; m < first_members_[i + 1]; ++m) {
-          message.put(cover[m].cell->id);
-          message.put(std::array{cover[m].degree, cover.flux_degree(m)});
+        message.put(first_subcells_[i + 1] - first_subcells_[i]);
+        for (int m = first_subcells_[i]; m < first_subcells_[i + 1]; ++m) {
+          message.put(mesh[m].cell->id);
+          message.put(std::array{mesh[m].degree, mesh.flux_degree(m)});
         }
       },
       [&](int /*ghost*/, Bytes& message) {
-        for (int members = message.take<int>(); members > 0; --members) {
+        for (int subcells = message.take<int>(); subcells > 0; --subcells) {
           cells.push_back(&ghosts.emplace_back(make(message.take<mesh::CellId>())));
           ghost_degrees_.push_back(message.take<std::array<int, 2>>());
         }
@@ -57,13 +57,13 @@ void ContinuityCheck::find_pairs() {
 
   std::vector<mesh::Side> sides;
   for (int c = 0; c < count(cells); ++c)
-    for (int f = 0; f < cover.reference().faces(); ++f)
+    for (int f = 0; f < mesh.reference().faces(); ++f)
       if (cells[c]->boundaries[f] < 0) sides.push_back({c, f});
   const auto probe = [&](const mesh::Side& side, mesh::FacePlacement where) {
-    const auto [p, k] = side.cell < cover.size()
-                            ? std::array{cover[side.cell].degree, cover.flux_degree(side.cell)}
-                            : ghost_degrees_[side.cell - cover.size()];
-    const Functionals& values = functionals(cover.reference(), side.face, where, p, k);
+    const auto [p, k] = side.cell < mesh.size()
+                            ? std::array{mesh[side.cell].degree, mesh.flux_degree(side.cell)}
+                            : ghost_degrees_[side.cell - mesh.size()];
+    const Functionals& values = functionals(mesh.reference(), side.face, where, p, k);
     probes_.push_back({side.cell, &values.solution, &values.flux, values.first});
     return count(probes_) - 1;
   };
@@ -74,25 +74,25 @@ void ContinuityCheck::find_pairs() {
   for (int s = 0; s < count(sides); ++s) {
     const auto& [holder, where] = contacts[s];
     if (holder == s) continue;
-    const basis::Placement part = where.placement(cover.reference().face_cell());
+    const basis::Placement part = where.placement(mesh.reference().face_cell());
     const double share = part.axes.col(0).norm() * part.axes.col(1).norm();
     covered[s] = 1;
     covered[holder] += share;
-    if (std::min(sides[s].cell, sides[holder].cell) < cover.size())
+    if (std::min(sides[s].cell, sides[holder].cell) < mesh.size())
       pairs_.push_back({{probe(sides[s], {}), probe(sides[holder], where)}, share});
   }
   probes_of_.assign(cells.size(), {});
   for (int n = 0; n < count(probes_); ++n) probes_of_[probes_[n].cell].push_back(n);
   parallel::together([&] {
-    for (int s = 0; s < count(sides) && sides[s].cell < cover.size(); ++s)
+    for (int s = 0; s < count(sides) && sides[s].cell < mesh.size(); ++s)
       if (covered[s] != 1)
         fail("An inner face of the mesh has no neighbour. This is a fault of the program; please report it.");
   });
 }
 
 Jumps ContinuityCheck::operator()(const scheme::Slab& slab, const flux::Flux& sigma) {
-  if (cover_ != slab.cover) {
-    cover_ = slab.cover;
+  if (mesh_ != slab.mesh) {
+    mesh_ = slab.mesh;
     find_pairs();
   }
   const Matrix instant = basis::value_at(slab.step.degree, 0.9396926207859084);
@@ -105,24 +105,24 @@ Jumps ContinuityCheck::operator()(const scheme::Slab& slab, const flux::Flux& si
                    probes_[n].flux->dot(
                        Eigen::Map<const Vector>(flux.data() + probes_[n].first, probes_[n].flux->size()))};
   };
-  for (int m = 0; m < cover_->size(); ++m)
+  for (int m = 0; m < mesh_->size(); ++m)
     probe(m, slab.temperature.combined(instant, m), sigma.values.combined(instant, m));
 
-  const basis::ReferenceCell& cell = cover_->reference();
+  const basis::ReferenceCell& cell = mesh_->reference();
   int ghost = 0;
-  cover_->grid().share(
+  mesh_->grid().share(
       [&](int i, Bytes& message) {
-        message.put(first_members_[i + 1] - first_members_[i]);
-        for (int m = first_members_[i]; m < first_members_[i + 1]; ++m)
+        message.put(first_subcells_[i + 1] - first_subcells_[i]);
+        for (int m = first_subcells_[i]; m < first_subcells_[i + 1]; ++m)
           for (const algebra::Field* field : {&slab.temperature, &sigma.values})
             message.put(field->combined(instant, m).data(), field->columns(m));
       },
       [&](int /*ghost cell*/, Bytes& message) {
-        for (int members = message.take<int>(); members > 0; --members, ++ghost) {
+        for (int subcells = message.take<int>(); subcells > 0; --subcells, ++ghost) {
           Matrix u(1, cell.modes(ghost_degrees_[ghost][0]));
           Matrix flux(1, cell.dim() * cell.modes(ghost_degrees_[ghost][1] + 1));
           for (Matrix* part : {&u, &flux}) message.take(part->data(), part->size());
-          probe(cover_->size() + ghost, u, flux);
+          probe(mesh_->size() + ghost, u, flux);
         }
       });
 

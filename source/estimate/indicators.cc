@@ -15,8 +15,8 @@ namespace equiflux::estimate {
 namespace {
 
 using algebra::Batch;
-using scheme::Components;
-using scheme::Metric;
+using spaces::Components;
+using spaces::Metric;
 using Numbers = std::array<double, sizeof(Terms) / sizeof(double)>;
 
 Numbers numbers_of(const Terms& terms) {
@@ -44,23 +44,23 @@ const Matrix& residual_weights(const basis::ReferenceCell& cell, int degree) {
   });
 }
 
-/// The terms inside the members.
+/// The terms inside the subcells.
 class Interior {
  public:
   Interior(const scheme::Slab& slab, const flux::Flux& sigma, const data::Model& model)
-      : terms(slab.cover->size()),
+      : terms(slab.mesh->size()),
         residuals(terms.size()),
         slab_(slab),
         sigma_(sigma),
         model_(model),
-        cover_(*slab.cover),
-        cell_(cover_.reference()),
+        mesh_(*slab.mesh),
+        cell_(mesh_.reference()),
         rows_(slab.step.modes()),
         tau_(slab.step.length()) {
-    for (const Batch& members : cover_.batches()) {
-      Components field = sigma.components(members, cell_.dim());
-      add_residuals(members, field);
-      add_energies(members, std::move(field));
+    for (const Batch& subcells : mesh_.batches()) {
+      Components field = sigma.components(subcells, cell_.dim());
+      add_residuals(subcells, field);
+      add_energies(subcells, std::move(field));
     }
   }
 
@@ -70,17 +70,17 @@ class Interior {
   double greatest_defect = 0, greatest_flux = 0;  ///< squared
 
  private:
-  void add_energies(const Batch& members, Components field) {
-    const int p = cover_[members[0]].degree;
-    const int degree = cover_.flux_degree(members[0]) + 1;
-    const std::vector<const mesh::Shape*> shapes = cover_.shapes(members);
-    const Matrix u = slab_.temperature.stack(members);
-    const Vector conductances = scheme::conductances(slab_, model_, members, rows_);
+  void add_energies(const Batch& subcells, Components field) {
+    const int p = mesh_[subcells[0]].degree;
+    const int degree = mesh_.flux_degree(subcells[0]) + 1;
+    const std::vector<const mesh::Shape*> shapes = mesh_.shapes(subcells);
+    const Matrix u = slab_.temperature.stack(subcells);
+    const Vector conductances = scheme::conductances(slab_, model_, subcells, rows_);
 
     // On affine cells the gradient needs only its own modes; elsewhere all share the flux's points.
     const Metric fine(shapes, rows_, degree);
     const Metric for_gradient = fine.is_affine() ? Metric(shapes, rows_, p) : fine;
-    const Components gradient = for_gradient.sampled(scheme::gradient_of(cell_, u, p), p);
+    const Components gradient = for_gradient.sampled(spaces::gradient_of(cell_, u, p), p);
     const Components conducted = for_gradient.times_metric(gradient);
     Components gap = fine.sampled(std::move(field), degree);
     for (int axis = 0; axis < cell_.dim(); ++axis)
@@ -92,18 +92,18 @@ class Interior {
 
     const Metric for_jump(shapes, 1, fine.is_affine() ? p : degree);
     const Components jump_gradient =
-        for_jump.sampled(scheme::gradient_of(cell_, slab_.jump.stack(members), p), p);
+        for_jump.sampled(spaces::gradient_of(cell_, slab_.jump.stack(subcells), p), p);
     const Vector jump = Metric::dot(jump_gradient, for_jump.times_metric(jump_gradient));
-    Vector cross = Vector::Zero(count(members));
+    Vector cross = Vector::Zero(count(subcells));
     for (int axis = 0; axis < cell_.dim(); ++axis)
       for (int n = 0; n < jump_gradient[axis].cols(); ++n)
         cross += jump_gradient[axis].col(n).cwiseProduct(gap[axis](
-            Eigen::seqN(rows_ - 1, count(members), rows_), fine.is_affine() ? embedding(p, degree)[n] : n));
+            Eigen::seqN(rows_ - 1, count(subcells), rows_), fine.is_affine() ? embedding(p, degree)[n] : n));
 
     const double weight = basis::jump_weight(slab_.step);
     const double radau = basis::radau_polynomial(rows_ - 1)[rows_ - 1];
-    for (Index i = 0; i < count(members); ++i) {
-      Terms& own = terms[members[i]];
+    for (Index i = 0; i < count(subcells); ++i) {
+      Terms& own = terms[subcells[i]];
       const Index first = i * rows_;
       const double s = conductances[first];
       const double safety = 1 + shapes[i]->quadrature_defect();
@@ -115,8 +115,10 @@ class Interior {
       own.size = tau_ * s * square(u(first, 0));
       greatest_flux = std::max(greatest_flux, s * s * energy.segment(first, rows_).sum());
       // Round-off in a nearly uniform temperature is no defect of its tiny flux.
-      greatest_flux = std::max(
-          greatest_flux, square(1e-3 * (s + model_.capacity(*cover_[members[i]].cell) / tau_) * u(first, 0)));
+      greatest_flux =
+          std::max(greatest_flux,
+                   square(1e-3 * (s + model_.coefficients(*mesh_[subcells[i]].cell).thermal_mass() / tau_) *
+                          u(first, 0)));
       for (int j = 1; j < rows_; ++j) {
         const double coupling = 2 * j / std::sqrt(4.0 * j * j - 1) * tau_;
         own.flux_trend += coupling * flux_pairs[first + j - 1] / s;
@@ -125,14 +127,14 @@ class Interior {
     }
   }
 
-  void add_residuals(const Batch& members, const Components& field) {
-    const int k = cover_.flux_degree(members[0]);
+  void add_residuals(const Batch& subcells, const Components& field) {
+    const int k = mesh_.flux_degree(subcells[0]);
     const Matrix divergence = flux::divergence(cell_, field, k + 1);
 
-    const Matrix source = scheme::net_source(slab_, model_, members, k + 1);
+    const Matrix source = scheme::net_source(slab_, model_, subcells, k + 1);
     const Matrix sums = algebra::times((source - divergence).cwiseAbs2(), residual_weights(cell_, k + 1));
     const double tail_weight = M_PI / std::sqrt(basis::stiffness_bound(cell_, {k + 1, 0, 0}));
-    const Matrix balance = sigma_.balance.stack(members);
+    const Matrix balance = sigma_.balance.stack(subcells);
     const std::vector<int>& columns = basis::embedding(cell_, k, k + 1);
     Vector defects = Vector::Zero(balance.rows());
     for (int n = 0; n < count(columns); ++n)
@@ -140,9 +142,9 @@ class Interior {
     greatest_defect = std::max(greatest_defect, defects.maxCoeff());
     greatest_flux = std::max(greatest_flux, algebra::squared_norms(balance, 1).maxCoeff());
 
-    for (Index i = 0; i < count(members); ++i) {
-      const int m = members[i];
-      const mesh::Cell& cell = *cover_[m].cell;
+    for (Index i = 0; i < count(subcells); ++i) {
+      const int m = subcells[i];
+      const mesh::Cell& cell = *mesh_[m].cell;
       const mesh::Shape& shape = *cell.shape;
       const data::Material& material = model_.material(cell);
       const double volume = cell.size_to(cell_.dim());
@@ -157,7 +159,7 @@ class Interior {
       const double rest = with_tail(sums.col(1).segment(i * rows_, rows_).sum(), 1) + aliased;
       const double dual =
           std::min(rest, with_tail(sums.col(2).segment(i * rows_, rows_).sum(), tail_weight) + aliased);
-      residuals[m] = {shape.poincare() * dual / std::sqrt(model_.conductance(cell)),
+      residuals[m] = {shape.poincare() * dual / std::sqrt(model_.coefficients(cell).conductance()),
                       std::sqrt(mean_square) + volume * tail.mean};
 
       const double to_norm = tau_ / (volume * shape.least_density());
@@ -184,7 +186,7 @@ class Interior {
   const scheme::Slab& slab_;
   const flux::Flux& sigma_;
   const data::Model& model_;
-  const scheme::Cover& cover_;
+  const spaces::SlabMesh& mesh_;
   const basis::ReferenceCell cell_;
   const int rows_;
   const double tau_;
@@ -194,17 +196,16 @@ class Interior {
 
 /// Convection belongs to the energy.
 void add_convection(const scheme::Slab& slab, const data::Model& model, std::vector<Terms>& terms) {
-  const scheme::Cover& cover = *slab.cover;
+  const spaces::SlabMesh& mesh = *slab.mesh;
   int last = -1;
-  for (const auto [m, f] : cover.boundary()) {
-    if (model.condition(*cover[m].cell, f).transfer == 0 || std::exchange(last, m) == m) continue;
-    const Vector energy =
-        slab.step.length() *
-        scheme::convective_energy(*cover[m].cell, model, slab.temperature[m], cover[m].degree);
+  for (const auto [m, f] : mesh.boundary()) {
+    if (model.coefficients(*mesh[m].cell).transfer(f) == 0 || std::exchange(last, m) == m) continue;
+    const Vector energy = slab.step.length() * scheme::convective_energy(*mesh[m].cell, model,
+                                                                         slab.temperature[m], mesh[m].degree);
     terms[m].energy += energy.sum();
     terms[m].top_mode += energy[slab.step.degree];
     terms[m].jump += basis::jump_weight(slab.step) *
-                     scheme::convective_energy(*cover[m].cell, model, slab.jump[m], cover[m].degree).sum();
+                     scheme::convective_energy(*mesh[m].cell, model, slab.jump[m], mesh[m].degree).sum();
   }
 }
 
@@ -229,13 +230,13 @@ Terms& Terms::operator+=(const Terms& other) {
 }
 
 Indicators indicators(const scheme::Slab& slab, const flux::Flux& sigma, const data::Model& model) {
-  const scheme::Cover& cover = *slab.cover;
+  const spaces::SlabMesh& mesh = *slab.mesh;
   Interior interior(slab, sigma, model);
   std::vector<Terms>& terms = interior.terms;
   Indicators result{
-      std::vector<Terms>(cover.grid().size()),
+      std::vector<Terms>(mesh.grid().size()),
       {},
-      {interior.supplied, interior.stored, std::vector<double>(cover.grid().coarse().boundaries.size())},
+      {interior.supplied, interior.stored, std::vector<double>(mesh.grid().coarse().boundaries.size())},
       0,
       {}};
   add_convection(slab, model, terms);
@@ -245,12 +246,12 @@ Indicators indicators(const scheme::Slab& slab, const flux::Flux& sigma, const d
 
   const double tau = slab.step.length();
   double known = 0;
-  for (int m = 0; m < cover.size(); ++m) {
-    const mesh::Cell& cell = *cover[m].cell;
+  for (int m = 0; m < mesh.size(); ++m) {
+    const mesh::Cell& cell = *mesh[m].cell;
     terms[m].space = square(std::sqrt(terms[m].flux) + std::sqrt(tau) * interior.residuals[m].on_gradient);
-    terms[m].mean =
-        tau * square(interior.residuals[m].on_mean) / (model.capacity(cell) * cell.shape->least_density());
-    result.cells[cover[m].current] += terms[m];
+    terms[m].mean = tau * square(interior.residuals[m].on_mean) /
+                    (model.coefficients(cell).thermal_mass() * cell.shape->least_density());
+    result.cells[mesh[m].current] += terms[m];
     known += terms[m].space + terms[m].lifted_jump;
   }
   if (model.needs_lifting())
@@ -273,7 +274,7 @@ std::vector<double> initial_indicators(const scheme::Start& start, const data::M
     const Matrix gap = start.initial_value.coefficients[i] -
                        scheme::times_density({grid[i].shape.get()}, start.state.temperature[i], p, p + 2);
     const data::Tail& tail = start.initial_value.tails[i];
-    double norm = std::sqrt(model.capacity(grid[i]) / grid[i].shape->least_density()) *
+    double norm = std::sqrt(model.coefficients(grid[i]).thermal_mass() / grid[i].shape->least_density()) *
                   std::hypot(gap.norm() + tail.aliased, tail.space);
     if (start.state.lifting.columns(i) > 0)
       norm += std::sqrt(stored_squares(grid[i], model, start.state.lifting[i],

@@ -26,19 +26,19 @@ unsigned coarse_corners(const mesh::Cell& cell, const Entity& entity) {
   return set;
 }
 
-/// The members' entities that tile the coarse Dirichlet entities. Only vertices can repeat.
-std::vector<Leftover> pieces_of(const scheme::Cover& cover, const data::Model& model) {
-  const std::vector<Entity>& entities = cover.reference().entities();
+/// The subcells' entities that tile the coarse Dirichlet entities. Only vertices can repeat.
+std::vector<Leftover> pieces_of(const spaces::SlabMesh& mesh, const data::Model& model) {
+  const std::vector<Entity>& entities = mesh.reference().entities();
   std::vector<Leftover> pieces;
-  for (const auto [m, f] : cover.boundary()) {
-    const mesh::Cell& cell = *cover[m].cell;
+  for (const auto [m, f] : mesh.boundary()) {
+    const mesh::Cell& cell = *mesh[m].cell;
     for (int e = 0; e < count(entities) && model.condition(cell, f).is_dirichlet(); ++e) {
       const Entity& entity = entities[e];
-      if (!cover.reference().face(f).contains(entity)) continue;
+      if (!mesh.reference().face(f).contains(entity)) continue;
       const unsigned corners = coarse_corners(cell, entity);
       const auto layer = model.layers().find({cell.id.tree, corners});
       if (layer == model.layers().end() || layer->second.face != cell.boundaries[f] ||
-          layer->second.codimension != cover.reference().dim() - entity.dim)
+          layer->second.codimension != mesh.reference().dim() - entity.dim)
         continue;
       const Entity& coarse = *std::find_if(entities.begin(), entities.end(),
                                            [&](const Entity& other) { return other.corner_set == corners; });
@@ -76,9 +76,9 @@ class Meter {
   Meter(const scheme::Slab& slab, const data::Model& model, double allowance)
       : slab_(slab),
         model_(model),
-        reference_(slab.cover->reference()),
+        reference_(slab.mesh->reference()),
         top_(slab.step.degree + scheme::lifting_time_degrees),
-        pieces_(pieces_of(*slab.cover, model)) {
+        pieces_(pieces_of(*slab.mesh, model)) {
     for (const Leftover& piece : pieces_) ask_about(piece);
     const basis::Step step = data::interior_of(slab.step);
     const data::Accuracy accuracy{allowance, std::nullopt, true};
@@ -111,10 +111,10 @@ class Meter {
   }
 
  private:
-  const mesh::Cell& cell_of(const Leftover& piece) const { return *(*slab_.cover)[piece.member].cell; }
+  const mesh::Cell& cell_of(const Leftover& piece) const { return *(*slab_.mesh)[piece.subcell].cell; }
   const Entity& entity_of(const Leftover& piece) const { return reference_.entities()[piece.entity]; }
   int degree_of(const Leftover& piece) const {
-    return (*slab_.cover)[piece.member].degree + scheme::lifting_degrees(reference_);
+    return (*slab_.mesh)[piece.subcell].degree + scheme::lifting_degrees(reference_);
   }
 
   /// The images of the piece's own axes, at a point of its reference cell.
@@ -162,8 +162,8 @@ class Meter {
 
   /// ℐu + w on a piece.
   Matrix trace_on(const Leftover& piece) const {
-    const int m = piece.member;
-    const int p = (*slab_.cover)[m].degree;
+    const int m = piece.subcell;
+    const int p = (*slab_.mesh)[m].degree;
     const int q = slab_.step.degree;
     Matrix reconstruction = Matrix::Zero(top_ + 1, slab_.temperature.columns(m));
     reconstruction.topRows(q + 1) = slab_.temperature[m];
@@ -192,7 +192,7 @@ class Meter {
     const algebra::Kronecker& evaluate = basis::evaluation(own, degree, degree + 2);
     const Tensor greatest = greatest_tangents(piece);
 
-    scheme::Components gaps = scheme::gradient_of(own, trace, degree);
+    spaces::Components gaps = spaces::gradient_of(own, trace, degree);
     for (Matrix& gap : gaps) gap = evaluate(gap);
     std::array<double, 2> tails{};
     for (int i = 0; i < 3; ++i) {

@@ -90,7 +90,7 @@ data::Findings add_leftover_terms(const scheme::Slab& slab, const data::Model& m
     own.add(piece, slab.step.length());
     const double energy = energy_rate * own.energy_weight(delta);
     const double heat = heat_rate * own.heat_weight(delta);
-    Terms& terms = cells[(*slab.cover)[piece.member].current];
+    Terms& terms = cells[(*slab.mesh)[piece.subcell].current];
     terms.unlifted += energy;
     terms.unlifted_space += piece.space_share * energy;
     terms.layer_heat += heat;

@@ -16,22 +16,22 @@ bool has_dirichlet_face(const mesh::Cell& cell, const data::Model& model) {
 }  // namespace
 
 Vector stored_squares(const mesh::Cell& cell, const data::Model& model, const Matrix& rows, int degree) {
-  return model.capacity(cell) *
+  return model.coefficients(cell).thermal_mass() *
          scheme::times_density({cell.shape.get()}, rows, degree, degree).cwiseProduct(rows).rowwise().sum();
 }
 
 void add_lifting_terms(const scheme::Slab& slab, const data::Model& model, std::vector<Terms>& terms,
                        std::vector<Residual>& residuals) {
-  const scheme::Cover& cover = *slab.cover;
+  const spaces::SlabMesh& mesh = *slab.mesh;
   const double tau = slab.step.length();
   const int rows = slab.step.modes();
   const int top = slab.step.degree + scheme::lifting_time_degrees;
   const Matrix slope = basis::time_derivative(top) / tau;
   const Matrix end = basis::value_at(top, 1);
   for (int m = 0; m < slab.lifting.values.size(); ++m) {
-    const mesh::Cell& cell = *cover[m].cell;
+    const mesh::Cell& cell = *mesh[m].cell;
     const mesh::Shape& shape = *cell.shape;
-    const int degree = cover[m].degree + scheme::lifting_degrees(cover.reference());
+    const int degree = mesh[m].degree + scheme::lifting_degrees(mesh.reference());
     Terms& own = terms[m];
     if (slab.lifting.jump.columns(m) > 0)
       own.switched = stored_squares(cell, model, slab.lifting.jump[m], degree).sum();
@@ -47,10 +47,10 @@ void add_lifting_terms(const scheme::Slab& slab, const data::Model& model, std::
         std::max(0.0, 1 - 2.5 * energies.tail(top - rows).sum() / std::max(energies.sum(), DBL_MIN));
     own.lifting_space = space_share * (own.lifted_jump - own.jump);
 
-    const Matrix storage =
-        model.capacity(cell) * scheme::times_density({&shape}, algebra::times(slope, w), degree,
-                                                     shape.is_affine() ? degree : degree + 2);
-    const double resistance = 1 / std::sqrt(model.conductance(cell));
+    const Matrix storage = model.coefficients(cell).thermal_mass() *
+                           scheme::times_density({&shape}, algebra::times(slope, w), degree,
+                                                 shape.is_affine() ? degree : degree + 2);
+    const double resistance = 1 / std::sqrt(model.coefficients(cell).conductance());
     const double mean = storage.col(0).head(rows).norm();
     residuals[m].on_gradient +=
         resistance * shape.poincare() * storage.topRightCorner(rows, storage.cols() - 1).norm();
@@ -58,9 +58,10 @@ void add_lifting_terms(const scheme::Slab& slab, const data::Model& model, std::
       residuals[m].on_gradient += resistance * shape.trace_length() * mean;
     else
       residuals[m].on_mean += mean;
-    own.time_tail = square(std::sqrt(own.time_tail) +
-                           storage.bottomRows(top + 1 - rows).norm() *
-                               std::sqrt(tau / (model.capacity(cell) * shape.least_density())));
+    own.time_tail =
+        square(std::sqrt(own.time_tail) +
+               storage.bottomRows(top + 1 - rows).norm() *
+                   std::sqrt(tau / (model.coefficients(cell).thermal_mass() * shape.least_density())));
 
     own.lifting_at_end = stored_squares(cell, model, algebra::times(end, w), degree).sum();
   }

@@ -10,27 +10,27 @@ namespace equiflux::estimate {
 namespace {
 
 /// u_hτ above ℐu, both with q + 2 rows.
-Matrix both_solutions(const scheme::Slab& slab, int member) {
+Matrix both_solutions(const scheme::Slab& slab, int subcell) {
   const Index rows = slab.step.modes();
-  Matrix both = Matrix::Zero(2 * (rows + 1), slab.temperature.columns(member));
-  both.topRows(rows) = both.middleRows(rows + 1, rows) = slab.temperature[member];
-  both.bottomRows(rows + 1) += algebra::times(basis::radau_polynomial(slab.step.degree), slab.jump[member]);
+  Matrix both = Matrix::Zero(2 * (rows + 1), slab.temperature.columns(subcell));
+  both.topRows(rows) = both.middleRows(rows + 1, rows) = slab.temperature[subcell];
+  both.bottomRows(rows + 1) += algebra::times(basis::radau_polynomial(slab.step.degree), slab.jump[subcell]);
   return both;
 }
 
 /// J times the gradient's components in space, for a cell of unit size.
-scheme::Components spatial_gradient(const mesh::Cell& cell, const Matrix& rows, int from, int to) {
+spaces::Components spatial_gradient(const mesh::Cell& cell, const Matrix& rows, int from, int to) {
   const basis::ReferenceCell& reference = cell.reference();
   const mesh::Map map = cell.map.normalized(cell.size);
   const auto cofactors = [&](const Point& x) {
     return Tensor(std::abs(map.density(x)) * map.jacobian(x).inverse().transpose());
   };
-  scheme::Components gradient = scheme::gradient_of(reference, rows, from);
+  spaces::Components gradient = spaces::gradient_of(reference, rows, from);
   for (Matrix& part : gradient)
     part = map.is_affine() ? basis::with_degree(reference, part, from, to)
                            : basis::evaluation(reference, from, to + 1)(part);
 
-  scheme::Components result(reference.dim(), Matrix::Zero(gradient[0].rows(), gradient[0].cols()));
+  spaces::Components result(reference.dim(), Matrix::Zero(gradient[0].rows(), gradient[0].cols()));
   const Matrix& points = basis::gauss(reference, map.is_affine() ? 1 : to + 1).points;
   const Index width = map.is_affine() ? gradient[0].cols() : 1;
   for (Index n = 0; n < (map.is_affine() ? 1 : points.rows()); ++n) {
@@ -44,18 +44,18 @@ scheme::Components spatial_gradient(const mesh::Cell& cell, const Matrix& rows, 
   return result;
 }
 
-double local_efficiency(const scheme::Cover& cover, const Indicators& indicators,
+double local_efficiency(const spaces::SlabMesh& mesh, const Indicators& indicators,
                         const std::vector<double>& errors) {
-  const int corners = cover.reference().corners();
-  Matrix on_patches = Matrix::Zero(1, count(cover.vertices()));
+  const int corners = mesh.reference().corners();
+  Matrix on_patches = Matrix::Zero(1, count(mesh.vertices()));
   for (int i = 0; i < count(errors); ++i)
     for (int slot = 0; slot < corners; ++slot)
-      on_patches(cover.vertex(i, slot)) += errors[i] + indicators.cells[i].jump;
-  cover.halo().sum(on_patches);
+      on_patches(mesh.vertex(i, slot)) += errors[i] + indicators.cells[i].jump;
+  mesh.halo().sum(on_patches);
   double greatest = 0;
   for (int i = 0; i < count(errors); ++i) {
     double around = 0;
-    for (int slot = 0; slot < corners; ++slot) around += on_patches(cover.vertex(i, slot));
+    for (int slot = 0; slot < corners; ++slot) around += on_patches(mesh.vertex(i, slot));
     if (around > 0)
       greatest = std::max(greatest, (indicators.cells[i].flux + indicators.cells[i].jump) / around);
   }
@@ -72,18 +72,18 @@ ErrorMeter::ErrorMeter(const formula::Program& exact, const data::Model& model, 
 
 void ErrorMeter::add_conduction(const scheme::Slab& slab, const data::Accuracy& accuracy,
                                 Squares& squares) const {
-  const scheme::Cover& cover = *slab.cover;
-  const basis::ReferenceCell& reference = cover.reference();
+  const spaces::SlabMesh& mesh = *slab.mesh;
+  const basis::ReferenceCell& reference = mesh.reference();
   const basis::Step step{slab.step.start, slab.step.end, slab.step.degree + 1};
   const auto weight = [&](const mesh::Cell& cell) {
-    return step.length() * model_.material(cell).conductivity * cell.size_to(reference.dim());
+    return step.length() * model_.coefficients(cell).conductivity() * cell.size_to(reference.dim());
   };
   std::vector<data::Integrand> integrands;
   for (const formula::Program& component : gradient_)
-    for (int m = 0; m < cover.size(); ++m) {
-      const mesh::Cell& cell = *cover[m].cell;
+    for (int m = 0; m < mesh.size(); ++m) {
+      const mesh::Cell& cell = *mesh[m].cell;
       const double price = std::sqrt(weight(cell));
-      const int p = cover[m].degree;
+      const int p = mesh[m].degree;
       integrands.push_back({&component,
                             &cell,
                             nullptr,
@@ -95,13 +95,13 @@ void ErrorMeter::add_conduction(const scheme::Slab& slab, const data::Accuracy& 
     }
   const data::Expansion exact = data::expand(integrands, step, accuracy);
 
-  for (int m = 0; m < cover.size(); ++m) {
-    const mesh::Cell& cell = *cover[m].cell;
+  for (int m = 0; m < mesh.size(); ++m) {
+    const mesh::Cell& cell = *mesh[m].cell;
     const int degree = integrands[m].degree;
-    const scheme::Components gradient =
-        spatial_gradient(cell, both_solutions(slab, m) / cell.size, cover[m].degree, degree);
+    const spaces::Components gradient =
+        spatial_gradient(cell, both_solutions(slab, m) / cell.size, mesh[m].degree, degree);
     for (int axis = 0; axis < reference.dim(); ++axis) {
-      const int n = axis * cover.size() + m;
+      const int n = axis * mesh.size() + m;
       Matrix gap = gradient[axis] - exact.coefficients[n].replicate(2, 1);
       if (!cell.map.is_affine()) {
         const Vector weights = basis::gauss(reference, degree + 2)
@@ -118,23 +118,23 @@ void ErrorMeter::add_conduction(const scheme::Slab& slab, const data::Accuracy& 
 
 void ErrorMeter::add_convection(const scheme::Slab& slab, const data::Accuracy& accuracy,
                                 Squares& squares) const {
-  const scheme::Cover& cover = *slab.cover;
-  const basis::ReferenceCell& reference = cover.reference();
+  const spaces::SlabMesh& mesh = *slab.mesh;
+  const basis::ReferenceCell& reference = mesh.reference();
   const basis::Step step{slab.step.start, slab.step.end, slab.step.degree + 1};
   std::vector<data::Integrand> integrands;
   std::vector<mesh::CommonRefinement::Face> faces;
-  for (const auto [m, f] : cover.boundary()) {
-    const mesh::Cell& cell = *cover[m].cell;
+  for (const auto [m, f] : mesh.boundary()) {
+    const mesh::Cell& cell = *mesh[m].cell;
     const double price =
-        std::sqrt(step.length() * model_.condition(cell, f).transfer * cell.size_to(reference.dim() - 1));
+        std::sqrt(step.length() * model_.coefficients(cell).transfer(f) * cell.size_to(reference.dim() - 1));
     if (price == 0) continue;
     integrands.push_back({&exact_,
                           &cell,
                           &reference.face(f),
-                          cover[m].degree + 2,
+                          mesh[m].degree + 2,
                           false,
                           {price, price, price, price},
-                          cover[m].degree,
+                          mesh[m].degree,
                           price});
     faces.push_back({m, f});
   }
@@ -146,7 +146,7 @@ void ErrorMeter::add_convection(const scheme::Slab& slab, const data::Accuracy& 
     const int p = integrand.hint_degree;
     const Matrix gap =
         basis::with_degree(face,
-                           basis::trace(reference, p, faces[n].face)(both_solutions(slab, faces[n].member)),
+                           basis::trace(reference, p, faces[n].face)(both_solutions(slab, faces[n].subcell)),
                            p, p + 2) -
         exact.coefficients[n].replicate(2, 1);
     const Vector weights =
@@ -155,7 +155,7 @@ void ErrorMeter::add_convection(const scheme::Slab& slab, const data::Accuracy& 
     const Vector inside = algebra::squared_norms(
         basis::evaluation(face, p + 2, p + 4)(gap) * weights.cwiseSqrt().asDiagonal(), step.modes());
     for (const int which : {0, 1})
-      squares[faces[n].member][which] +=
+      squares[faces[n].subcell][which] +=
           square(integrand.hint_price) *
           (inside[which] + weights.sum() * (square(exact.tails[n].time) + square(exact.tails[n].space)));
   }
@@ -163,19 +163,19 @@ void ErrorMeter::add_convection(const scheme::Slab& slab, const data::Accuracy& 
 
 Errors ErrorMeter::operator()(const scheme::Slab& slab, const Indicators& indicators,
                               const data::Accuracy& accuracy) const {
-  const scheme::Cover& cover = *slab.cover;
-  Squares squares(cover.size());
+  const spaces::SlabMesh& mesh = *slab.mesh;
+  Squares squares(mesh.size());
   add_conduction(slab, accuracy, squares);
   add_convection(slab, accuracy, squares);
 
-  std::vector<double> cells(cover.grid().size());
+  std::vector<double> cells(mesh.grid().size());
   std::vector<double> sums(2);
-  for (int m = 0; m < cover.size(); ++m) {
-    cells[cover[m].current] += squares[m][0];
+  for (int m = 0; m < mesh.size(); ++m) {
+    cells[mesh[m].current] += squares[m][0];
     for (const int which : {0, 1}) sums[which] += squares[m][which];
   }
   parallel::sum(sums);
-  const double efficiency = local_efficiency(cover, indicators, cells);
+  const double efficiency = local_efficiency(mesh, indicators, cells);
   return {std::move(cells), sums[0], sums[1], efficiency};
 }
 

@@ -76,8 +76,7 @@ class DenseProblem : public CellProblem {
  public:
   DenseProblem(const mesh::Shape& shape, int k) {
     const ReferenceCell& cell = shape.map().reference();
-    static Cache<std::pair<int, int>, DualBasis> cache(1024);
-    basis_ = cache.get({cell.key(), k}, [&] { return DualBasis(cell, k); });
+    basis_ = shape.cache().get<DualBasis>(std::pair(cell.key(), k), [&] { return DualBasis(cell, k); });
 
     Matrix mass = Matrix::Zero(basis_->columns.cols(), basis_->columns.cols());
     for (int i = 0, entry = 0; i < cell.dim(); ++i)
@@ -125,14 +124,14 @@ std::shared_ptr<const CellProblem> cell_problem(const mesh::Shape& shape, int de
     std::shared_ptr<const CellProblem> problem;
     std::size_t bytes() const { return problem->bytes(); }
   };
-  static Cache<std::pair<long, int>, Entry> cache(1024);
+  // Up to this size one dense product beats several small ones.
   const bool is_small = shape.map().reference().modes(degree) <= 25;
-  return cache
-      .get({shape.id(), degree},
-           [&] {
-             return Entry{
-                 (shape.is_brick() && !is_small ? make_brick_problem : make_dense_problem)(shape, degree)};
-           })
+  return shape.cache()
+      .get<Entry>(std::pair(shape.id(), degree),
+                  [&] {
+                    return Entry{(shape.is_brick() && !is_small ? make_brick_problem : make_dense_problem)(
+                        shape, degree)};
+                  })
       ->problem;
 }
 

@@ -11,7 +11,7 @@ namespace {
 
 using algebra::Batch;
 using algebra::Field;
-using scheme::Components;
+using spaces::Components;
 
 /// The work on one slab: from the cells to the patches, and back.
 class Pass {
@@ -20,20 +20,20 @@ class Pass {
       : layout_(layout),
         slab_(slab),
         model_(model),
-        cover_(*slab.cover),
-        cell_(cover_.reference()),
+        mesh_(*slab.mesh),
+        cell_(mesh_.reference()),
         rows_(slab.step.modes()),
         shares_(layout.patches.make_shares(rows_)) {
-    std::vector<int> degrees(cover_.size(), -1);
+    std::vector<int> degrees(mesh_.size(), -1);
     for (const PartBatch& batch : layout.batches)
       for (const Part& part : batch.parts)
-        if (part.is_tensor) degrees[part.member] = part.degree;
+        if (part.is_tensor) degrees[part.subcell] = part.degree;
     const auto on_faces = [&](int m, int degree) {
       return degrees[m] < 0 ? 0 : cell_.faces() * cell_.face_cell().modes(degree);
     };
-    tensors_ = {Field::unset(rows_, cover_.size(), [&](int m) { return cell_.modes(degrees[m]); }),
-                Field::unset(rows_, cover_.size(), [&](int m) { return on_faces(m, degrees[m] - 1); }),
-                Field(rows_, cover_.size(), [&](int m) { return on_faces(m, degrees[m]); })};
+    tensors_ = {Field::unset(rows_, mesh_.size(), [&](int m) { return cell_.modes(degrees[m]); }),
+                Field::unset(rows_, mesh_.size(), [&](int m) { return on_faces(m, degrees[m] - 1); }),
+                Field(rows_, mesh_.size(), [&](int m) { return on_faces(m, degrees[m]); })};
   }
 
   Flux run() {
@@ -43,9 +43,9 @@ class Pass {
     layout_.patches.solve(tensors_);
     layout_.patches.solve(shares_);
 
-    Flux flux{Field::unset(rows_, cover_.size(),
-                           [&](int m) { return cell_.dim() * cell_.modes(cover_.flux_degree(m) + 1); }),
-              Field::unset(rows_, cover_.size(), [&](int m) { return cell_.modes(cover_.flux_degree(m)); })};
+    Flux flux{Field::unset(rows_, mesh_.size(),
+                           [&](int m) { return cell_.dim() * cell_.modes(mesh_.flux_degree(m) + 1); }),
+              Field::unset(rows_, mesh_.size(), [&](int m) { return cell_.modes(mesh_.flux_degree(m)); })};
     for (const bool leads : {true, false})
       for (std::size_t b = 0; b < data.size(); ++b)
         if (const PartBatch& batch = layout_.batches[b]; batch.parts[0].leads == leads)
@@ -61,12 +61,12 @@ class Pass {
   };
 
   /// Applies a method of the cell problems to a stack, at once for neighbours in it that have the same shape.
-  Matrix by_shape(const Batch& members, int k, const Matrix& divergence, const Matrix& fluxes,
+  Matrix by_shape(const Batch& subcells, int k, const Matrix& divergence, const Matrix& fluxes,
                   Matrix (CellProblem::*method)(const View&, const View&) const) const {
     Matrix result;
-    for (Index first = 0, last = 0; first < count(members); first = last) {
-      const auto& shape = cover_[members[first]].cell->shape;
-      while (last < count(members) && cover_[members[last]].cell->shape == shape) ++last;
+    for (Index first = 0, last = 0; first < count(subcells); first = last) {
+      const auto& shape = mesh_[subcells[first]].cell->shape;
+      while (last < count(subcells) && mesh_[subcells[last]].cell->shape == shape) ++last;
       const Index height = (last - first) * rows_;
       Matrix part = (*cell_problem(*shape, k).*method)(divergence.middleRows(first * rows_, height),
                                                        fluxes.middleRows(first * rows_, height));
@@ -94,48 +94,49 @@ class Pass {
     });
   }
 
-  int share_of(const Part& part, int j) const { return part.member * cell_.corners() + part.slot[j]; }
+  int share_of(const Part& part, int j) const { return part.subcell * cell_.corners() + part.slot[j]; }
 
   /// Adds the flux that the boundary conditions prescribe to values on the faces.
-  void add_prescribed(const Batch& members, int k, Matrix& on_faces) const {
+  void add_prescribed(const Batch& subcells, int k, Matrix& on_faces) const {
     const Index points = on_faces.cols() / cell_.faces();
-    for (Index i = 0; i < count(members) && !layout_.loaded_faces.empty(); ++i)
-      for (auto [entry, end] = layout_.loaded_faces.equal_range(members[i]); entry != end; ++entry)
-        on_faces.block(i * rows_, cover_.boundary()[entry->second].face * points, rows_, points) +=
+    for (Index i = 0; i < count(subcells) && !layout_.loaded_faces.empty(); ++i)
+      for (auto [entry, end] = layout_.loaded_faces.equal_range(subcells[i]); entry != end; ++entry)
+        on_faces.block(i * rows_, mesh_.boundary()[entry->second].face * points, rows_, points) +=
             basis::evaluation(cell_.face_cell(), k,
                               k + 1)(scheme::prescribed_outflow(slab_, model_, entry->second, k));
   }
 
   /// Fills the parts' shares, or the data of their tensor patches.
   Data localize(const PartBatch& batch) {
-    const auto& [parts, members] = batch;
-    const int p = cover_[members[0]].degree;
+    const auto& [parts, subcells] = batch;
+    const int p = mesh_[subcells[0]].degree;
     const int k = parts[0].degree;
     const Localization& local = localization(cell_, p, k);
     const Matrix scaled =
-        scheme::conductances(slab_, model_, members, rows_).asDiagonal() * slab_.temperature.stack(members);
-    Data sum{{}, {}, conducted(cover_.shapes(members), scaled, p)};
+        scheme::conductances(slab_, model_, subcells, rows_).asDiagonal() * slab_.temperature.stack(subcells);
+    Data sum{{}, {}, conducted(mesh_.shapes(subcells), scaled, p)};
     Localization::Residuals residuals =
-        local.residuals(scheme::net_source(slab_, model_, members, k), sum.conducted);
+        local.residuals(scheme::net_source(slab_, model_, subcells, k), sum.conducted);
     if (parts[0].is_tensor) {
-      tensors_.inside.set(members, residuals.inside);
-      tensors_.on_faces.set(members, residuals.on_faces);
+      tensors_.inside.set(subcells, residuals.inside);
+      tensors_.on_faces.set(subcells, residuals.on_faces);
       if (parts[0].slots == cell_.corners())
         return {summed_projection(cell_, k)(residuals.inside), {}, std::move(sum.conducted)};
     }
     residuals = local.sampled(std::move(residuals));
-    add_prescribed(members, k, residuals.on_faces);
+    add_prescribed(subcells, k, residuals.on_faces);
 
     Matrix hats(Index{rows_} * count(parts), cell_.corners());
     for (int j = 0; j < parts[0].slots; ++j) {
       for (Index i = 0; i < count(parts); ++i)
-        hats.middleRows(i * rows_, rows_).rowwise() = cover_.hats(members[i]).row(parts[i].slot[j]);
-      const auto [divergence, fluxes, outflow] = local.weighted(residuals, hats);
+        hats.middleRows(i * rows_, rows_).rowwise() = mesh_.hats(subcells[i]).row(parts[i].slot[j]);
+      const auto [divergence, fluxes, outflow] =
+          local.weighted(residuals, hats, *mesh_.grid().coarse().cache);
       sum.divergence = j == 0 ? divergence : sum.divergence + divergence;
       if (parts[0].is_tensor) continue;
       for (Index i = 0; i < count(parts); ++i)
         shares_[share_of(parts[i], j)].col(0) = outflow.segment(i * rows_, rows_);
-      Matrix reactions = by_shape(members, k, divergence, fluxes, &CellProblem::reactions);
+      Matrix reactions = by_shape(subcells, k, divergence, fluxes, &CellProblem::reactions);
       for_open_columns(parts, j, reactions, [](auto rows, double* share, const double* stack) {
         algebra::copy(rows, stack, share);
       });
@@ -146,16 +147,16 @@ class Pass {
 
   /// Adds the parts' σ_a to the flux. The leading part comes first, and subtracts κ∇u for all.
   void recover(const PartBatch& batch, Data data, Flux& flux) {
-    const auto& [parts, members] = batch;
-    const int p = cover_[members[0]].degree;
+    const auto& [parts, subcells] = batch;
+    const int p = mesh_[subcells[0]].degree;
     const int k = parts[0].degree;
-    const int top = cover_.flux_degree(members[0]);
-    if (parts[0].is_tensor) data.fluxes = tensors_.fluxes.stack(members);
+    const int top = mesh_.flux_degree(subcells[0]);
+    if (parts[0].is_tensor) data.fluxes = tensors_.fluxes.stack(subcells);
     for (int j = 0; j < parts[0].slots && !parts[0].is_tensor; ++j)
       for_open_columns(parts, j, data.fluxes, [](auto rows, const double* share, double* stack) {
         algebra::add_scaled(rows, 1, share, stack);
       });
-    Matrix field = by_shape(members, k, data.divergence, data.fluxes, &CellProblem::field);
+    Matrix field = by_shape(subcells, k, data.divergence, data.fluxes, &CellProblem::field);
 
     const Index width = cell_.modes(k + 1);
     if (parts[0].leads) {
@@ -163,22 +164,22 @@ class Pass {
       for (int axis = 0; axis < cell_.dim(); ++axis)
         for (int m = 0; m < count(columns); ++m)
           field.col(axis * width + columns[m]) -= data.conducted[axis].col(m);
-      flux.values.set(members, field);
+      flux.values.set(subcells, field);
       flux.balance.set(
-          members, data.divergence - basis::with_degree(cell_, divergence(cell_, data.conducted, p), p, k));
+          subcells, data.divergence - basis::with_degree(cell_, divergence(cell_, data.conducted, p), p, k));
       return;
     }
     for (int axis = 0; axis < cell_.dim(); ++axis)
-      flux.values.add(members,
+      flux.values.add(subcells,
                       basis::with_degree(cell_, field.middleCols(axis * width, width), k + 1, top + 1),
                       Index{axis} * cell_.modes(top + 1));
-    flux.balance.add(members, basis::with_degree(cell_, data.divergence, k, top));
+    flux.balance.add(subcells, basis::with_degree(cell_, data.divergence, k, top));
   }
 
   const Layout& layout_;
   const scheme::Slab& slab_;
   const data::Model& model_;
-  const scheme::Cover& cover_;
+  const spaces::SlabMesh& mesh_;
   const basis::ReferenceCell cell_;
   const int rows_;
   Field shares_;
@@ -187,10 +188,10 @@ class Pass {
 
 }  // namespace
 
-Components Flux::components(const Batch& members, int dim) const {
-  const Index width = values.columns(members[0]) / dim;
+Components Flux::components(const Batch& subcells, int dim) const {
+  const Index width = values.columns(subcells[0]) / dim;
   Components result(dim);
-  for (int axis = 0; axis < dim; ++axis) result[axis] = values.stack(members, axis * width, width);
+  for (int axis = 0; axis < dim; ++axis) result[axis] = values.stack(subcells, axis * width, width);
   return result;
 }
 
@@ -199,9 +200,9 @@ Equilibrator::Equilibrator(const data::Model& model) : model_(model) {}
 Equilibrator::~Equilibrator() = default;
 
 Flux Equilibrator::operator()(const scheme::Slab& slab) {
-  if (!layout_ || layout_->cover != slab.cover) {
+  if (!layout_ || layout_->mesh != slab.mesh) {
     layout_.reset();
-    layout_ = std::make_unique<Layout>(slab.cover, model_);
+    layout_ = std::make_unique<Layout>(slab.mesh, model_);
   }
   return Pass(*layout_, slab, model_).run();
 }

@@ -24,22 +24,27 @@ struct StoredMatrix {
   std::size_t bytes() const { return bytes_of(matrix); }
 };
 
-/// ψ Π^a on a simplex, as a symmetric matrix on the modes of degree k.
+/// ψ Π^a on a simplex, for the ψ with these values at the corners.
 std::shared_ptr<const StoredMatrix> simplex_projection(const ReferenceCell& cell, int k,
-                                                       const std::array<double, 4>& hat) {
-  static Cache<std::tuple<int, int, std::array<double, 4>>, StoredMatrix> cache(128);
-  return cache.get({cell.key(), k, hat}, [&] {
-    const Matrix& points = basis::gauss(cell, k + 1).points;
-    const Vector psi = algebra::transposed_times(hats_at(cell, points),
-                                                 Eigen::Map<const Vector>(hat.data(), cell.corners()));
-    const Matrix product =
-        basis::projection(cell, k, k + 1)(basis::evaluation(cell, k - 1, k + 1).dense() * psi.asDiagonal());
-    return StoredMatrix{algebra::transposed_times(
-        product, algebra::solve_positive(product.leftCols(product.rows()), product))};
+                                                       const std::array<double, 4>& hat, Cache& cache) {
+  return cache.get<StoredMatrix>(std::tuple(cell.key(), k, hat), [&] {
+    return StoredMatrix{
+        weighted_projection(hat_product(cell, k, Eigen::Map<const Vector>(hat.data(), cell.corners())))};
   });
 }
 
 }  // namespace
+
+Matrix hat_product(const ReferenceCell& cell, int k, const Vector& hat) {
+  const Vector psi = algebra::transposed_times(hats_at(cell, basis::gauss(cell, k + 1).points), hat);
+  return basis::projection(cell, k, k + 1)(basis::evaluation(cell, k - 1, k + 1).dense() * psi.asDiagonal());
+}
+
+// The leading square of the product is the mass matrix with the weight ψ.
+Matrix weighted_projection(const Matrix& product) {
+  return algebra::transposed_times(product,
+                                   algebra::solve_positive(product.leftCols(product.rows()), product));
+}
 
 Localization::Localization(const ReferenceCell& cell, int p, int k)
     : cell_(cell),
@@ -68,7 +73,7 @@ Localization::Localization(const ReferenceCell& cell, int p, int k)
 }
 
 Localization::Residuals Localization::residuals(const Matrix& source,
-                                                const scheme::Components& conducted) const {
+                                                const spaces::Components& conducted) const {
   Matrix inside = source;
   const Matrix spread = divergence(cell_, conducted, p_);
   const std::vector<int>& columns = basis::embedding(cell_, p_, k_);
@@ -87,7 +92,7 @@ Localization::Residuals Localization::sampled(Residuals residuals) const {
   return residuals;
 }
 
-Matrix Localization::weighted_projection(const Residuals& residuals, const Matrix& hats) const {
+Matrix Localization::projected_residual(const Residuals& residuals, const Matrix& hats, Cache& cache) const {
   if (!cell_.is_simplex()) {
     // The Gauss rule with k points is exact for ψ v w with v and w of degree k − 1, so there Π^a is a
     // division.
@@ -102,13 +107,14 @@ Matrix Localization::weighted_projection(const Residuals& residuals, const Matri
     std::array<double, 4> hat{};
     for (int c = 0; c < cell_.corners(); ++c) hat[c] = hats(first, c);
     result.middleRows(first, last - first) = times_transposed(
-        residuals.inside.middleRows(first, last - first), simplex_projection(cell_, k_, hat)->matrix);
+        residuals.inside.middleRows(first, last - first), simplex_projection(cell_, k_, hat, cache)->matrix);
   }
   return result;
 }
 
-Localization::Weighted Localization::weighted(const Residuals& residuals, const Matrix& hats) const {
-  Weighted result{weighted_projection(residuals, hats),
+Localization::Weighted Localization::weighted(const Residuals& residuals, const Matrix& hats,
+                                              Cache& cache) const {
+  Weighted result{projected_residual(residuals, hats, cache),
                   project_faces_(times(hats, hats_on_faces_).cwiseProduct(residuals.on_faces)),
                   {}};
   result.outflow = result.divergence.col(0);
@@ -117,10 +123,10 @@ Localization::Weighted Localization::weighted(const Residuals& residuals, const 
   return result;
 }
 
-scheme::Components conducted(const std::vector<const mesh::Shape*>& shapes, const Matrix& u, int p) {
-  const scheme::Metric metric(shapes, static_cast<int>(u.rows()) / count(shapes), p);
-  scheme::Components field =
-      metric.times_metric(metric.sampled(scheme::gradient_of(shapes[0]->map().reference(), u, p), p));
+spaces::Components conducted(const std::vector<const mesh::Shape*>& shapes, const Matrix& u, int p) {
+  const spaces::Metric metric(shapes, static_cast<int>(u.rows()) / count(shapes), p);
+  spaces::Components field =
+      metric.times_metric(metric.sampled(spaces::gradient_of(shapes[0]->map().reference(), u, p), p));
   for (Matrix& component : field) component = metric.projected(std::move(component), p);
   return field;
 }
@@ -130,7 +136,7 @@ const Localization& localization(const ReferenceCell& cell, int p, int k) {
   return remember(table, {cell.key(), p, k}, [&] { return Localization(cell, p, k); });
 }
 
-Matrix normal_trace(const ReferenceCell& cell, const scheme::Components& field, int degree, int face) {
+Matrix normal_trace(const ReferenceCell& cell, const spaces::Components& field, int degree, int face) {
   const Point normal = cell.normal(face);
   if (!cell.is_simplex()) return normal[face / 2] * basis::trace(cell, degree, face)(field[face / 2]);
   Matrix along = normal[0] * field[0];
@@ -138,7 +144,7 @@ Matrix normal_trace(const ReferenceCell& cell, const scheme::Components& field, 
   return basis::trace(cell, degree, face)(along);
 }
 
-Matrix divergence(const ReferenceCell& cell, const scheme::Components& field, int degree) {
+Matrix divergence(const ReferenceCell& cell, const spaces::Components& field, int degree) {
   Matrix sum = basis::derivative(cell, degree, 0)(field[0]);
   for (int axis = 1; axis < cell.dim(); ++axis) sum += basis::derivative(cell, degree, axis)(field[axis]);
   return sum;

@@ -13,15 +13,15 @@
 namespace equiflux::flux {
 namespace {
 
-unsigned open_faces_of(const scheme::Cover& cover, const data::Model& model, int member, int slot) {
-  const mesh::Cell& cell = *cover[member].cell;
-  const bool is_dirichlet = cover.vertices()[cover.vertex(cover[member].current, slot)].is_dirichlet;
+unsigned open_faces_of(const spaces::SlabMesh& mesh, const data::Model& model, int subcell, int slot) {
+  const mesh::Cell& cell = *mesh[subcell].cell;
+  const bool is_dirichlet = mesh.vertices()[mesh.vertex(mesh[subcell].current, slot)].is_dirichlet;
   unsigned support = 0;
-  for (int c = 0; c < cover.reference().corners(); ++c)
-    support |= cover.hats(member)(slot, c) > 0 ? 1U << c : 0;
+  for (int c = 0; c < mesh.reference().corners(); ++c)
+    support |= mesh.hats(subcell)(slot, c) > 0 ? 1U << c : 0;
   unsigned faces = 0;
-  for (int f = 0; f < cover.reference().faces(); ++f)
-    if (cell.boundaries[f] < 0 ? (cover.reference().face(f).corner_set & support) != 0
+  for (int f = 0; f < mesh.reference().faces(); ++f)
+    if (cell.boundaries[f] < 0 ? (mesh.reference().face(f).corner_set & support) != 0
                                : is_dirichlet && model.condition(cell, f).is_dirichlet())
       faces |= 1U << f;
   return faces;
@@ -38,38 +38,38 @@ struct Notice {
 
 }  // namespace
 
-Patches::Patches(const scheme::Cover& cover, const data::Model& model, const LoadedFaces& loaded)
-    : is_tensor_(cover.vertices().size()) {
+Patches::Patches(const spaces::SlabMesh& mesh, const data::Model& model, const LoadedFaces& loaded)
+    : is_tensor_(mesh.vertices().size()) {
   std::vector<algebra::Halo::Block> blocks;  // until the widths are final, `first` is the share's number
   const auto add_share = [&](unsigned faces, int vertex) {
     open_faces_.push_back(faces);
     widths_.push_back(1 + __builtin_popcount(faces) *
-                              cover.reference().face_cell().modes(cover.vertices()[vertex].degree));
+                              mesh.reference().face_cell().modes(mesh.vertices()[vertex].degree));
     return count(widths_) - 1;
   };
 
   std::vector<Entry> entries;
   parallel::Mail mail;
-  for (int m = 0; m < cover.size(); ++m)
-    for (int slot = 0; slot < cover.reference().corners(); ++slot) {
-      const int a = cover.vertex(cover[m].current, slot);
-      const int share = add_share(open_faces_of(cover, model, m, slot), a);
-      if (const scheme::Cover::Vertex& vertex = cover.vertices()[a]; vertex.owner != parallel::rank()) {
+  for (int m = 0; m < mesh.size(); ++m)
+    for (int slot = 0; slot < mesh.reference().corners(); ++slot) {
+      const int a = mesh.vertex(mesh[m].current, slot);
+      const int share = add_share(open_faces_of(mesh, model, m, slot), a);
+      if (const spaces::SlabMesh::Vertex& vertex = mesh.vertices()[a]; vertex.owner != parallel::rank()) {
         blocks.push_back({vertex.owner, long{parallel::rank()} << 32 | share, share, widths_.back()});
         mail[vertex.owner].put(
-            Notice{cover[m].cell->id, vertex.name, blocks.back().name, slot, open_faces_.back()});
+            Notice{mesh[m].cell->id, vertex.name, blocks.back().name, slot, open_faces_.back()});
       } else {
-        entries.push_back({a, slot, cover[m].cell, share});
+        entries.push_back({a, slot, mesh[m].cell, share});
       }
     }
 
   own_shares_ = count(widths_);
 
   std::unordered_map<long, int> vertex_named;
-  for (int a = 0; a < count(cover.vertices()) && parallel::size() > 1; ++a)
-    if (cover.vertices()[a].owner == parallel::rank()) vertex_named[cover.vertices()[a].name] = a;
+  for (int a = 0; a < count(mesh.vertices()) && parallel::size() > 1; ++a)
+    if (mesh.vertices()[a].owner == parallel::rank()) vertex_named[mesh.vertices()[a].name] = a;
   std::deque<mesh::Cell> foreign;
-  mesh::CellMaker make(cover.grid().coarse());
+  mesh::CellMaker make(mesh.grid().coarse());
   for (auto& [rank, message] : parallel::exchange(std::move(mail)))
     while (!message.exhausted()) {
       const auto notice = message.take<Notice>();
@@ -78,7 +78,7 @@ Patches::Patches(const scheme::Cover& cover, const data::Model& model, const Loa
       entries.push_back({a, notice.slot, &foreign.back(), add_share(notice.faces, a)});
       blocks.push_back({parallel::rank(), notice.name, entries.back().share, widths_.back()});
     }
-  group(cover, model, loaded, std::move(entries));
+  group(mesh, model, loaded, std::move(entries));
 
   std::vector<Index> starts(widths_.size());
   std::exclusive_scan(widths_.begin(), widths_.end(), starts.begin(), Index{0});
@@ -86,13 +86,13 @@ Patches::Patches(const scheme::Cover& cover, const data::Model& model, const Loa
   halo_ = algebra::Halo(blocks);
 }
 
-bool Patches::joins_tensor_group(const scheme::Cover& cover, const LoadedFaces& loaded,
+bool Patches::joins_tensor_group(const spaces::SlabMesh& mesh, const LoadedFaces& loaded,
                                  const Pattern& pattern, const Entry* entries) {
-  const int corners = cover.reference().corners();
+  const int corners = mesh.reference().corners();
   std::vector<int> slots;
   for (int c = 0; c < count(pattern.cells); ++c) {
     const int m = entries[c].share / corners;
-    if (m >= cover.size() || !cover.has_plain_hats(m) || cover[m].degree + 1 != pattern.degree ||
+    if (m >= mesh.size() || !mesh.has_plain_hats(m) || mesh[m].degree + 1 != pattern.degree ||
         loaded.count(m) > 0)
       return false;
     slots.push_back(entries[c].slot);
@@ -100,14 +100,14 @@ bool Patches::joins_tensor_group(const scheme::Cover& cover, const LoadedFaces& 
   const std::optional<TensorKind> kind = TensorKind::of(pattern, slots);
   if (!kind) return false;
 
-  static Cache<decltype(tensor_groups_)::key_type, TensorPatch> cache(64);
   const mesh::Shape& shape = *pattern.cells[0].shape;
   const std::tuple key(shape.id(), pattern.degree, *kind);
   TensorGroup& group = tensor_groups_[key];
   if (!group.problem)
-    group.problem = cache.get(key, [&] { return TensorPatch(shape, pattern.degree - 1, *kind, slots); });
+    group.problem = shape.cache().get<TensorPatch>(
+        key, [&] { return TensorPatch(shape, pattern.degree - 1, *kind, slots); });
   for (int c = 0; c < count(slots); ++c) {
-    group.members.push_back(entries[c].share / corners);
+    group.subcells.push_back(entries[c].share / corners);
     widths_[entries[c].share] = 0;
   }
   is_tensor_[entries[0].vertex] = true;
@@ -115,10 +115,10 @@ bool Patches::joins_tensor_group(const scheme::Cover& cover, const LoadedFaces& 
 }
 
 void Patches::solve(TensorData& data) const {
-  for (const auto& [key, group] : tensor_groups_) group.problem->solve(group.members, data);
+  for (const auto& [key, group] : tensor_groups_) group.problem->solve(group.subcells, data);
 }
 
-void Patches::group(const scheme::Cover& cover, const data::Model& model, const LoadedFaces& loaded,
+void Patches::group(const spaces::SlabMesh& mesh, const data::Model& model, const LoadedFaces& loaded,
                     std::vector<Entry> entries) {
   std::sort(entries.begin(), entries.end(), [](const Entry& a, const Entry& b) {
     return std::tie(a.vertex, a.slot, a.cell->id) < std::tie(b.vertex, b.slot, b.cell->id);
@@ -127,25 +127,26 @@ void Patches::group(const scheme::Cover& cover, const data::Model& model, const 
   Pattern pattern;
   std::vector<const mesh::Cell*> cells;
   for (auto first = entries.begin(), last = first; first != entries.end(); first = last) {
-    pattern.degree = cover.vertices()[first->vertex].degree;
+    pattern.degree = mesh.vertices()[first->vertex].degree;
     pattern.cells.clear();
     pattern.sides.clear();
     cells.clear();
     for (; last != entries.end() && last->vertex == first->vertex; ++last) {
-      for (int f = 0; f < cover.reference().faces(); ++f)
+      for (int f = 0; f < mesh.reference().faces(); ++f)
         if ((open_faces(last->share) >> f & 1) != 0) pattern.sides.push_back({count(cells), f});
       cells.push_back(last->cell);
-      pattern.cells.push_back(
-          {last->cell->shape,
-           static_cast<float>(model.conductance(*first->cell) / model.conductance(*last->cell)),
-           static_cast<float>(model.capacity(*last->cell) / model.capacity(*first->cell))});
+      pattern.cells.push_back({last->cell->shape,
+                               static_cast<float>(model.coefficients(*first->cell).conductance() /
+                                                  model.coefficients(*last->cell).conductance()),
+                               static_cast<float>(model.coefficients(*last->cell).thermal_mass() /
+                                                  model.coefficients(*first->cell).thermal_mass())});
     }
     pattern.contacts = mesh::contacts(cells, pattern.sides);
-    if (joins_tensor_group(cover, loaded, pattern, &*first)) continue;
+    if (joins_tensor_group(mesh, loaded, pattern, &*first)) continue;
     const auto [entry, is_new] = known.try_emplace(pattern.key(), count(groups_));
     if (is_new) groups_.push_back({pattern, {}, {}});
-    for (auto member = first; member != last; ++member)
-      groups_[entry->second].shares.push_back(member->share);
+    for (auto subcell = first; subcell != last; ++subcell)
+      groups_[entry->second].shares.push_back(subcell->share);
   }
 }
 
@@ -157,22 +158,22 @@ algebra::Field Patches::make_shares(int rows) const {
 }
 
 void Patches::solve(algebra::Field& shares) const {
-  static Cache<std::vector<long>, PatchProblem> cache(1536);
   halo_.collect(shares.all());
   algebra::with_rows(shares.rows(), [&](auto rows) {
     for (const Group& group : groups_) {
       auto problem = group.problem.lock();
       if (!problem)
-        group.problem = problem = cache.get(group.pattern.key(), [&] { return PatchProblem(group.pattern); });
+        group.problem = problem = group.pattern.cells[0].shape->cache().get<PatchProblem>(
+            group.pattern.key(), [&] { return PatchProblem(group.pattern); });
       const Index cells = count(group.pattern.cells);
       const Index patches = count(group.shares) / cells;
       for (Index first = 0, step = std::max(algebra::batch_size(problem->columns()), 36); first < patches;
            first += step) {
-        const Index members = std::min(step, patches - first);
-        const Index height = members * rows;
+        const Index subcells = std::min(step, patches - first);
+        const Index height = subcells * rows;
         Matrix stacked(height, problem->columns());
         const auto for_each_column = [&](const auto& work) {
-          for (Index m = 0; m < members; ++m) {
+          for (Index m = 0; m < subcells; ++m) {
             double* in_stack = stacked.data() + m * rows;
             for (Index c = 0; c < cells; ++c) {
               auto share = shares[group.shares[(first + m) * cells + c]];

@@ -3,6 +3,7 @@
 #include "equiflux/basis/operators.h"
 #include "equiflux/basis/polynomials.h"
 #include "equiflux/basis/time.h"
+#include "equiflux/flux/localization.h"
 #include "equiflux/support/cache.h"
 
 namespace equiflux::flux {
@@ -18,15 +19,9 @@ std::vector<int> ends_of(Axis axis) {
   return {axis == Axis::closed_high || axis == Axis::free_high ? 1 : 0};
 }
 
-/// On a line, from degree k to that of ψ Π^a, or from degree k − 1 to that of ψ times it.
-Matrix weighing(int k, int end, bool projects) {
-  const basis::ReferenceCell line(1);
-  const Vector hat = end == 1 ? Vector(basis::gauss_line(k + 1).points.col(0))
-                              : Vector(1 - basis::gauss_line(k + 1).points.col(0).array());
-  const Matrix product =
-      basis::projection(line, k, k + 1)(basis::evaluation(line, k - 1, k + 1).dense() * hat.asDiagonal());
-  return projects ? algebra::transposed_times(product, algebra::solve_positive(product.leftCols(k), product))
-                  : product;
+/// On a line, the product with the hat function of one of its ends.
+Matrix line_product(int k, int end) {
+  return hat_product(basis::ReferenceCell(1), k, Vector::Unit(2, end));
 }
 
 /// The patch along one axis. A field is given by each cell's derivative, then by the fluxes out of free rims.
@@ -51,8 +46,8 @@ struct Line {
       mass += algebra::transposed_times(functions, functions);
       fluxes.row(c) = own.row(0) - own.row(n);
       fluxes.row(2 + c) = own.row(n);
-      projection.block(c * n, c * n, n, n) = weighing(k, ends[c], true);
-      product.block(c * k, c * n, k, n) = weighing(k, ends[c], false);
+      projection.block(c * n, c * n, n, n) = weighted_projection(line_product(k, ends[c]));
+      product.block(c * k, c * n, k, n) = line_product(k, ends[c]);
     }
     const bool is_closed = axis != Axis::free_low && axis != Axis::free_high;
     const Vector jump = fluxes.row(0) + fluxes.row(1);
@@ -78,12 +73,12 @@ struct Line {
 
 /// Calls `work(rows, cell's column, stack's column)` for one cell of each patch.
 template <class Work>
-void for_columns(algebra::Field& field, const int* members, Index step, Index first,
+void for_columns(algebra::Field& field, const int* subcells, Index step, Index first,
                  const std::vector<int>& columns, Matrix& stacked, const Work& work) {
   const Index height = stacked.rows();
   algebra::with_rows(field.rows(), [&](auto rows) {
-    for (Index row = 0; row < height; row += rows, members += step) {
-      double* own = &field[*members](0, first);
+    for (Index row = 0; row < height; row += rows, subcells += step) {
+      double* own = &field[*subcells](0, first);
       for (const int column : columns) {
         work(rows, own, stacked.data() + column * height + row);
         own += rows;
@@ -211,11 +206,11 @@ TensorPatch::TensorPatch(const mesh::Shape& shape, int p, const TensorKind& kind
   for (Index m = 0; m < pivots.size(); ++m) modes_[m].inverse_pivot = pivots[m] > 0 ? 1 / pivots[m] : 0;
 }
 
-void TensorPatch::solve(const std::vector<int>& members, TensorData& data) const {
-  const Index patches = count(members) / count(inside_);
+void TensorPatch::solve(const std::vector<int>& subcells, TensorData& data) const {
+  const Index patches = count(subcells) / count(inside_);
   const Index step = std::max(algebra::batch_size(2 * forward_.inputs()) / 12 * 12, 12);
   for (Index first = 0; first < patches; first += step)
-    solve_batch(&members[first * count(inside_)], std::min(step, patches - first), data);
+    solve_batch(&subcells[first * count(inside_)], std::min(step, patches - first), data);
 }
 
 // λ = (divergence − Σ z ⊗ j) / pivot and its reactions, in one pass over the modes.
@@ -242,12 +237,12 @@ TensorPatch::ByAxis TensorPatch::solve_modes(const ByAxis& jumps, Matrix& lambda
   return reactions;
 }
 
-void TensorPatch::solve_batch(const int* members, Index patches, TensorData& data) const {
+void TensorPatch::solve_batch(const int* subcells, Index patches, TensorData& data) const {
   const Index cells = count(inside_);
   const Index height = patches * data.inside.rows();
   Matrix lambda(height, forward_.inputs());
   for (Index c = 0; c < cells; ++c)
-    for_columns(data.inside, members + c, cells, 0, inside_[c].columns, lambda,
+    for_columns(data.inside, subcells + c, cells, 0, inside_[c].columns, lambda,
                 [](auto rows, const double* own, double* all) { algebra::copy(rows, own, all); });
   lambda = forward_(lambda);
 
@@ -258,7 +253,7 @@ void TensorPatch::solve_batch(const int* members, Index patches, TensorData& dat
     const Direction& direction = directions_[axis];
     Matrix traces = Matrix::Zero(height, direction.weigh.inputs());
     for (Index c = 0; c < cells; ++c)
-      for_columns(data.on_faces, members + c, cells, direction.traces[c].first, direction.traces[c].columns,
+      for_columns(data.on_faces, subcells + c, cells, direction.traces[c].first, direction.traces[c].columns,
                   traces,
                   [](auto rows, const double* own, double* all) { algebra::add_scaled(rows, 1, own, all); });
     jumps[axis] = direction.weigh(traces);
@@ -275,7 +270,7 @@ void TensorPatch::solve_batch(const int* members, Index patches, TensorData& dat
         Matrix outflow = (1 - 2 * side) * reaction + plane.shares[side] * jumps[axis];
         for (const auto& [c, places] : plane.cells[side])
           for_columns(
-              data.fluxes, members + c, cells, places.first, places.columns, outflow,
+              data.fluxes, subcells + c, cells, places.first, places.columns, outflow,
               [](auto rows, double* own, const double* all) { algebra::add_scaled(rows, 1, all, own); });
       }
     }
@@ -285,7 +280,8 @@ const algebra::Kronecker& summed_projection(const basis::ReferenceCell& cell, in
   static std::map<std::pair<int, int>, algebra::Kronecker> table;
   return remember(table, {cell.key(), k}, [&] {
     algebra::Kronecker sum;
-    for (int axis = 0; axis < cell.dim(); ++axis) sum.then(weighing(k, 0, true) + weighing(k, 1, true));
+    for (int axis = 0; axis < cell.dim(); ++axis)
+      sum.then(weighted_projection(line_product(k, 0)) + weighted_projection(line_product(k, 1)));
     return sum;
   });
 }

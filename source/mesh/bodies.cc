@@ -10,10 +10,9 @@
 namespace equiflux::mesh {
 namespace {
 
-namespace geometry = boost::geometry;
-using Location = geometry::model::point<double, 3, geometry::cs::cartesian>;
-using BoxedCell = std::pair<geometry::model::box<Location>, const Tree*>;
-using CellIndex = geometry::index::rtree<BoxedCell, geometry::index::quadratic<16>>;
+using Location = boost::geometry::model::point<double, 3, boost::geometry::cs::cartesian>;
+using BoxedCell = std::pair<boost::geometry::model::box<Location>, const Tree*>;
+using CellIndex = boost::geometry::index::rtree<BoxedCell, boost::geometry::index::quadratic<16>>;
 
 /// Gaps below this part of a cell's size come from the digits that a mesh file keeps.
 constexpr double gap = 1e-5;
@@ -70,7 +69,7 @@ std::optional<Point> find_unjoined_contact(const CoarseMesh& mesh) {
       for (const Point& x : trial_points(tree.map.reference(), f)) {
         const Point outside = tree.map(x) + gap * size_of(tree.map) * tree.map.area_vector(f, x).normalized();
         near.clear();
-        index.query(geometry::index::intersects(location_of(outside)), std::back_inserter(near));
+        index.query(boost::geometry::index::intersects(location_of(outside)), std::back_inserter(near));
         for (const auto& [box, other] : near)
           if (other != &tree && other->map.locate(outside)) return tree.map(x);
       }

@@ -42,7 +42,8 @@ Cell CellMaker::operator()(const CellId& id) {
     trail_.pop_back();
   if (trail_.empty()) {
     trail_.emplace_back(mesh_, id.tree);
-    tree_shape_ = tree.map.is_affine() && !reference.is_simplex() ? shape_of(tree.map) : nullptr;
+    tree_shape_ =
+        tree.map.is_affine() && !reference.is_simplex() ? shape_of(tree.map, *mesh_.cache) : nullptr;
   }
   while (trail_.size() <= id.depth) {
     trail_.push_back(trail_.back());
@@ -68,7 +69,7 @@ Cell CellMaker::operator()(const CellId& id) {
   for (int axis = 0; axis < reference.dim(); ++axis)
     cell.in_tree.axes.col(axis) = local[reference.corner_on_axis(axis)] - local[0];
   cell.map = tree.map.restricted(cell.in_tree);
-  cell.shape = tree_shape_ ? tree_shape_ : shape_of(cell.map);
+  cell.shape = tree_shape_ ? tree_shape_ : shape_of(cell.map, *mesh_.cache);
   cell.size = size_of(cell.map);
   std::array<int, 6> outer_faces{};
   for (int f = 0; f < 6; ++f) outer_faces[f] = tree.boundaries[f] < 0 ? -1 : f;

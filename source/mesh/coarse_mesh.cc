@@ -1,7 +1,7 @@
 #include "equiflux/mesh/coarse_mesh.h"
 
+#include "equiflux/geometry/import.h"
 #include "equiflux/mesh/bodies.h"
-#include "equiflux/mesh/import.h"
 #include "equiflux/mesh/preparation.h"
 #include "equiflux/support/limits.h"
 
@@ -212,10 +212,10 @@ CoarseMesh make_coarse_mesh(const RawMesh& raw, problem::Cells cells) {
 
 CoarseMesh make_coarse_mesh(const problem::Geometry& geometry) {
   if (geometry.shape != problem::Shape::file)
-    return make_coarse_mesh(built_in_shape(geometry), geometry.cells);
+    return make_coarse_mesh(geometry::built_in_shape(geometry), geometry.cells);
   CoarseMesh mesh;
   try {
-    mesh = make_coarse_mesh(import_mesh(geometry.file), geometry.cells);
+    mesh = make_coarse_mesh(geometry::import_mesh(geometry.file), geometry.cells);
   } catch (const InputError& error) {
     geometry.file_entry.refuse("{}", error.what());
   }

@@ -8,17 +8,17 @@ CommonRefinement::CommonRefinement(std::shared_ptr<const Grid> grid, std::vector
   for (int i = 0; i < grid_->size(); ++i) {
     const Cell& current = (*grid_)[i];
     for (auto [old, end] = overlapping(previous_, current.id); old != end; ++old) {
-      Member member{&current, std::max(grid_->degree(i), old->degree), i,
-                    static_cast<int>(old - previous_.cbegin())};
+      Subcell subcell{&current, std::max(grid_->degree(i), old->degree), i,
+                      static_cast<int>(old - previous_.cbegin())};
       if (old->id.depth > current.id.depth) {
-        member.cell = &finer_cells_.emplace_back(make(old->id));
-        member.in_current = &placements_.emplace_back(member.cell->in_tree.within(current.in_tree));
+        subcell.cell = &finer_cells_.emplace_back(make(old->id));
+        subcell.in_current = &placements_.emplace_back(subcell.cell->in_tree.within(current.in_tree));
       } else if (old->id.depth < current.id.depth) {
-        member.in_previous = &placements_.emplace_back(current.in_tree.within(make(old->id).in_tree));
+        subcell.in_previous = &placements_.emplace_back(current.in_tree.within(make(old->id).in_tree));
       }
       for (int f = 0; f < reference().faces(); ++f)
-        if (member.cell->boundaries[f] >= 0) boundary_.push_back({size(), f});
-      members_.push_back(member);
+        if (subcell.cell->boundaries[f] >= 0) boundary_.push_back({size(), f});
+      subcells_.push_back(subcell);
     }
   }
   global_size_ = std::lround(parallel::sum(size()));

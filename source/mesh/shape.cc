@@ -20,14 +20,9 @@ double greatest_stretch(const Map& map, const Point& x) {
   return (jacobian.transpose() * jacobian).topLeftCorner(dim, dim).cwiseAbs().rowwise().sum().maxCoeff();
 }
 
-long next_id() {
-  static long last = 0;
-  return ++last;
-}
-
 }  // namespace
 
-Shape::Shape(const Map& normalized) : id_(next_id()), map_(normalized) {
+Shape::Shape(const Map& normalized, Cache& cache) : cache_(&cache), id_(cache.new_name()), map_(normalized) {
   const ReferenceCell& cell = map_.reference();
   inverse_metric_ = inverse_metric_at(map_, cell.centre());
   metric_ = inverse_metric_.inverse();
@@ -84,8 +79,7 @@ void Shape::choose_quadrature() {
 }
 
 std::shared_ptr<const Shape::Samples> Shape::samples(int points) const {
-  static Cache<std::pair<long, int>, Samples> cache(512);
-  return cache.get({id_, points}, [&] {
+  return cache_->get<Samples>(std::pair(id_, points), [&] {
     const Matrix& at = basis::gauss(map_.reference(), points).points;
     Samples result{Matrix(at.rows(), 9), Matrix(at.rows(), 9), Vector(at.rows())};
     for (Index n = 0; n < at.rows(); ++n) {
@@ -122,8 +116,7 @@ double volume_of(const Map& map) {
   return std::abs(sum);
 }
 
-std::shared_ptr<const Shape> shape_of(const Map& map) {
-  static Cache<std::vector<double>, Shape> cache(512);
+std::shared_ptr<const Shape> shape_of(const Map& map, Cache& cache) {
   const Map normalized = map.normalized(size_of(map));
   // The lengths of the terms and the angles between them, to twelve digits.
   std::vector<double> key{static_cast<double>(map.reference().key())};
@@ -139,7 +132,7 @@ std::shared_ptr<const Shape> shape_of(const Map& map) {
         key.push_back(
             std::round(1e12 * normalized.term(a).normalized().dot(normalized.term(b).normalized())));
   }
-  return cache.get(key, [&] { return Shape(normalized); });
+  return cache.get<Shape>(key, [&] { return Shape(normalized, cache); });
 }
 
 }  // namespace equiflux::mesh

@@ -117,9 +117,10 @@ std::map<files::Path, long> parts_in(const files::Path& folder) {
 }  // namespace
 
 Fingerprint fingerprint(const problem::Parameters& parameters, const mesh::CoarseMesh& mesh) {
-  static const std::set<std::string> free{"Geometry/File",    "Output/Directory",           "Output/Fields",
-                                          "Output/Times",     "Output/Checkpoint interval", "Solver/Method",
-                                          "Solver/Tolerance", "Adaptivity/Maximum DoFs"};
+  static const std::set<std::string> free{
+      "Geometry/File",    "Output/Directory",           "Output/Fields",
+      "Output/Times",     "Output/Checkpoint interval", "Solver/Method",
+      "Solver/Tolerance", "Solver/Cache memory",        "Adaptivity/Maximum DoFs"};
   Fingerprint result;
   for (const problem::Entry& entry : parameters.entries())
     if (free.count(entry.key) == 0)
@@ -135,7 +136,7 @@ Fingerprint fingerprint(const problem::Parameters& parameters, const mesh::Coars
   }
   for (const auto* regions : {&mesh.materials, &mesh.boundaries})
     for (const mesh::Region& region : *regions)
-      for (const mesh::Group& group : region) cells.put(checksum(group.title()));
+      for (const geometry::Group& group : region) cells.put(checksum(group.title()));
   result["mesh"] = checksum(cells.content());
   return result;
 }

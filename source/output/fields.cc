@@ -21,16 +21,21 @@ const Matrix& nodes_of(const basis::ReferenceCell& cell, int degree, bool mirror
   });
 }
 
-/// The temperature (row 0) and the heat flux (rows 1 to 3) at points of a member.
+struct ModesAtPoints {
+  Matrix values;
+  std::size_t bytes() const { return bytes_of(values); }
+};
+
+/// The temperature (row 0) and the heat flux (rows 1 to 3) at points of a subcell.
 Matrix values_at(const Finished& finished, int m, const Matrix& points, bool are_nodes, double fraction) {
   const scheme::Slab& slab = finished.slab;
-  const mesh::Cell& cell = *(*slab.cover)[m].cell;
+  const mesh::Cell& cell = *(*slab.mesh)[m].cell;
   const basis::ReferenceCell& reference = cell.reference();
-  Matrix scratch;
-  const auto modes = [&](int degree) -> const Matrix& {
-    static std::map<std::pair<const Matrix*, int>, Matrix> table;
-    if (!are_nodes) return scratch = basis::modes_at(reference, degree, points);
-    return remember(table, {&points, degree}, [&] { return basis::modes_at(reference, degree, points); });
+  const auto modes = [&](int degree) {
+    const auto compute = [&] { return ModesAtPoints{basis::modes_at(reference, degree, points)}; };
+    // Nodes come from a table, so their address names them.
+    return are_nodes ? cell.shape->cache().get<ModesAtPoints>(std::pair(&points, degree), compute)
+                     : std::make_shared<const ModesAtPoints>(compute());
   };
 
   const Matrix instant = basis::value_at(slab.step.degree, fraction);
@@ -40,9 +45,9 @@ Matrix values_at(const Finished& finished, int m, const Matrix& points, bool are
   sigma.resize(sigma.size() / reference.dim(), reference.dim());
 
   Matrix values = Matrix::Zero(4, points.rows());
-  values.row(0) = times(temperature, modes((*slab.cover)[m].degree));
+  values.row(0) = times(temperature, modes((*slab.mesh)[m].degree)->values);
   values.middleRows(1, reference.dim()) =
-      algebra::transposed_times(sigma, modes(slab.cover->flux_degree(m) + 1));
+      algebra::transposed_times(sigma, modes(slab.mesh->flux_degree(m) + 1)->values);
   Tensor piola;
   for (Index n = 0; n < points.rows(); ++n) {
     if (n == 0 || !cell.map.is_affine())
@@ -52,23 +57,22 @@ Matrix values_at(const Finished& finished, int m, const Matrix& points, bool are
   return values;
 }
 
-/// The same at the nodes of a cell that has several members, each from the member that holds it.
-Matrix values_on_members(const Finished& finished, int first, int last, const Matrix& nodes,
-                         double fraction) {
-  const scheme::Cover& cover = *finished.slab.cover;
+/// The same at the nodes of a cell that has several subcells, each from the subcell that holds it.
+Matrix values_on_subcells(const Finished& finished, int first, int last, const Matrix& nodes,
+                          double fraction) {
+  const spaces::SlabMesh& mesh = *finished.slab.mesh;
   Matrix values(4, nodes.rows());
   for (Index n = 0; n < nodes.rows(); ++n) {
     int m = first;
-    while (m + 1 < last && depth_inside(cover.reference(), *cover[m].in_current, nodes.row(n)) < -1e-9) ++m;
-    const Point local =
-        basis::Placement{nodes.row(n), Tensor::Identity()}.within(*cover[m].in_current).origin;
+    while (m + 1 < last && depth_inside(mesh.reference(), *mesh[m].in_current, nodes.row(n)) < -1e-9) ++m;
+    const Point local = mesh[m].in_current->preimage(nodes.row(n));
     values.col(n) = values_at(finished, m, local.transpose(), false, fraction);
   }
   return values;
 }
 
 std::vector<Piece::Array> cell_arrays(const Finished& finished, const data::Model& model) {
-  const mesh::Grid& grid = finished.slab.cover->grid();
+  const mesh::Grid& grid = finished.slab.mesh->grid();
   const std::vector<estimate::Terms>& terms = finished.indicators.cells;
   std::vector<Piece::Array> arrays;
   const auto add = [&](const char* name, const std::function<double(int)>& value) {
@@ -88,8 +92,8 @@ std::vector<Piece::Array> cell_arrays(const Finished& finished, const data::Mode
   });
   add("rank", [](int /*cell*/) { return parallel::rank(); });
   add("h2_over_tau", [&](int i) {
-    return square(grid[i].shape->diameter()) * model.capacity(grid[i]) / model.conductance(grid[i]) /
-           finished.slab.step.length();
+    return square(grid[i].shape->diameter()) * model.coefficients(grid[i]).thermal_mass() /
+           model.coefficients(grid[i]).conductance() / finished.slab.step.length();
   });
   return arrays;
 }
@@ -97,19 +101,19 @@ std::vector<Piece::Array> cell_arrays(const Finished& finished, const data::Mode
 }  // namespace
 
 Piece fields_at(const Finished& finished, const data::Model& model, double fraction) {
-  const scheme::Cover& cover = *finished.slab.cover;
+  const spaces::SlabMesh& mesh = *finished.slab.mesh;
   Piece piece{{},
               {},
-              vtk_cell_type(cover.reference()),
+              vtk_cell_type(mesh.reference()),
               {{"temperature", 1, {}}, {"heat_flux", 3, {}}},
               cell_arrays(finished, model)};
-  for (int i = 0, first = 0, last = 0; i < cover.grid().size(); ++i, first = last) {
-    while (last < cover.size() && cover[last].current == i) ++last;
-    const mesh::Map& map = cover.grid()[i].map;
-    const Matrix& nodes = nodes_of(cover.reference(), cover.grid().degree(i),
-                                   cover.reference().is_simplex() && map.density(Point::Zero()) < 0);
+  for (int i = 0, first = 0, last = 0; i < mesh.grid().size(); ++i, first = last) {
+    while (last < mesh.size() && mesh[last].current == i) ++last;
+    const mesh::Map& map = mesh.grid()[i].map;
+    const Matrix& nodes = nodes_of(mesh.reference(), mesh.grid().degree(i),
+                                   mesh.reference().is_simplex() && map.density(Point::Zero()) < 0);
     const Matrix values = last - first == 1 ? values_at(finished, first, nodes, true, fraction)
-                                            : values_on_members(finished, first, last, nodes, fraction);
+                                            : values_on_subcells(finished, first, last, nodes, fraction);
     const Matrix points = map.of_rows(nodes).transpose();
     piece.points.insert(piece.points.end(), points.data(), points.data() + points.size());
     piece.ends.push_back(static_cast<std::int64_t>(piece.points.size() / 3));

@@ -9,10 +9,6 @@
 namespace equiflux::output {
 namespace {
 
-Point inside(const basis::Placement& part, const Point& x) {
-  return basis::Placement{x, Tensor::Identity()}.within(part).origin;
-}
-
 mesh::CellId deepest_cell(const mesh::CoarseMesh& mesh, std::uint32_t tree, const Point& x) {
   const auto depth_in = [&](const mesh::Node& node) {
     basis::Placement part{node.local[0], Tensor::Identity()};
@@ -33,7 +29,7 @@ mesh::CellId deepest_cell(const mesh::CoarseMesh& mesh, std::uint32_t tree, cons
 }  // namespace
 
 double depth_inside(const basis::ReferenceCell& cell, const basis::Placement& part, const Point& x) {
-  const Vector local = inside(part, x).head(cell.dim());
+  const Vector local = part.preimage(x).head(cell.dim());
   return std::min(local.minCoeff(), 1 - (cell.is_simplex() ? local.sum() : local.maxCoeff()));
 }
 
@@ -67,7 +63,7 @@ Matrix Probes::operator()(const mesh::Grid& grid, const algebra::Field& field) c
       const auto i = static_cast<int>(leaf - leaves.begin());
       values.col(n) =
           algebra::times(field[i], basis::modes_at(grid.reference(), leaf->degree,
-                                                   inside(grid[i].in_tree, places_[n].in_tree).transpose()));
+                                                   grid[i].in_tree.preimage(places_[n].in_tree).transpose()));
     }
   parallel::sum(sums);
   return values;

@@ -24,7 +24,7 @@ void on_first_rank(const std::function<void()>& work) {
 
 std::string slab_row(const Finished& finished, const Record& record, int attempts) {
   const scheme::Slab& slab = finished.slab;
-  const mesh::Grid& grid = slab.cover->grid();
+  const mesh::Grid& grid = slab.mesh->grid();
   const estimate::Terms& terms = finished.indicators.total;
   std::vector<double> range{-limits::space_degree, 0};
   for (int i = 0; i < grid.size(); ++i)
@@ -32,7 +32,7 @@ std::string slab_row(const Finished& finished, const Record& record, int attempt
   parallel::max(range);
   const double error = parallel::sum(std::accumulate(finished.errors.begin(), finished.errors.end(), 0.0));
   return fmt::format("{},{},{},{},{},{},{},{:g},{:g},{},{},{},{},{},{}\n", record.slabs, slab.step.end,
-                     slab.step.length(), slab.step.degree, grid.global_size(), slab.cover->global_size(),
+                     slab.step.length(), slab.step.degree, grid.global_size(), slab.mesh->global_size(),
                      slab.dofs, -range[0], range[1], field(std::sqrt(terms.flux)),
                      field(std::sqrt(terms.jump)), field(std::sqrt(terms.oscillation)), field(record.bound()),
                      finished.has_errors ? field(std::sqrt(error)) : "", attempts);
@@ -135,7 +135,7 @@ void Results::add(const Finished& finished, const scheme::Start* start, const Re
   std::vector<double> times(after(step.start), after(step.end));
   const std::size_t wanted = times.size();
   if (times.empty() || times.back() < step.end * (1 - limits::shortest_step)) times.push_back(step.end);
-  const Matrix values = probes_(finished.slab.cover->grid(), finished.slab.on_cells);
+  const Matrix values = probes_(finished.slab.mesh->grid(), finished.slab.on_cells);
   for (std::size_t n = 0; n < times.size(); ++n) {
     probe_rows += probe_row(
         times[n],

@@ -17,7 +17,7 @@ std::string group_list(const std::vector<mesh::Region>& regions, const std::vect
     long size = 0;
     for (const int r : members) size += sizes[r];
     std::string number;
-    for (const mesh::Group& group : regions[members[0]])
+    for (const geometry::Group& group : regions[members[0]])
       if (group.name == title && group.number) number = fmt::format(" (number {})", *group.number);
     list += fmt::format("  {}{}: {} {}\n", title, number, size, unit);
   }

@@ -3,7 +3,8 @@
 #include "equiflux/support/error.h"
 #include "equiflux/support/text.h"
 
-#include <boost/beast/core/detail/base64.hpp>
+#include <boost/archive/iterators/base64_from_binary.hpp>
+#include <boost/archive/iterators/transform_width.hpp>
 #include <zlib.h>
 
 #include <numeric>
@@ -12,9 +13,11 @@ namespace equiflux::output {
 namespace {
 
 std::string base64(const void* data, std::size_t size) {
-  namespace coder = boost::beast::detail::base64;
-  std::string result(coder::encoded_size(size), '\0');
-  coder::encode(result.data(), data, size);
+  namespace iterators = boost::archive::iterators;
+  using Letters = iterators::base64_from_binary<iterators::transform_width<const unsigned char*, 6, 8>>;
+  const auto* bytes = static_cast<const unsigned char*>(data);
+  std::string result((size + 2) / 3 * 4, '=');
+  std::copy(Letters(bytes), Letters(bytes + size), result.begin());
   return result;
 }
 

@@ -268,6 +268,12 @@ const std::vector<Declaration>& declarations() {
        [](E e, S s) { s.adaptivity.time = adaptation(e); }},
       {"Adaptivity/Maximum DoFs", "1000000", "Adaptivity refines no slab's space beyond this dimension.",
        [](E e, S s) { s.adaptivity.maximum_dofs = e.whole(s.definitions, 1, limits::unknowns); }},
+      {"Solver/Cache memory", "automatic",
+       "Gigabytes in which each rank keeps local matrices and factors for reuse. Automatic: a sixth of the "
+       "machine's memory, divided among its ranks.",
+       [](E e, S s) {
+         if (e.has_value()) s.solver.cache_bytes = 1e9 * e.positive(s.definitions);
+       }},
       {"Solver/Method", "auto", "`direct`, `iterative`, or `auto` to choose by the slab's size.",
        [](E e, S s) {
          s.solver.method = static_cast<Method>(e.choice({"auto", "direct", "iterative", "automatic"}) % 3);

@@ -42,6 +42,10 @@ std::unique_ptr<mesh::Forest> plant(const problem::Settings& settings) {
   mesh::CoarseMesh coarse;
   parallel::together([&] { coarse = mesh::make_coarse_mesh(settings.geometry); });
   check_size(settings, coarse);
+  // The rest of the memory is for the slab itself, and for other programs.
+  constexpr double cache_share = 1.0 / 6;
+  coarse.cache = std::make_shared<Cache>(
+      settings.solver.cache_bytes.value_or(cache_share * parallel::memory_per_rank()));
   return mesh::make_forest(std::move(coarse));
 }
 

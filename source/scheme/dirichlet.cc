@@ -172,29 +172,29 @@ std::optional<Matrix> Dirichlet::switch_at_start(const Fit& fit) const {
 }
 
 // doc/method.md derives w = W + R(t) (w(t_{n−1}) − W(t_{n−1}+)), with R the Radau polynomial.
-Lifting Dirichlet::lifting(const Fit& fit, const Cover& cover, int degree, const algebra::Field& previous,
+Lifting Dirichlet::lifting(const Fit& fit, const SlabMesh& mesh, int degree, const algebra::Field& previous,
                            const std::optional<algebra::Field>& added) const {
-  const int extra = lifting_degrees(cover.reference());
+  const int extra = lifting_degrees(mesh.reference());
   const int top = degree + lifting_time_degrees;
   const Matrix start = basis::value_at(top, 0);
-  const algebra::Field missed = cover.from_current(
+  const algebra::Field missed = mesh.from_current(
       on_cells(less_truncated(fit.modes, times(basis::end_projection(top, degree + 1, true), fit.modes))),
       extra);
-  const algebra::Field before = cover.from_previous(previous, extra);
+  const algebra::Field before = mesh.from_previous(previous, extra);
 
   const algebra::Field switched =
-      added ? cover.from_current(on_cells(less_truncated(switch_of(fit), switch_of(fit))), extra)
+      added ? mesh.from_current(on_cells(less_truncated(switch_of(fit), switch_of(fit))), extra)
             : algebra::Field();
 
   Lifting result{
-      {top + 1, cover.size(), [&](int m) { return std::max(missed.columns(m), before.columns(m)); }},
-      {1, cover.size(), [&](int m) { return added ? cover.reference().modes(cover[m].degree + extra) : 0; }},
+      {top + 1, mesh.size(), [&](int m) { return std::max(missed.columns(m), before.columns(m)); }},
+      {1, mesh.size(), [&](int m) { return added ? mesh.reference().modes(mesh[m].degree + extra) : 0; }},
   };
   const Vector radau = basis::radau_polynomial(degree);
-  for (int m = 0; m < cover.size(); ++m) {
+  for (int m = 0; m < mesh.size(); ++m) {
     if (added)
       result.jump[m] =
-          basis::with_degree(cover.reference(), (*added)[m], cover[m].degree, cover[m].degree + extra);
+          basis::with_degree(mesh.reference(), (*added)[m], mesh[m].degree, mesh[m].degree + extra);
     if (result.values.columns(m) == 0) continue;
     Matrix gap = Matrix::Zero(1, result.values.columns(m));
     if (before.columns(m) > 0) gap = before[m];

@@ -3,7 +3,7 @@
 #include "equiflux/basis/operators.h"
 #include "equiflux/data/refinement.h"
 #include "equiflux/scheme/dirichlet.h"
-#include "equiflux/scheme/slab_system.h"
+#include "equiflux/solvers/slab_system.h"
 #include "equiflux/support/parallel.h"
 #include "equiflux/support/stopwatch.h"
 
@@ -11,6 +11,8 @@
 
 namespace equiflux::scheme {
 namespace {
+
+using solvers::SlabSystem;
 
 /// The crossover of doc/performance.md, in unknowns that remain after condensing.
 bool uses_direct(const Space& space, const Solver::Options& options) {
@@ -38,7 +40,7 @@ struct Solver::Workspace {
     SlabSystem::Function u = system->extend(dirichlet ? dirichlet->imposed(fit, step.degree)
                                                       : Matrix::Zero(step.modes(), space.size()));
     if (last) {
-      clear_fixed(space, last->outer);
+      solvers::clear_fixed(space, last->outer);
       u.outer.row(0) += last->outer;
       for (int k = 0; k < count(kinds); ++k)
         u.inner[k] = algebra::combine_rows(Vector::Unit(step.modes(), 0), last->inner[k]);
@@ -72,12 +74,12 @@ struct Solver::Workspace {
   Space space;
   bool is_direct;
   std::optional<Dirichlet> dirichlet;
-  std::vector<CellKind> kinds;
-  std::optional<DirectPlan> plan;
+  std::vector<solvers::CellKind> kinds;
+  std::optional<solvers::DirectPlan> plan;
   std::optional<SlabSystem> system;
-  std::shared_ptr<const Cover> cover;
+  std::shared_ptr<const SlabMesh> mesh;
   std::optional<SlabSystem::Function> last;  ///< the end of the last solution, from which iterations start
-  CondensedSolver::Report report;
+  solvers::CondensedSolver::Report report;
 };
 
 Solver::Solver(mesh::Forest& forest, const data::Model& model, Options options, Seconds seconds)
@@ -85,7 +87,7 @@ Solver::Solver(mesh::Forest& forest, const data::Model& model, Options options, 
       model_(model),
       options_(options),
       seconds_(seconds),
-      refiner_(std::make_unique<data::Refiner>()) {}
+      refiner_(std::make_unique<data::Refiner>(*forest.coarse()->cache)) {}
 
 Solver::~Solver() = default;
 
@@ -94,7 +96,7 @@ Solver::Workspace& Solver::workspace() {
     timed(seconds_.assemble, [&] {
       workspace_.reset();
       workspace_ = std::make_unique<Workspace>(forest_, model_, options_);
-      parallel::together([&] { workspace_->kinds = cell_kinds(workspace_->space, model_); });
+      parallel::together([&] { workspace_->kinds = solvers::cell_kinds(workspace_->space, model_); });
     });
   return *workspace_;
 }
@@ -116,9 +118,9 @@ Start Solver::project_initial_value(const Precision& precision) {
   timed(seconds_.assemble, [&] {
     start.initial_value = expand_initial_value(grid, model_, precision.data, *refiner_);
     for (int i = 0; i < grid.size(); ++i)
-      loads[i] =
-          model_.capacity(grid[i]) * basis::with_degree(grid.reference(), start.initial_value.coefficients[i],
-                                                        grid.degree(i) + 2, grid.degree(i));
+      loads[i] = model_.coefficients(grid[i]).thermal_mass() *
+                 basis::with_degree(grid.reference(), start.initial_value.coefficients[i], grid.degree(i) + 2,
+                                    grid.degree(i));
     if (work.dirichlet) fit = work.dirichlet->fit({});
   });
   const bool is_zero = !work.dirichlet && !parallel::any(!loads.all().isZero(0));
@@ -139,16 +141,16 @@ Slab Solver::solve(const State& before, const basis::Step& step, const Precision
   Dirichlet::Fit fit;
   const algebra::Field loads = timed(seconds_.assemble, [&] {
     old = overlapping_part(before, work.space.grid());
-    if (!work.cover || parallel::any(!(old.leaves == work.cover->previous())))
-      work.cover = std::make_shared<const Cover>(work.space, old.leaves);
-    slab.cover = work.cover;
-    slab.jump = slab.cover->from_previous(old.temperature);
+    if (!work.mesh || parallel::any(!(old.leaves == work.mesh->previous())))
+      work.mesh = std::make_shared<const SlabMesh>(work.space, old.leaves);
+    slab.mesh = work.mesh;
+    slab.jump = slab.mesh->from_previous(old.temperature);
     expand_data(slab, model_, precision, *refiner_);
     if (work.dirichlet) {
       fit = work.dirichlet->fit(step);
       // The scheme restarts from a value that has the switched temperature, as it starts from one at t = 0.
       if (auto switched = work.dirichlet->switch_at_start(fit)) {
-        added = slab.cover->from_current(work.least_extension(std::move(*switched)));
+        added = slab.mesh->from_current(work.least_extension(std::move(*switched)));
         slab.jump.all() += added->all();
       }
     }
@@ -158,7 +160,7 @@ Slab Solver::solve(const State& before, const basis::Step& step, const Precision
   timed(seconds_.solve, [&] {
     slab.on_cells = work.solve(loads, fit, step, precision.residual);
     slab.end = work.end_state(slab.on_cells, fit);
-    slab.temperature = slab.cover->from_current(slab.on_cells);
+    slab.temperature = slab.mesh->from_current(slab.on_cells);
     slab.jump.all() -= slab.temperature.combined(basis::value_at(step.degree, 0)).all();
   });
   slab.is_iterative = !work.is_direct;
@@ -166,7 +168,7 @@ Slab Solver::solve(const State& before, const basis::Step& step, const Precision
   slab.stalled = work.report.stalled;
   if (work.dirichlet)
     slab.lifting = timed(seconds_.lift, [&] {
-      return work.dirichlet->lifting(fit, *slab.cover, step.degree, old.lifting, added);
+      return work.dirichlet->lifting(fit, *slab.mesh, step.degree, old.lifting, added);
     });
   return slab;
 }

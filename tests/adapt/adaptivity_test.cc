@@ -17,7 +17,7 @@ TEST_P(Adaptivity, LandsBetweenAQuarterOfTheToleranceAndTheTolerance) {
                             "Problem/End time=0.5", fmt::format("Adaptivity/Tolerance={}", tolerance),
                             fmt::format("Problem/Exact solution=exp(-{}*((x - 0.2 - t)^2 + y^2 + z^2))",
                                         GetParam().dim == 3 ? 3 : 60)};
-  const output::Record record = Trial(GetParam().assignments() + problem, [&](mesh::RawMesh& raw) {
+  const output::Record record = Trial(GetParam().assignments() + problem, [&](geometry::RawMesh& raw) {
                                   dice.distort(raw, GetParam().distortion);
                                 }).run();
   EXPECT_THAT(record.bound().value_or(0),
@@ -31,7 +31,7 @@ TEST(Adaptivity1D, GetsPastARoughStartAndCoarsensAgain) {
   const output::Record record =
       Trial({"Dimension=1", "Problem/End time=0.1", "Problem/Initial value=1", "Adaptivity/Tolerance=1e-3"})
           .run([&](const output::Finished& finished) {
-            slabs.emplace_back(finished.slab.step.length(), finished.slab.cover->grid().global_size());
+            slabs.emplace_back(finished.slab.step.length(), finished.slab.mesh->grid().global_size());
           });
   double left = 0;
   for (int k = 1; k < 99; k += 2) left += 8 / square(k * M_PI) * std::exp(-0.2 * square(k * M_PI));
@@ -96,7 +96,7 @@ TEST(Adaptivity2D, NafemsT3HasItsPublishedTemperature) {
   const output::Probes probes(trial.settings.output, *trial.forest->coarse());
   double temperature = 0;
   trial.run([&](const output::Finished& finished) {
-    temperature = probes(finished.slab.cover->grid(), finished.slab.end.temperature)(0);
+    temperature = probes(finished.slab.mesh->grid(), finished.slab.end.temperature)(0);
   });
   EXPECT_NEAR(temperature, 36.6031, 0.002);
 }

@@ -45,7 +45,8 @@ void cell_field(benchmark::State& state) {
   std::array<Point, 8> corners;
   for (int c = 0; c < 8; ++c) corners[c] = cell.corner(c);
   const auto degree = static_cast<int>(state.range(0));
-  const auto problem = flux::cell_problem(*mesh::shape_of(mesh::Map(cell, corners)), degree);
+  Cache cache(1e9);
+  const auto problem = flux::cell_problem(*mesh::shape_of(mesh::Map(cell, corners), cache), degree);
   const Matrix divergence = Matrix::Random(24, cell.modes(degree));
   const Matrix fluxes = Matrix::Random(24, problem->stiffness().rows());
   while (state.KeepRunning()) benchmark::DoNotOptimize(problem->field(divergence, fluxes).data());

@@ -85,7 +85,7 @@ TEST(Data, AJumpAtACoarseVertexIsFoundHoweverItsCellsRoundIt) {
       Trial trial(
           {"Geometry/Corners=-10, 0 : 1, 1", "Geometry/Subdivisions=2, 1", "Discretization/Time steps=1",
            fmt::format("Boundary/Temperature=x + 0.1*y >= {} + 0.1*y", middle)},
-          [&](mesh::RawMesh& raw) {
+          [&](geometry::RawMesh& raw) {
             for (Point& node : raw.nodes) node[0] = node[0] == -4.5 ? middle : node[0];
             if (reversed) std::reverse(raw.elements.begin(), raw.elements.end());
           });
@@ -125,7 +125,7 @@ TEST(Data, ASwitchOnAFaceSeesTheCoordinateThatTheUserGave) {
                               "Discretization/Space degree=1",
                               fmt::format("Discretization/Refinement level={}", 3 - kind.dim),
                               fmt::format("Boundary/Heat flux=xmax: x == {}; xmin: x == {}", high, low)},
-              [&](mesh::RawMesh& raw) { dice.distort(raw, 0); })
+              [&](geometry::RawMesh& raw) { dice.distort(raw, 0); })
             .run();
     EXPECT_NEAR(record.heat.stored, 2, 1e-9) << corners;
   }

@@ -19,7 +19,7 @@ Claims claims_about(const std::string& text, const Kind& kind, Dice& dice) {
   Trial trial(kind.assignments() + Assignments{kind.distortion > 0 && kind.dim + (kind.simplex ? 1 : 0) < 4
                                                    ? "Geometry/Subdivisions=2"
                                                    : "Geometry/Subdivisions=1"},
-              [&](mesh::RawMesh& raw) { dice.distort(raw, kind.distortion); });
+              [&](geometry::RawMesh& raw) { dice.distort(raw, kind.distortion); });
   const std::shared_ptr<const mesh::Grid> grid = trial.forest->grid();
   const formula::Program program(formula::parse(text));
   const int degree = dice.whole(1, 5 - kind.dim);

@@ -68,7 +68,7 @@ Assignments random_discretization(Dice& dice, const Kind& kind) {
 /// ∫ u_hτ ψ at the end of a slab that ends at t = 1.
 double moment_of(const scheme::Slab& slab, double lambda) {
   constexpr int points = 10;
-  const mesh::Grid& grid = slab.cover->grid();
+  const mesh::Grid& grid = slab.mesh->grid();
   const basis::Rule& rule = basis::gauss(grid.reference(), points);
   double sum = 0;
   for (int i = 0; i < grid.size(); ++i) {
@@ -93,7 +93,7 @@ std::optional<double> bound_over_error(unsigned seed) {
 
   double moment = 0;
   const output::Record record =
-      Trial(assignments, [&](mesh::RawMesh& raw) {
+      Trial(assignments, [&](geometry::RawMesh& raw) {
         dice.distort(raw, kind.distortion);
       }).run([&](const output::Finished& finished) { moment = moment_of(finished.slab, problem.lambda); });
   if (!record.bound() || !(problem.moment.radius < 1e-6 * (1 + std::abs(moment)))) return std::nullopt;

@@ -46,7 +46,7 @@ Assignments random_problem(const Kind& kind, Dice& dice) {
 
 /// The c-weighted L² error at a slab's end.
 double error_at_end(const Trial& trial, const scheme::Slab& slab) {
-  const mesh::Grid& grid = slab.cover->grid();
+  const mesh::Grid& grid = slab.mesh->grid();
   double sum = 0;
   for (int i = 0; i < grid.size(); ++i) {
     const basis::Rule& rule = basis::gauss(grid.reference(), 9);
@@ -55,8 +55,8 @@ double error_at_end(const Trial& trial, const scheme::Slab& slab) {
             .transpose() -
         basis::evaluation(grid.reference(), grid.degree(i), 9)(slab.end.temperature[i]);
     for (Index n = 0; n < gap.size(); ++n)
-      sum += trial.model.material(grid[i]).capacity * std::abs(grid[i].map.density(rule.points.row(n))) *
-             rule.weights[n] * square(gap(n));
+      sum += trial.model.coefficients(grid[i]).capacity() *
+             std::abs(grid[i].map.density(rule.points.row(n))) * rule.weights[n] * square(gap(n));
   }
   return std::sqrt(parallel::sum(sum));
 }
@@ -65,7 +65,7 @@ void expect_guarantee(const Kind& kind, unsigned seed, const Assignments& solver
   Dice dice(seed);
   const Assignments problem = random_problem(kind, dice) + solver;
   SCOPED_TRACE(testing::PrintToString(problem));
-  Trial trial(problem, [&](mesh::RawMesh& raw) { dice.distort(raw, kind.distortion); });
+  Trial trial(problem, [&](geometry::RawMesh& raw) { dice.distort(raw, kind.distortion); });
   double at_end = 0;
   const output::Record record =
       trial.run([&](const output::Finished& finished) { at_end = error_at_end(trial, finished.slab); });

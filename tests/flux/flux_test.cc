@@ -9,7 +9,8 @@ TEST(CellProblem, DirectionByDirectionEqualsTheDenseSolution) {
     const basis::ReferenceCell cell(dim);
     std::array<Point, 8> corners;
     for (int c = 0; c < 8; ++c) corners[c] = cell.corner(c).cwiseProduct(Point(1, 3, 0.5));
-    const auto shape = mesh::shape_of(mesh::Map(cell, corners));
+    Cache cache(1e9);
+    const auto shape = mesh::shape_of(mesh::Map(cell, corners), cache);
     const auto brick = flux::make_brick_problem(*shape, 3);
     const auto dense = flux::make_dense_problem(*shape, 3);
     const Matrix divergence = Matrix::Random(2, cell.modes(3));

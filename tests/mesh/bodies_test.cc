@@ -9,11 +9,11 @@ namespace {
 mesh::CoarseMesh two_boxes(const Kind& kind, double along, double across) {
   const problem::Geometry geometry =
       settings_of(kind.assignments() + Assignments{"Geometry/Subdivisions=2"}).geometry;
-  mesh::RawMesh raw = mesh::built_in_shape(geometry);
-  const mesh::RawMesh first = raw;
+  geometry::RawMesh raw = geometry::built_in_shape(geometry);
+  const geometry::RawMesh first = raw;
   for (const Point& node : first.nodes)
     raw.nodes.emplace_back(node + Point(along, kind.dim > 1 ? across : 0, 0));
-  for (mesh::RawMesh::Element element : first.elements) {
+  for (geometry::RawMesh::Element element : first.elements) {
     for (int& node : element.nodes) node += count(first.nodes);
     raw.elements.push_back(element);
   }

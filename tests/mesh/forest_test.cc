@@ -13,7 +13,7 @@ TEST_P(Forests, RefineKeepingVolumeAndShapeAndCoarsenBackInOneStep) {
   Trial trial(GetParam().assignments() +
                   Assignments{"Geometry/Subdivisions=2",
                               "Discretization/Refinement level=if(t > 0 || x^2 + y^2 + z^2 > 0.3, 0, 3)"},
-              [&](mesh::RawMesh& raw) { dice.distort(raw, GetParam().distortion); });
+              [&](geometry::RawMesh& raw) { dice.distort(raw, GetParam().distortion); });
   mesh::prescribe(*trial.forest, trial.settings.discretization, 0);
   const auto fine = trial.forest->grid();
   double volume = 0;

@@ -22,7 +22,7 @@ TEST_P(Scheme, ReproducesPolynomialsOnChangingMeshes) {
                             "Discretization/Time steps=2",
                             "Discretization/Quadrature tolerance=1e-12",
                             "Solver/Tolerance=1e-13"};
-  const output::Record record = Trial(GetParam().assignments() + problem, [&](mesh::RawMesh& raw) {
+  const output::Record record = Trial(GetParam().assignments() + problem, [&](geometry::RawMesh& raw) {
                                   dice.distort(raw, GetParam().distortion);
                                 }).run();
   EXPECT_LT(std::sqrt(record.error), 1e-9);

@@ -3,6 +3,7 @@
 #include "equiflux/algebra/kronecker.h"
 #include "equiflux/basis/polynomials.h"
 #include "equiflux/basis/quadrature.h"
+#include "equiflux/support/cache.h"
 
 #include <memory>
 
@@ -36,7 +37,8 @@ struct Restriction {
   Kronecker to_whole;
   std::size_t bytes() const { return to_part.bytes() + to_whole.bytes(); }
 };
-std::shared_ptr<const Restriction> restriction(const ReferenceCell& cell, int degree, const Placement& part);
+std::shared_ptr<const Restriction> restriction(const ReferenceCell& cell, int degree, const Placement& part,
+                                               Cache& cache);
 
 /// The columns that the modes of degree `low` have among those of degree `high`.
 const std::vector<int>& embedding(const ReferenceCell& cell, int low, int high);
@@ -45,6 +47,7 @@ const std::vector<int>& embedding(const ReferenceCell& cell, int low, int high);
 Matrix with_degree(const ReferenceCell& cell, const View& rows, int from, int to);
 
 /// Polynomials on a part of the cell, or on all of it if that is null, in the basis of no lower a degree.
-Matrix on_part(const ReferenceCell& cell, const View& rows, int from, int to, const Placement* part);
+Matrix on_part(const ReferenceCell& cell, const View& rows, int from, int to, const Placement* part,
+               Cache& cache);
 
 }  // namespace equiflux::basis

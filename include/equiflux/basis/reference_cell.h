@@ -16,6 +16,8 @@ struct Placement {
   Matrix of_rows(const Matrix& points) const;
   /// This placement in the coordinates of `outer`.
   Placement within(const Placement& outer) const;
+  /// The point whose image is x.
+  Point preimage(const Point& x) const { return Placement{x, Tensor::Identity()}.within(*this).origin; }
   std::array<double, 12> key() const;
 };
 

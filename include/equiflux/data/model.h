@@ -25,6 +25,30 @@ struct Condition {
   bool is_dirichlet() const { return temperature >= 0; }
 };
 
+class Model;
+
+/// κ, c and α on one cell. All that assembles or bounds asks here, so that only this type has to learn of
+/// coefficients that vary in space, are tensors, or depend on u.
+class Coefficients {
+ public:
+  Coefficients(const Model& model, const mesh::Cell& cell) : model_(model), cell_(cell) {}
+
+  double conductivity() const;
+  double capacity() const;
+  /// α on one of the cell's faces; 0 unless it is convective.
+  double transfer(int face) const;
+
+  /// κ hᵈ⁻² and c hᵈ, which scale a shape's stiffness and mass.
+  double conductance() const { return conductivity() * cell_.size_to(cell_.reference().dim() - 2); }
+  double thermal_mass() const { return capacity() * cell_.size_to(cell_.reference().dim()); }
+  /// α h / κ
+  double biot_number(int face) const { return transfer(face) * cell_.size / conductivity(); }
+
+ private:
+  const Model& model_;
+  const mesh::Cell& cell_;
+};
+
 /// The problem's data, bound to the coarse cells and faces on which they hold.
 class Model {
  public:
@@ -36,13 +60,7 @@ class Model {
   const Material& material(std::uint32_t tree) const { return materials_[tree]; }
   const Material& material(const mesh::Cell& cell) const { return materials_[cell.id.tree]; }
 
-  /// κ hᵈ⁻² and c hᵈ, which scale a shape's stiffness and mass.
-  double conductance(const mesh::Cell& cell) const {
-    return material(cell).conductivity * cell.size_to(cell.reference().dim() - 2);
-  }
-  double capacity(const mesh::Cell& cell) const {
-    return material(cell).capacity * cell.size_to(cell.reference().dim());
-  }
+  Coefficients coefficients(const mesh::Cell& cell) const { return {*this, cell}; }
 
   /// For a face of a coarse cell. Faces inside the domain are as insulated ones.
   const Condition& condition(std::uint32_t tree, int face) const {
@@ -91,5 +109,17 @@ class Model {
   double friedrichs_ = HUGE_VAL;
   double total_capacity_ = 0;
 };
+
+inline double Coefficients::conductivity() const {
+  return model_.material(cell_).conductivity;
+}
+
+inline double Coefficients::capacity() const {
+  return model_.material(cell_).capacity;
+}
+
+inline double Coefficients::transfer(int face) const {
+  return model_.condition(cell_, face).transfer;
+}
 
 }  // namespace equiflux::data

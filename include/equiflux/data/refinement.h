@@ -17,6 +17,10 @@ struct Refinement {
 /// kept. The questions are rounded first, so that no answer depends on what was asked before.
 class Refiner {
  public:
+  /// Keeps no answers.
+  Refiner() = default;
+  explicit Refiner(Cache& cache) : cache_(&cache), name_(cache.new_name()) {}
+
   /// The formulas must outlive it. `guess` is as for project_pieces().
   Refinement operator()(const Integrand& integrand, const basis::Step& step, const Demand& demand,
                         const Effort& effort, const Matrix& guess);
@@ -25,9 +29,8 @@ class Refiner {
   Refinement compute(const Integrand& integrand, const basis::Step& step, const Demand& demand,
                      const Effort& effort, const Matrix& guess);
 
-  using Question =
-      std::tuple<const formula::Program*, mesh::CellId, const basis::Entity*, std::array<double, 7>>;
-  Cache<Question, Refinement> steady_{256};
+  Cache* cache_ = nullptr;
+  long name_ = 0;  ///< in the cache, where another refiner's formulas may have had the same addresses
   formula::Brancher brancher_;
 };
 

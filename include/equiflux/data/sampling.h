@@ -30,7 +30,7 @@ struct SpaceRule : basis::Rule {
 
 /// The same from a cache, since windows recur from cell to cell.
 std::shared_ptr<const SpaceRule> space_rule(const ReferenceCell& cell, int degree, const Window& window,
-                                            const PointCounts& counts, int time_modes);
+                                            const PointCounts& counts, int time_modes, Cache& cache);
 
 /// Gauss points in time, as fractions of the slab.
 struct TimeRule {

@@ -4,7 +4,7 @@
 
 namespace equiflux::estimate {
 
-/// What a member's residual r is as a functional, apart from its tail in time.
+/// What a subcell's residual r is as a functional, apart from its tail in time.
 struct Residual {
   double on_gradient = 0;  ///< it is at most this times the energy norm of the test function,
   double on_mean = 0;      ///< plus this times the test function's mean over the reference cell

@@ -40,11 +40,11 @@ class ContinuityCheck {
 
   void find_pairs();
 
-  std::shared_ptr<const scheme::Cover> cover_;
-  std::vector<int> first_members_;                 ///< of each own cell
-  std::vector<std::array<int, 2>> ghost_degrees_;  ///< of the ghosts' members and their fluxes
+  std::shared_ptr<const spaces::SlabMesh> mesh_;
+  std::vector<int> first_subcells_;                ///< of each own cell
+  std::vector<std::array<int, 2>> ghost_degrees_;  ///< of the ghosts' subcells and their fluxes
   std::vector<Probe> probes_;
-  std::vector<std::vector<int>> probes_of_;  ///< each own member, then each ghost's
+  std::vector<std::vector<int>> probes_of_;  ///< each own subcell, then each ghost's
   std::vector<Pair> pairs_;
 };
 

@@ -8,8 +8,8 @@ namespace equiflux::estimate {
 /// proved bounds on root mean squares over the piece and the slab.
 struct Leftover {
   const data::Layer* layer;
-  int member;    ///< of the common refinement
-  int entity;    ///< the piece, among the member's entities
+  int subcell;   ///< of the common refinement
+  int entity;    ///< the piece, among the subcell's entities
   double share;  ///< of the coarse entity's reference measure
 
   double value = 0;

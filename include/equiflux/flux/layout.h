@@ -8,13 +8,13 @@
 
 namespace equiflux::flux {
 
-/// The slots of a member whose patches have one degree and are solved in one way. The cell problem is linear,
-/// so one solve serves them all.
+/// The slots of a subcell whose patches have one degree and are solved in one way. The cell problem is
+/// linear, so one solve serves them all.
 struct Part {
-  int member;
+  int subcell;
   int degree;
   bool is_tensor;
-  bool leads = false;  ///< true for one of a member's parts of the highest degree
+  bool leads = false;  ///< true for one of a subcell's parts of the highest degree
   int slots = 0;
   std::array<unsigned char, 8> slot{};
 };
@@ -22,15 +22,15 @@ struct Part {
 /// Parts that go through the kernels together.
 struct PartBatch {
   std::vector<Part> parts;
-  algebra::Batch members;
+  algebra::Batch subcells;
 };
 
-/// All that the flux needs to know of a cover, whatever the step.
+/// All that the flux needs to know of a slab's mesh, whatever the step.
 struct Layout {
   /// Collective.
-  Layout(std::shared_ptr<const scheme::Cover> shared, const data::Model& model);
+  Layout(std::shared_ptr<const spaces::SlabMesh> shared, const data::Model& model);
 
-  std::shared_ptr<const scheme::Cover> cover;
+  std::shared_ptr<const spaces::SlabMesh> mesh;
   LoadedFaces loaded_faces;
   Patches patches;
   std::vector<PartBatch> batches;

@@ -1,9 +1,16 @@
 #pragma once
 
 #include "equiflux/algebra/kronecker.h"
-#include "equiflux/scheme/metric.h"
+#include "equiflux/spaces/metric.h"
 
 namespace equiflux::flux {
+
+/// On a line or simplex: from the modes of degree k − 1 to those of degree k of their product with ψ, which
+/// is linear and has the values `hat` at the corners.
+Matrix hat_product(const basis::ReferenceCell& cell, int k, const Vector& hat);
+
+/// ψ Π^a, from that product, as a symmetric matrix on the modes of degree k.
+Matrix weighted_projection(const Matrix& product);
 
 /// What the patch problems of degree k take from a cell of degree p: its residuals, weighted by a hat
 /// function.
@@ -20,7 +27,7 @@ class Localization {
     Matrix inside, on_faces;
   };
   /// For the net source, of degree k, and the field κ∇u, of degree p.
-  Residuals residuals(const Matrix& source, const scheme::Components& conducted) const;
+  Residuals residuals(const Matrix& source, const spaces::Components& conducted) const;
 
   /// The same in the form that weighted() takes: on the faces, the values at Gauss points.
   Residuals sampled(Residuals residuals) const;
@@ -31,11 +38,11 @@ class Localization {
     Vector outflow;
   };
   /// Each row of `hats` holds a ψ's values at the corners.
-  Weighted weighted(const Residuals& residuals, const Matrix& hats) const;
+  Weighted weighted(const Residuals& residuals, const Matrix& hats, Cache& cache) const;
 
  private:
   /// ψ Π^a of the residual inside.
-  Matrix weighted_projection(const Residuals& residuals, const Matrix& hats) const;
+  Matrix projected_residual(const Residuals& residuals, const Matrix& hats, Cache& cache) const;
   const basis::ReferenceCell cell_;
   int p_, k_;
   Matrix hats_inside_, hats_at_nodes_, hats_on_faces_;  ///< the reference cell's, as rows
@@ -45,12 +52,12 @@ class Localization {
 const Localization& localization(const basis::ReferenceCell& cell, int p, int k);
 
 /// Π_p (G ∇̂u) on a stack of cells, by the scheme's own quadrature.
-scheme::Components conducted(const std::vector<const mesh::Shape*>& shapes, const Matrix& u, int p);
+spaces::Components conducted(const std::vector<const mesh::Shape*>& shapes, const Matrix& u, int p);
 
 /// The outward normal component on a face of a field, in the basis of the same degree.
-Matrix normal_trace(const basis::ReferenceCell& cell, const scheme::Components& field, int degree, int face);
+Matrix normal_trace(const basis::ReferenceCell& cell, const spaces::Components& field, int degree, int face);
 
 /// The divergence of a field, in the basis of the same degree.
-Matrix divergence(const basis::ReferenceCell& cell, const scheme::Components& field, int degree);
+Matrix divergence(const basis::ReferenceCell& cell, const spaces::Components& field, int degree);
 
 }  // namespace equiflux::flux

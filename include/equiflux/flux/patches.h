@@ -2,7 +2,7 @@
 
 #include "equiflux/data/model.h"
 #include "equiflux/flux/tensor_patch.h"
-#include "equiflux/scheme/cover.h"
+#include "equiflux/spaces/slab_mesh.h"
 
 #include <map>
 #include <memory>
@@ -10,17 +10,17 @@
 
 namespace equiflux::flux {
 
-/// By member, the numbers of the boundary faces whose prescribed flux is not 0.
+/// By subcell, the numbers of the boundary faces whose prescribed flux is not 0.
 using LoadedFaces = std::multimap<int, int>;
 
-/// The patches ω_a of a cover, each solved on the rank that owns its vertex.
+/// The patches ω_a of a slab's mesh, each solved on the rank that owns its vertex.
 ///
-/// A member has a share in the patch of each of its slots: the outflow that the patch asks of it, then a
-/// reaction or a flux for each of its open faces. Share number `member · corners + slot` is that of a slot.
+/// A subcell has a share in the patch of each of its slots: the outflow that the patch asks of it, then a
+/// reaction or a flux for each of its open faces. Share number `subcell · corners + slot` is that of a slot.
 class Patches {
  public:
   /// Collective.
-  Patches(const scheme::Cover& cover, const data::Model& model, const LoadedFaces& loaded);
+  Patches(const spaces::SlabMesh& mesh, const data::Model& model, const LoadedFaces& loaded);
 
   /// Whether a vertex has a TensorPatch, which needs no shares.
   bool is_tensor(int vertex) const { return is_tensor_[vertex]; }
@@ -45,7 +45,7 @@ class Patches {
   };
   struct TensorGroup {
     std::shared_ptr<const TensorPatch> problem;
-    std::vector<int> members;  ///< patch by patch
+    std::vector<int> subcells;  ///< patch by patch
   };
   struct Entry {
     int vertex;
@@ -54,9 +54,9 @@ class Patches {
     int share;
   };
 
-  void group(const scheme::Cover& cover, const data::Model& model, const LoadedFaces& loaded,
+  void group(const spaces::SlabMesh& mesh, const data::Model& model, const LoadedFaces& loaded,
              std::vector<Entry> entries);
-  bool joins_tensor_group(const scheme::Cover& cover, const LoadedFaces& loaded, const Pattern& pattern,
+  bool joins_tensor_group(const spaces::SlabMesh& mesh, const LoadedFaces& loaded, const Pattern& pattern,
                           const Entry* entries);
 
   std::vector<unsigned char> open_faces_;

@@ -26,7 +26,7 @@ struct TensorKind {
   static std::optional<TensorKind> of(const Pattern& pattern, const std::vector<int>& slots);
 };
 
-/// What the cells give to such patches and get from them, by member.
+/// What the cells give to such patches and get from them, by subcell.
 struct TensorData {
   algebra::Field inside;  ///< Localization::Residuals, as coefficients
   algebra::Field on_faces;
@@ -43,8 +43,8 @@ class TensorPatch {
   /// For cells of degree p and their rising slots.
   TensorPatch(const mesh::Shape& shape, int p, const TensorKind& kind, const std::vector<int>& slots);
 
-  /// Adds to the fluxes. `members` lists the cells patch by patch.
-  void solve(const std::vector<int>& members, TensorData& data) const;
+  /// Adds to the fluxes. `subcells` lists the cells patch by patch.
+  void solve(const std::vector<int>& subcells, TensorData& data) const;
 
   std::size_t bytes() const { return 10 * forward_.bytes() + 2 * modes_.size() * sizeof(Mode); }
 
@@ -80,7 +80,7 @@ class TensorPatch {
   using ByAxis = std::array<Matrix, 3>;
 
   ByAxis solve_modes(const ByAxis& jumps, Matrix& lambda) const;
-  void solve_batch(const int* members, Index patches, TensorData& data) const;
+  void solve_batch(const int* subcells, Index patches, TensorData& data) const;
 
   algebra::Kronecker forward_;
   std::vector<Mode> modes_;

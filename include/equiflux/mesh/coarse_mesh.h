@@ -1,9 +1,12 @@
 #pragma once
 
-#include "equiflux/mesh/raw_mesh.h"
+#include "equiflux/geometry/raw_mesh.h"
 #include "equiflux/mesh/shape.h"
 
 namespace equiflux::mesh {
+
+using geometry::Group;
+using geometry::RawMesh;
 
 /// A coarse cell: the root of a refinement tree.
 struct Tree {
@@ -24,6 +27,9 @@ struct CoarseMesh {
   std::vector<Tree> trees;
   std::vector<Region> materials, boundaries;
   std::vector<std::string> warnings;
+  /// For the shapes of its cells and their descendants, and all matrices made from them. A run sets its own
+  /// budget.
+  std::shared_ptr<Cache> cache = std::make_shared<Cache>(1e9);
 
   int dim() const { return reference.dim(); }
   /// The halvings by which a cell is refined or coarsened at once.

@@ -9,7 +9,7 @@ namespace equiflux::mesh {
 /// The coarsest mesh that refines both the previous mesh and the current one, within this rank's cells.
 class CommonRefinement {
  public:
-  struct Member {
+  struct Subcell {
     const Cell* cell;
     int degree;    ///< the larger of the old and the new
     int current;   ///< the cell of the grid that holds it
@@ -28,19 +28,19 @@ class CommonRefinement {
   const ReferenceCell& reference() const { return grid_->reference(); }
   const std::vector<Leaf>& previous() const { return previous_; }
 
-  int size() const { return count(members_); }
+  int size() const { return count(subcells_); }
   long global_size() const { return global_size_; }
-  const Member& operator[](int i) const { return members_[i]; }
+  const Subcell& operator[](int i) const { return subcells_[i]; }
 
-  std::vector<const Shape*> shapes(const std::vector<int>& members) const {
-    std::vector<const Shape*> result(members.size());
-    for (std::size_t m = 0; m < members.size(); ++m) result[m] = members_[members[m]].cell->shape.get();
+  std::vector<const Shape*> shapes(const std::vector<int>& subcells) const {
+    std::vector<const Shape*> result(subcells.size());
+    for (std::size_t m = 0; m < subcells.size(); ++m) result[m] = subcells_[subcells[m]].cell->shape.get();
     return result;
   }
 
   /// The faces on the domain's boundary.
   struct Face {
-    int member;
+    int subcell;
     int face;
   };
   const std::vector<Face>& boundary() const { return boundary_; }
@@ -48,7 +48,7 @@ class CommonRefinement {
  private:
   std::shared_ptr<const Grid> grid_;
   std::vector<Leaf> previous_;
-  std::vector<Member> members_;
+  std::vector<Subcell> subcells_;
   std::vector<Face> boundary_;
   std::deque<Cell> finer_cells_;
   std::deque<basis::Placement> placements_;

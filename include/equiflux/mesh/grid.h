@@ -36,9 +36,6 @@ class Grid {
   int degree(int i) const { return active_[i].degree; }
   std::vector<Leaf> leaves() const;
 
-  /// For each neighbouring rank, the own cells that are its ghosts.
-  const std::map<int, std::vector<int>>& mirrors() const { return mirrors_; }
-
   /// Collective: what `put(cell, message)` writes for an own cell, `take(ghost, message)` reads for its
   /// ghosts.
   void share(const std::function<void(int, Bytes&)>& put, const std::function<void(int, Bytes&)>& take) const;
@@ -50,7 +47,8 @@ class Grid {
   Partition partition_;
   std::vector<ActiveCell> active_;
   std::vector<Cell> cells_;
-  std::map<int, std::vector<int>> mirrors_;
+  std::map<int, std::vector<int>>
+      mirrors_;  ///< for each neighbouring rank, the own cells that are its ghosts
 };
 
 }  // namespace equiflux::mesh

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "equiflux/mesh/map.h"
+#include "equiflux/support/cache.h"
 
 #include <memory>
 
@@ -12,8 +13,11 @@ namespace equiflux::mesh {
 /// G = J F⁻¹ F⁻ᵀ. A cell of size h has ∫ v w = hᵈ mean(J v w) and ∫ ∇v·∇w = hᵈ⁻² mean(∇̂v · G ∇̂w).
 class Shape {
  public:
-  explicit Shape(const Map& normalized);
+  /// The cache must outlive it.
+  Shape(const Map& normalized, Cache& cache);
 
+  /// Where the shape is kept, and all that is made from it under its id().
+  Cache& cache() const { return *cache_; }
   long id() const { return id_; }
   const Map& map() const { return map_; }
   bool is_affine() const { return map_.is_affine(); }
@@ -61,6 +65,7 @@ class Shape {
   void bound_areas();
   void choose_quadrature();
 
+  Cache* cache_;
   long id_;
   Map map_;
   bool brick_ = false;
@@ -77,6 +82,7 @@ double size_of(const Map& map);
 
 double volume_of(const Map& map);
 
-std::shared_ptr<const Shape> shape_of(const Map& map);
+/// The same object for all cells of one shape.
+std::shared_ptr<const Shape> shape_of(const Map& map, Cache& cache);
 
 }  // namespace equiflux::mesh

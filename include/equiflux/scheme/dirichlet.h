@@ -1,12 +1,14 @@
 #pragma once
 
 #include "equiflux/scheme/slab.h"
-#include "equiflux/scheme/space.h"
+#include "equiflux/spaces/space.h"
 
 #include <optional>
 #include <vector>
 
 namespace equiflux::scheme {
+
+using spaces::Space;
 
 /// The boundary temperature in a space, and the lifting of what the space misses of it.
 ///
@@ -36,8 +38,8 @@ class Dirichlet {
   std::optional<Matrix> switch_at_start(const Fit& fit) const;
 
   /// Collective. The lifting on a slab, which continues that at the end of the one before. `added` is what
-  /// the scheme has added to its starting value for a switch, on the members.
-  Lifting lifting(const Fit& fit, const Cover& cover, int degree, const algebra::Field& previous,
+  /// the scheme has added to its starting value for a switch, on the subcells.
+  Lifting lifting(const Fit& fit, const SlabMesh& mesh, int degree, const algebra::Field& previous,
                   const std::optional<algebra::Field>& added) const;
 
  private:

@@ -16,7 +16,7 @@ struct Precision {
 void expand_data(Slab& slab, const data::Model& model, const Precision& precision, data::Refiner& refiner);
 
 /// For each current cell, τ (f, v) + τ (inflow, v) + (c u(t_{n−1}), v(t_{n−1}+)) for its orthonormal modes v,
-/// integrated on the members. `before` is u(t_{n−1}) on them.
+/// integrated on the subcells. `before` is u(t_{n−1}) on them.
 algebra::Field slab_loads(const Slab& slab, const data::Model& model, const algebra::Field& before);
 
 /// Collective. The initial value on the cells of a grid, with two degrees more than they have.

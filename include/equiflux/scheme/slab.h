@@ -3,13 +3,17 @@
 #include "equiflux/basis/time.h"
 #include "equiflux/data/expansion.h"
 #include "equiflux/data/model.h"
-#include "equiflux/scheme/cover.h"
-#include "equiflux/scheme/metric.h"
 #include "equiflux/scheme/state.h"
+#include "equiflux/spaces/metric.h"
+#include "equiflux/spaces/slab_mesh.h"
 
 #include <memory>
 
 namespace equiflux::scheme {
+
+using spaces::Components;
+using spaces::Metric;
+using spaces::SlabMesh;
 
 /// How many degrees in time the lifting has beyond the slab's q.
 constexpr int lifting_time_degrees = 4;
@@ -17,19 +21,19 @@ constexpr int lifting_time_degrees = 4;
 /// The function w that gives ℐu + w the boundary temperature, as far as polynomials of some more degrees
 /// can. Its fields have no columns on the cells where they vanish, and are empty if all temperatures are 0.
 struct Lifting {
-  algebra::Field values;  ///< on the members
-  algebra::Field jump;    ///< that of ℐu + w on the members, if the temperature is switched at the start
+  algebra::Field values;  ///< on the subcells
+  algebra::Field jump;    ///< that of ℐu + w on the subcells, if the temperature is switched at the start
 };
 
-/// A solved slab as plain data. Fields are on the members of the cover, unless they say otherwise.
+/// A solved slab as plain data. Fields are on the subcells of the slab's mesh, unless they say otherwise.
 struct Slab {
-  std::shared_ptr<const Cover> cover;
+  std::shared_ptr<const SlabMesh> mesh;
   basis::Step step;
   algebra::Field temperature;  ///< u_hτ
   algebra::Field on_cells;     ///< the same on the current cells
   algebra::Field jump;         ///< ⟦u⟧ = u_hτ(t_{n−1}) − u_hτ(t_{n−1}+)
-  data::Expansion source;      ///< of the member's flux_degree()
-  data::Expansion inflow;      ///< likewise, on the cover's boundary faces
+  data::Expansion source;      ///< of the subcell's flux_degree()
+  data::Expansion inflow;      ///< likewise, on the slab's mesh's boundary faces
   Lifting lifting;
   State end;
 
@@ -39,11 +43,13 @@ struct Slab {
   bool stalled = false;
 };
 
-/// For a batch of the cover, the projection onto `degree` of hᵈ J (f − c ∂ₜℐu): what ∇̂·σ has to balance.
-Matrix net_source(const Slab& slab, const data::Model& model, const algebra::Batch& members, int degree);
+/// For a batch of the slab's mesh, the projection onto `degree` of hᵈ J (f − c ∂ₜℐu): what ∇̂·σ has to
+/// balance.
+Matrix net_source(const Slab& slab, const data::Model& model, const algebra::Batch& subcells, int degree);
 
-/// κ hᵈ⁻² on each row of a stack of members.
-Vector conductances(const Slab& slab, const data::Model& model, const algebra::Batch& members, int rows_each);
+/// κ hᵈ⁻² on each row of a stack of subcells.
+Vector conductances(const Slab& slab, const data::Model& model, const algebra::Batch& subcells,
+                    int rows_each);
 
 /// The heat that a boundary face's condition lets out of the body, α u_hτ − inflow, per unit of the face's
 /// reference measure, in the basis of `degree`.

@@ -1,0 +1,58 @@
+#pragma once
+
+#include "equiflux/algebra/field.h"
+#include "equiflux/solvers/direct_solver.h"
+
+namespace equiflux::solvers {
+
+/// The (q+1)-block system (G ⊗ M + τ I ⊗ A) u = loads of one slab, with G = basis::upwind_derivative(q).
+/// Diagonalising G leaves one shifted system for each real eigenvalue and each conjugate pair.
+/// With q = 0 and τ = 0 this is the L² projection.
+class SlabSystem {
+ public:
+  /// Collective. Solves by sparse factorisation if there is a plan, else iteratively.
+  SlabSystem(const Space& space, const std::vector<CellKind>& kinds, const DirectPlan* plan, int degree,
+             double tau);
+  SlabSystem(const SlabSystem&) = delete;
+  SlabSystem& operator=(const SlabSystem&) = delete;
+
+  /// Whether this is the system of such a step, up to the round-off in its length.
+  bool fits(int degree, double tau) const {
+    return degree + 1 == upwind_.rows() && std::abs(tau - tau_) <= 1e-12 * tau;
+  }
+
+  /// A function of the slab: the space's unknowns, and each kind's stacked interior coefficients.
+  struct Function {
+    Matrix outer;
+    std::vector<Matrix> inner;
+  };
+
+  /// The function with these unknowns and harmonic interiors.
+  Function extend(Matrix outer) const;
+
+  /// Collective. Corrects all but the fixed unknowns of `u` until the residual has fallen by `tolerance`.
+  /// `loads` holds each cell's moments against its orthonormal modes.
+  CondensedSolver::Report solve(const algebra::Field& loads, Function& u, double tolerance) const;
+
+  /// Each cell's orthonormal coefficients.
+  algebra::Field on_cells(const Function& u) const;
+
+ private:
+  struct Diagonal {
+    ComplexVector shifts;
+    Matrix to_shifts, from_shifts;
+  };
+  static Diagonal diagonalize(const Matrix& upwind);
+  CondensedSolver::Report correct(const algebra::Field& loads, Function& u, double tolerance) const;
+
+  const Space& space_;
+  const std::vector<CellKind>& kinds_;
+  double tau_;
+  Matrix upwind_;
+  Diagonal diagonal_;
+  ShiftedSystems systems_;
+  bool is_direct_;
+  std::unique_ptr<CondensedSolver> solver_;
+};
+
+}  // namespace equiflux::solvers

@@ -32,7 +32,7 @@ output::Record Trial::run(const std::function<void(const output::Finished&)>& ob
     sweep.attempt([&](const output::Finished& finished, const scheme::Start* /*start*/, int /*attempts*/) {
       if (observe) observe(finished);
     });
-  limits = sweep.limits();
+  for (const adapt::Limit limit : sweep.limits()) limits.insert(adapt::name_of(limit));
   return sweep.record();
 }
 

@@ -31,6 +31,30 @@ Vector value_spectrum(const mesh::Cell& cell, const data::Model& model, const Ma
   return model.coefficients(cell).thermal_mass() * spectrum;
 }
 
+// A symmetric solution lacks every other degree, and the error may be a neighbour's, so the best of three
+// readings counts. The less direct ones are trusted a little less.
+double decay_of(double error, const Vector& spectrum) {
+  constexpr double doubt_over_two_degrees = 1.25, doubt_without_error = 1.05;
+  const Index p = spectrum.size() - 1;
+  if (!(error > 0)) return 0;
+  double decay = std::sqrt(error / (error + spectrum[p]));
+  if (p >= 2)
+    decay =
+        std::min(decay, doubt_over_two_degrees * std::pow(error / (error + spectrum.tail(2).sum()), 0.25));
+  if (p >= least_telling_degree && spectrum[p - 1] > 0)
+    decay = std::min(
+        decay, doubt_without_error * std::sqrt(spectrum.tail(2).sum() / spectrum.segment(p - 2, 2).sum()));
+  return decay;
+}
+
+// A singularity's decay slows down with the degree and a smooth solution's does not, so a cell of high degree
+// must show more to be raised again.
+bool is_smooth(double decay, int degree) {
+  constexpr double for_short_spectra = 0.4, for_telling_spectra = 0.6, stricter_per_degree = 0.03;
+  if (degree < least_telling_degree) return decay < for_short_spectra;
+  return decay < for_telling_spectra - stricter_per_degree * (degree - least_telling_degree);
+}
+
 std::vector<Family> families(const mesh::Grid& grid) {
   const unsigned halvings = grid.coarse().halvings();
   const int size = 1 << halvings;

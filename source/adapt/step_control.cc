@@ -3,6 +3,7 @@
 #include "equiflux/support/limits.h"
 
 #include <cfloat>
+#include <optional>
 
 namespace equiflux::adapt {
 namespace {
@@ -14,51 +15,81 @@ double order_of(int degree) {
 
 /// The length at which error · (length / τ)^order meets the target.
 double length_for(double error, double tau, double order, const Target& target, double longest) {
-  double low = 1e-3 * tau;
+  constexpr double shortest = 1e-3;  // of τ
+  constexpr int bisections = 16;     // find the length to four digits
+  double low = shortest * tau;
   double high = longest;
-  for (int step = 0; step < 16; ++step) {
+  for (int step = 0; step < bisections; ++step) {
     const double middle = std::sqrt(low) * std::sqrt(high);
     (error * std::pow(middle / tau, order) <= target(middle) ? low : high) = middle;
   }
   return low;
 }
 
-Pace best_pace(const TimeError& last, const Target& target, double longest, int lowest, int highest) {
+/// The error that a step of the same length would have with another degree.
+double error_with_degree(const TimeError& last, int degree) {
   // With one degree less, the error would be about twice the top mode.
-  const double decay = std::clamp(last.error / std::max(2 * last.top_mode, DBL_MIN), 1e-3, 1.0);
-  Pace best;
+  constexpr double fastest_decay = 1e-3;
+  const double decay = std::clamp(last.error / std::max(2 * last.top_mode, DBL_MIN), fastest_decay, 1.0);
+  // A further degree usually gains less than the last one did.
+  const int more = degree - last.step.degree;
+  return last.error * std::pow(more > 0 ? std::min(2 * decay, 1.0) : decay, more);
+}
+
+StepSize fastest_step(const TimeError& last, const Target& target, double longest, int lowest, int highest) {
+  constexpr double reluctance = 1.03;  // to change the degree, which needs new factors
+  StepSize best;
   double best_speed = 0;
   for (int q = lowest; q <= std::min(highest, limits::time_degree); ++q) {
-    const int more = q - last.step.degree;
-    const double error = last.error * std::pow(more > 0 ? std::min(2 * decay, 1.0) : decay, more);
-    const double length = length_for(error, last.step.length(), order_of(q), target, longest);
-    const double speed = length / (q + 2) * (more == 0 ? 1.03 : 1);
-    if (speed > best_speed) std::tie(best, best_speed) = std::pair(Pace{length, q}, speed);
+    const double length =
+        length_for(error_with_degree(last, q), last.step.length(), order_of(q), target, longest);
+    const double cost = q + 2;  // the modes, and about as much as one of them for the slab itself
+    const double speed = length / cost * (q == last.step.degree ? reluctance : 1);
+    if (speed > best_speed) std::tie(best, best_speed) = std::pair(StepSize{length, q}, speed);
   }
   return best;
 }
 
-}  // namespace
-
-Pace next_pace(const TimeError& last, const Target& target, double longest, bool adapts_degree) {
-  const int q = last.step.degree;
-  return best_pace(last, target, longest, adapts_degree && q > 1 ? q - 1 : q, adapts_degree ? q + 1 : q);
+/// The power of τ with which the error fell from one attempt to the next, if their lengths differ enough.
+std::optional<double> observed_order(const TimeError& before, const TimeError& last) {
+  constexpr double least_ratio = 1.1;
+  if (!(before.step.length() > least_ratio * last.step.length())) return std::nullopt;
+  return std::log(before.error / last.error) / std::log(before.step.length() / last.step.length());
 }
 
-Pace retry_pace(const TimeError& last, const TimeError& before, const Target& target, bool adapts_degree) {
+/// Where a step is cut if its error gives no hint of the right length.
+constexpr double blind_cut = 0.25;
+
+/// For a solution that is rough in time, where a higher degree does not help.
+double length_for_rough(const TimeError& last, double order, const Target& target) {
+  constexpr double least_order = 0.5;    // that of a jump in the data
+  constexpr double telling_order = 0.2;  // below it, something else than the step is at fault
+  constexpr double deepest_cut = 0.01;
+  const double tau = last.step.length();
+  return std::max(length_for(last.error, tau, std::max(order, least_order), target, tau / 2),
+                  tau * (order > telling_order ? deepest_cut : blind_cut));
+}
+
+}  // namespace
+
+StepSize step_for_next_slab(const TimeError& last, const Target& target, double longest, bool adapts_degree) {
+  const int q = last.step.degree;
+  return fastest_step(last, target, longest, adapts_degree && q > 1 ? q - 1 : q, adapts_degree ? q + 1 : q);
+}
+
+StepSize step_for_retry(const TimeError& last, const TimeError& before, const Target& target,
+                        bool adapts_degree) {
   const int q = last.step.degree;
   const double tau = last.step.length();
-  if (!std::isfinite(last.error)) return {tau / 4, q};
-  if (before.step.length() > 1.1 * tau) {
-    const double order = std::log(before.error / last.error) / std::log(before.step.length() / tau);
-    if (order < order_of(q) / 2)
-      return {std::max(length_for(last.error, tau, std::max(order, 0.5), target, 0.5 * tau),
-                       tau / (order > 0.2 ? 100 : 4)),
-              q};
-  }
-  Pace pace = best_pace(last, target, tau, q, adapts_degree ? q + 2 : q);
-  pace.length = std::clamp(pace.length, tau / 20, pace.degree > q ? tau : 0.85 * tau);
-  return pace;
+  if (!std::isfinite(last.error)) return {blind_cut * tau, q};
+  if (const auto order = observed_order(before, last); order && *order < order_of(q) / 2)
+    return {length_for_rough(last, *order, target), q};
+
+  // The prediction is trusted down to a twentieth, and a retry must differ from what failed.
+  constexpr double deepest_cut = 0.05, least_cut = 0.85;
+  StepSize size = fastest_step(last, target, tau, q, adapts_degree ? q + 2 : q);
+  size.length = std::clamp(size.length, deepest_cut * tau, size.degree > q ? tau : least_cut * tau);
+  return size;
 }
 
 }  // namespace equiflux::adapt

@@ -32,7 +32,7 @@ void Kronecker::apply(const Matrix& rows, double* result) const {
   if (size == 0 || rows.size() == 0) return static_cast<void>(std::fill_n(result, size, 0));
   if (steps == 0) return static_cast<void>(std::copy_n(rows.data(), size, result));
 
-  static std::array<std::vector<double>, 2> scratch;
+  std::array<Vector, 2> scratch;
   const double* in = rows.data();
   Index before = rows.rows();
   Index after = rows.cols();
@@ -41,9 +41,8 @@ void Kronecker::apply(const Matrix& rows, double* result) const {
     const Index m = factor.outputs;
     after /= n;
     if (factor.matrix.size() > 0) {
-      std::vector<double>& buffer = scratch[--steps % 2];
-      if (steps > 0 && static_cast<Index>(buffer.size()) < before * m * after)
-        buffer.resize(before * m * after);
+      Vector& buffer = scratch[--steps % 2];
+      if (steps > 0) buffer.resize(before * m * after);
       double* out = steps == 0 ? result : buffer.data();
       if (before == 1)
         multiply(m, n, after, factor.transposed.data(), m, {in, 1, n}, out);

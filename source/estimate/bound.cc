@@ -9,10 +9,12 @@ namespace {
 /// The maximum of a concave function on [0, π/2], by golden section.
 template <class Function>
 double maximum(const Function& function) {
+  constexpr int steps = 70;         // narrow the interval to round-off
+  constexpr double safety = 1e-12;  // covers what the function can rise within it
   const double ratio = (std::sqrt(5.0) - 1) / 2;
   double low = 0;
   double high = M_PI_2;
-  for (int step = 0; step < 70; ++step) {
+  for (int step = 0; step < steps; ++step) {
     const double left = high - ratio * (high - low);
     const double right = low + ratio * (high - low);
     if (function(left) < function(right))
@@ -20,23 +22,32 @@ double maximum(const Function& function) {
     else
       high = right;
   }
-  return std::max(function(low), function(high)) * (1 + 1e-12);
+  return std::max(function(low), function(high)) * (1 + safety);
+}
+
+/// V = min(C_F sin θ, √(C_q τ sin θ cos θ)), which bounds the values of φ − Π_q φ (step 5).
+double tail_value(double theta, const basis::Step& step, double friedrichs) {
+  const double reach = basis::oscillation_constant(step.degree) * step.length();
+  return std::min(std::min(friedrichs, DBL_MAX) * std::sin(theta),
+                  std::sqrt(reach * std::sin(theta) * std::cos(theta)));
+}
+
+/// T(θ) = (J + X) cos θ + (O + N₁) V + N₂ √(V sin θ) + N₃ sin θ
+double time_term(const Terms& terms, double theta, double v) {
+  return (std::sqrt(terms.jump) + std::sqrt(terms.layer_energy)) * std::cos(theta) +
+         (std::sqrt(terms.time_tail) + std::sqrt(terms.face_tail_on_value)) * v +
+         std::sqrt(terms.face_tail_mixed * v * std::sin(theta)) +
+         std::sqrt(terms.face_tail_on_energy) * std::sin(theta);
 }
 
 }  // namespace
 
 double slab_bound(const Terms& terms, const basis::Step& step, double friedrichs) {
-  const double jump = std::sqrt(terms.lifted_jump) + std::sqrt(terms.unlifted);
-  const double on_value = std::sqrt(terms.time_tail) + std::sqrt(terms.face_tail_on_value);
-  if (!std::isfinite(on_value + terms.face_tail_mixed + terms.face_tail_on_energy)) return HUGE_VAL;
-  const double reach = basis::oscillation_constant(step.degree) * step.length();
-  const double in_time = maximum([&](double theta) {
-    const double sine = std::sin(theta);
-    const double value =
-        std::min(std::sqrt(reach * sine * std::cos(theta)), std::min(friedrichs, DBL_MAX) * sine);
-    return jump * std::cos(theta) + on_value * value + std::sqrt(terms.face_tail_mixed * value * sine) +
-           std::sqrt(terms.face_tail_on_energy) * sine;
-  });
+  if (!std::isfinite(terms.time_tail + terms.face_tail_on_value + terms.face_tail_mixed +
+                     terms.face_tail_on_energy))
+    return HUGE_VAL;
+  const double in_time =
+      maximum([&](double theta) { return time_term(terms, theta, tail_value(theta, step, friedrichs)); });
   return std::sqrt(terms.space + square(in_time));
 }
 
@@ -50,13 +61,6 @@ void Totals::add(const Terms& terms, const basis::Step& step) {
   mean_squares += terms.mean;
   layer_heat += terms.layer_heat;
 
-  flux += terms.flux;
-  jump += terms.jump;
-  oscillation += terms.oscillation;
-  residual += terms.residual;
-  eta_x_slabs += square(std::sqrt(terms.flux + terms.jump) + std::sqrt(terms.oscillation));
-  eta_y_slabs += square(std::sqrt(terms.reconstructed_flux) + friedrichs * std::sqrt(terms.residual));
-  energy += terms.energy;
   lifting_at_end = terms.lifting_at_end;
 }
 
@@ -73,14 +77,6 @@ double Totals::bound() const {
 
 double Totals::bound_at_end() const {
   return bound() + std::sqrt(lifting_at_end);
-}
-
-double Totals::eta_x() const {
-  return std::sqrt(eta_x_slabs + initial);
-}
-
-double Totals::eta_y() const {
-  return std::sqrt(eta_y_slabs + initial);
 }
 
 }  // namespace equiflux::estimate

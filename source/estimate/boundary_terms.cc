@@ -1,75 +1,75 @@
 #include "equiflux/estimate/boundary_terms.h"
 
 #include "equiflux/basis/operators.h"
-#include "equiflux/flux/localization.h"
 
 namespace equiflux::estimate {
 namespace {
 
-/// The inflow's tail in time tests the trace of φ − Π_q φ. The trace inequality is that of the coarse cell,
-/// whose constants do not grow under refinement; convection bounds the trace directly.
-void add_time_tail(const scheme::Slab& slab, const data::Model& model, const mesh::Cell& cell, int face,
-                   double tail, Terms& terms) {
-  if (tail == 0) return;
-  const mesh::Tree& tree = slab.mesh->grid().coarse().trees[cell.id.tree];
-  const auto shape = mesh::shape_of(tree.map, cell.shape->cache());
-  const data::Material& material = model.material(cell);
-  int faces = 0;
-  for (int f = 0; f < cell.reference().faces(); ++f)
-    faces += model.condition(cell.id.tree, f).inflow->expression().depends_on(formula::time_mask) ? 1 : 0;
+/// ∫_F ψ² ≤ on_value |ψ|² + mixed |ψ| ‖√κ ∇ψ‖, with the norms on the right over this face's share of a cell.
+struct TraceConstants {
+  double on_value, mixed;
+};
 
-  const double tau = slab.step.length();
-  const double squared =
-      tau * cell.size_to(cell.reference().dim() - 1) * square(tail) / cell.shape->least_area(face);
-  const double area = faces * shape->greatest_area(cell.boundaries[face]);
-  const double capacity = material.capacity * shape->least_density();
-  const double on_value = area / (capacity * mesh::size_of(tree.map));
-  const double mixed = 2 * shape->trace_length() * area / std::sqrt(capacity * material.conductivity);
-  const double alpha = model.coefficients(cell).transfer(face);
-  const double reach = basis::oscillation_constant(slab.step.degree) * tau;
-  if (alpha * square(std::sqrt(on_value * reach) + std::sqrt(mixed * std::sqrt(reach))) > 1) {
-    terms.face_tail_on_energy += squared / alpha;
-  } else {
-    terms.face_tail_on_value += squared * on_value;
-    terms.face_tail_mixed += squared * mixed;
-  }
+/// Those of the coarse cell, which do not grow under refinement. All its faces that can have a tail share it.
+TraceConstants coarse_trace_constants(const Site& site, int face) {
+  const mesh::Tree& tree = site.slab.mesh->grid().coarse().trees[site.cell.id.tree];
+  const auto shape = mesh::shape_of(tree.map, site.shape.cache());
+  const data::Coefficients coefficients = site.model.coefficients(site.cell);
+  int sharing = 0;
+  for (int f = 0; f < site.cell.reference().faces(); ++f)
+    if (site.model.condition(site.cell.id.tree, f).inflow->expression().depends_on(formula::time_mask))
+      ++sharing;
+  const double area = sharing * shape->greatest_area(site.cell.boundaries[face]);
+  const double capacity = coefficients.capacity() * shape->least_density();
+  return {area / (capacity * mesh::size_of(tree.map)),
+          2 * shape->trace_length() * area / std::sqrt(capacity * coefficients.conductivity())};
 }
 
 }  // namespace
 
-void add_boundary_terms(const scheme::Slab& slab, const flux::Flux& sigma, const data::Model& model,
-                        std::vector<Terms>& terms, std::vector<Residual>& residuals, Heat& heat) {
+std::vector<FaceFlux> face_fluxes(const scheme::Slab& slab, const flux::Flux& sigma,
+                                  const data::Model& model) {
   const spaces::SlabMesh& mesh = *slab.mesh;
   const basis::ReferenceCell& reference = mesh.reference();
-  const double tau = slab.step.length();
   const int rows = slab.step.modes();
-  const auto kind = [&](int b) {
-    return std::pair(mesh.boundary()[b].face, mesh.flux_degree(mesh.boundary()[b].subcell));
-  };
-  const auto numbers = [&](int b) { return reference.modes(kind(b).second + 1); };
-  for (const algebra::Batch& faces : algebra::batches(count(mesh.boundary()), kind, numbers)) {
-    const auto [f, k] = kind(faces[0]);
-    algebra::Batch subcells;
-    for (const int b : faces) subcells.push_back(mesh.boundary()[b].subcell);
-    const Matrix outflows =
-        flux::normal_trace(reference, sigma.components(subcells, reference.dim()), k + 1, f);
-
-    for (Index i = 0; i < count(faces); ++i) {
-      const int m = subcells[i];
-      const mesh::Cell& cell = *mesh[m].cell;
-      heat.entered[mesh.grid().coarse().trees[cell.id.tree].boundaries[cell.boundaries[f]]] -=
-          tau * outflows(i * rows, 0);
-      if (model.condition(cell, f).is_dirichlet()) continue;
-
-      const Matrix residual =
-          outflows.middleRows(i * rows, rows) - scheme::prescribed_outflow(slab, model, faces[i], k + 1);
-      const data::Tail& tail = slab.inflow.tails[faces[i]];
+  std::vector<FaceFlux> fluxes(mesh.boundary().size());
+  for (const spaces::SlabMesh::FaceBatch& batch : mesh.boundary_batches()) {
+    const int degree = mesh.flux_degree(batch.subcells[0]) + 1;
+    const Matrix outflow =
+        flux::normal_trace(reference, sigma.components(batch.subcells, reference.dim()), degree, batch.face);
+    const Matrix residual = outflow - scheme::prescribed_outflows(slab, model, batch, degree);
+    for (Index i = 0; i < count(batch.numbers); ++i) {
+      const mesh::Cell& cell = *mesh[batch.subcells[i]].cell;
+      FaceFlux& flux = fluxes[batch.numbers[i]];
+      flux.outflow = outflow(i * rows, 0);
+      if (model.condition(cell, batch.face).is_dirichlet()) continue;
+      const data::Tail& tail = slab.inflow.tails[batch.numbers[i]];
       const double area = cell.size_to(reference.dim() - 1);
-      residuals[m].on_gradient += cell.shape->face_poincare() * (residual.norm() + area * tail.in_space()) /
-                                  std::sqrt(model.coefficients(cell).conductance());
-      residuals[m].on_mean += residual.col(0).norm() + area * tail.mean;
-      add_time_tail(slab, model, cell, f, tail.time, terms[m]);
+      flux.residual = residual.middleRows(i * rows, rows).norm() + area * tail.in_space();
+      flux.mean_residual = residual.col(0).segment(i * rows, rows).norm() + area * tail.mean;
     }
+  }
+  return fluxes;
+}
+
+Load face_load(const Site& site, const FaceFlux& flux) {
+  return {site.shape.face_poincare() * flux.residual / std::sqrt(site.conductance), flux.mean_residual};
+}
+
+void add_face_tail_terms(const Site& site, int face, double tail, Terms& terms) {
+  if (tail == 0) return;
+  const double squared = site.tau * site.area() * square(tail) / site.shape.least_area(face);
+  const auto [on_value, mixed] = coarse_trace_constants(site, face);
+
+  // Both ways are valid. With |ψ|² at its greatest, `reach`, the trace inequality would cost this much:
+  const double reach = basis::oscillation_constant(site.slab.step.degree) * site.tau;
+  const double cost_of_trace = square(std::sqrt(on_value * reach) + std::sqrt(mixed * std::sqrt(reach)));
+  const double alpha = site.model.coefficients(site.cell).transfer(face);
+  if (alpha * cost_of_trace > 1) {
+    terms.face_tail_on_energy += squared / alpha;
+  } else {
+    terms.face_tail_on_value += squared * on_value;
+    terms.face_tail_mixed += squared * mixed;
   }
 }
 

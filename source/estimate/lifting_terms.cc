@@ -1,70 +1,65 @@
 #include "equiflux/estimate/lifting_terms.h"
 
-#include "equiflux/basis/operators.h"
-
-#include <cfloat>
-
 namespace equiflux::estimate {
 namespace {
 
-bool has_dirichlet_face(const mesh::Cell& cell, const data::Model& model) {
-  for (int f = 0; f < cell.reference().faces(); ++f)
-    if (model.condition(cell, f).is_dirichlet()) return true;
+int space_degree(const Site& site) {
+  return site.degree() + scheme::lifting_degrees(site.cell.reference());
+}
+
+int time_degree(const Site& site) {
+  return site.slab.step.degree + scheme::lifting_time_degrees;
+}
+
+bool has_dirichlet_face(const Site& site) {
+  for (int f = 0; f < site.cell.reference().faces(); ++f)
+    if (site.model.condition(site.cell, f).is_dirichlet()) return true;
   return false;
 }
 
 }  // namespace
 
-Vector stored_squares(const mesh::Cell& cell, const data::Model& model, const Matrix& rows, int degree) {
-  return model.coefficients(cell).thermal_mass() *
-         scheme::times_density({cell.shape.get()}, rows, degree, degree).cwiseProduct(rows).rowwise().sum();
+double switch_term(const Site& site) {
+  const algebra::Field& jump = site.slab.lifting.jump;
+  if (jump.columns(site.subcell) == 0) return 0;
+  return scheme::stored_squares(site.cell, site.model, jump[site.subcell], space_degree(site))[0];
 }
 
-void add_lifting_terms(const scheme::Slab& slab, const data::Model& model, std::vector<Terms>& terms,
-                       std::vector<Residual>& residuals) {
-  const spaces::SlabMesh& mesh = *slab.mesh;
-  const double tau = slab.step.length();
-  const int rows = slab.step.modes();
-  const int top = slab.step.degree + scheme::lifting_time_degrees;
-  const Matrix slope = basis::time_derivative(top) / tau;
-  const Matrix end = basis::value_at(top, 1);
-  for (int m = 0; m < slab.lifting.values.size(); ++m) {
-    const mesh::Cell& cell = *mesh[m].cell;
-    const mesh::Shape& shape = *cell.shape;
-    const int degree = mesh[m].degree + scheme::lifting_degrees(mesh.reference());
-    Terms& own = terms[m];
-    if (slab.lifting.jump.columns(m) > 0)
-      own.switched = stored_squares(cell, model, slab.lifting.jump[m], degree).sum();
-    if (slab.lifting.values.columns(m) == 0) continue;
-    const Matrix w = slab.lifting.values[m];
+bool is_lifted(const Site& site) {
+  return site.slab.lifting.values.columns(site.subcell) > 0;
+}
 
-    const Vector energies = tau * (1 + shape.quadrature_defect()) *
-                            (scheme::conductive_energy(cell, model, w, degree) +
-                             scheme::convective_energy(cell, model, w, degree));
-    own.lifted_jump = square(std::sqrt(own.lifted_jump) + std::sqrt(energies.sum()));
-    // The error in time has about as much in degree q as in degree q + 2.
-    const double space_share =
-        std::max(0.0, 1 - 2.5 * energies.tail(top - rows).sum() / std::max(energies.sum(), DBL_MIN));
-    own.lifting_space = space_share * (own.lifted_jump - own.jump);
+Vector lifting_energies(const Site& site) {
+  const Matrix w = site.slab.lifting.values[site.subcell];
+  const double safety = 1 + site.shape.quadrature_defect();
+  return site.tau * safety *
+         (scheme::conductive_energy(site.cell, site.model, w, space_degree(site)) +
+          scheme::convective_energy(site.cell, site.model, w, space_degree(site)));
+}
 
-    const Matrix storage = model.coefficients(cell).thermal_mass() *
-                           scheme::times_density({&shape}, algebra::times(slope, w), degree,
-                                                 shape.is_affine() ? degree : degree + 2);
-    const double resistance = 1 / std::sqrt(model.coefficients(cell).conductance());
-    const double mean = storage.col(0).head(rows).norm();
-    residuals[m].on_gradient +=
-        resistance * shape.poincare() * storage.topRightCorner(rows, storage.cols() - 1).norm();
-    if (has_dirichlet_face(cell, model))
-      residuals[m].on_gradient += resistance * shape.trace_length() * mean;
-    else
-      residuals[m].on_mean += mean;
-    own.time_tail =
-        square(std::sqrt(own.time_tail) +
-               storage.bottomRows(top + 1 - rows).norm() *
-                   std::sqrt(tau / (model.coefficients(cell).thermal_mass() * shape.least_density())));
+LiftingStorage lifting_storage(const Site& site) {
+  const Matrix rate = algebra::times(basis::time_derivative(time_degree(site)) / site.tau,
+                                     site.slab.lifting.values[site.subcell]);
+  const int degree = space_degree(site);
+  const int with_density = site.shape.is_affine() ? degree : degree + 2;
+  const Matrix storage = site.thermal_mass * scheme::times_density({&site.shape}, rate, degree, with_density);
 
-    own.lifting_at_end = stored_squares(cell, model, algebra::times(end, w), degree).sum();
-  }
+  const int rows = site.slab.step.modes();
+  const double mean = storage.col(0).head(rows).norm();
+  const double rest = storage.topRightCorner(rows, storage.cols() - 1).norm();
+  Load load{site.shape.poincare() * rest / std::sqrt(site.conductance), 0};
+  // Where φ vanishes on a face, its gradient bounds its mean too.
+  if (has_dirichlet_face(site))
+    load.on_gradient += site.shape.trace_length() * mean / std::sqrt(site.conductance);
+  else
+    load.on_mean = mean;
+  return {load, site.squared_norm(storage.bottomRows(storage.rows() - rows).norm())};
+}
+
+double lifting_at_end_term(const Site& site) {
+  const Matrix at_end =
+      algebra::times(basis::value_at(time_degree(site), 1), site.slab.lifting.values[site.subcell]);
+  return scheme::stored_squares(site.cell, site.model, at_end, space_degree(site))[0];
 }
 
 }  // namespace equiflux::estimate

@@ -50,14 +50,15 @@ double local_efficiency(const spaces::SlabMesh& mesh, const Indicators& indicato
   Matrix on_patches = Matrix::Zero(1, count(mesh.vertices()));
   for (int i = 0; i < count(errors); ++i)
     for (int slot = 0; slot < corners; ++slot)
-      on_patches(mesh.vertex(i, slot)) += errors[i] + indicators.cells[i].jump;
+      on_patches(mesh.vertex(i, slot)) += errors[i] + indicators.cells[i].paper.jump;
   mesh.halo().sum(on_patches);
   double greatest = 0;
   for (int i = 0; i < count(errors); ++i) {
     double around = 0;
     for (int slot = 0; slot < corners; ++slot) around += on_patches(mesh.vertex(i, slot));
     if (around > 0)
-      greatest = std::max(greatest, (indicators.cells[i].flux + indicators.cells[i].jump) / around);
+      greatest =
+          std::max(greatest, (indicators.cells[i].paper.flux + indicators.cells[i].paper.jump) / around);
   }
   return std::sqrt(parallel::max(greatest));
 }

@@ -3,6 +3,7 @@
 #include "equiflux/basis/operators.h"
 #include "equiflux/basis/polynomials.h"
 #include "equiflux/basis/quadrature.h"
+#include "equiflux/flux/flux.h"
 #include "equiflux/support/cache.h"
 
 namespace equiflux::flux {
@@ -123,31 +124,9 @@ Localization::Weighted Localization::weighted(const Residuals& residuals, const 
   return result;
 }
 
-spaces::Components conducted(const std::vector<const mesh::Shape*>& shapes, const Matrix& u, int p) {
-  const spaces::Metric metric(shapes, static_cast<int>(u.rows()) / count(shapes), p);
-  spaces::Components field =
-      metric.times_metric(metric.sampled(spaces::gradient_of(shapes[0]->map().reference(), u, p), p));
-  for (Matrix& component : field) component = metric.projected(std::move(component), p);
-  return field;
-}
-
 const Localization& localization(const ReferenceCell& cell, int p, int k) {
   static std::map<std::array<int, 3>, Localization> table;
   return remember(table, {cell.key(), p, k}, [&] { return Localization(cell, p, k); });
-}
-
-Matrix normal_trace(const ReferenceCell& cell, const spaces::Components& field, int degree, int face) {
-  const Point normal = cell.normal(face);
-  if (!cell.is_simplex()) return normal[face / 2] * basis::trace(cell, degree, face)(field[face / 2]);
-  Matrix along = normal[0] * field[0];
-  for (int axis = 1; axis < cell.dim(); ++axis) along += normal[axis] * field[axis];
-  return basis::trace(cell, degree, face)(along);
-}
-
-Matrix divergence(const ReferenceCell& cell, const spaces::Components& field, int degree) {
-  Matrix sum = basis::derivative(cell, degree, 0)(field[0]);
-  for (int axis = 1; axis < cell.dim(); ++axis) sum += basis::derivative(cell, degree, axis)(field[axis]);
-  return sum;
 }
 
 }  // namespace equiflux::flux

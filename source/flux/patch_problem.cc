@@ -4,7 +4,6 @@
 #include "equiflux/flux/cell_problem.h"
 #include "equiflux/support/cache.h"
 
-#include <cstring>
 #include <numeric>
 
 namespace equiflux::flux {
@@ -23,25 +22,16 @@ const Matrix& transfer(const basis::ReferenceCell& face, int degree, mesh::FaceP
   });
 }
 
-long bits_of(float value) {
-  std::int32_t bits = 0;
-  std::memcpy(&bits, &value, sizeof bits);
-  return bits;
-}
-
 }  // namespace
 
-std::vector<long> Pattern::key() const {
-  std::vector<long> numbers;
-  numbers.reserve(1 + 2 * cells.size() + sides.size());
-  numbers.push_back(degree + 100L * count(cells));
-  for (const Cell& cell : cells)
-    numbers.insert(numbers.end(),
-                   {cell.shape->id(), bits_of(cell.resistance) << 32 | bits_of(cell.capacity)});
+Pattern::Key Pattern::key() const {
+  Key key{degree, {}, {}};
+  key.cells.reserve(cells.size());
+  key.sides.reserve(sides.size());
+  for (const Cell& cell : cells) key.cells.emplace_back(cell.shape->id(), cell.resistance, cell.capacity);
   for (int s = 0; s < count(sides); ++s)
-    numbers.push_back(long{sides[s].cell} << 40 | long{contacts[s].holder} << 13 |
-                      contacts[s].where.code << 3 | sides[s].face);
-  return numbers;
+    key.sides.push_back({sides[s].cell, sides[s].face, contacts[s].holder, contacts[s].where.code});
+  return key;
 }
 
 PatchProblem::PatchProblem(const Pattern& pattern) {
@@ -73,7 +63,9 @@ PatchProblem::PatchProblem(const Pattern& pattern) {
                      return matrix =
                                 cell_matrix(pattern, c, first_sides[c], first_sides[c + 1] - first_sides[c]);
                    });
-  if (unknowns_ > 48) return;
+  // Up to this size one product with the inverse beats the substitutions.
+  constexpr Index small = 48;
+  if (unknowns_ > small) return;
   inverse_ = Matrix::Identity(unknowns_, unknowns_);
   factors_->solve(inverse_);
   factors_.reset();
@@ -190,8 +182,8 @@ void PatchProblem::solve(Matrix& rows) const {
 }
 
 std::size_t PatchProblem::bytes() const {
-  return (factors_ ? factors_->bytes() : bytes_of(inverse_)) + sides_.size() * (sizeof(Side) + sizeof(long)) +
-         balances_.size() * sizeof(Balance);
+  return (factors_ ? factors_->bytes() : bytes_of(inverse_)) +
+         sides_.size() * (sizeof(Side) + 4 * sizeof(int)) + balances_.size() * sizeof(Balance);
 }
 
 }  // namespace equiflux::flux

@@ -23,6 +23,7 @@ void Forest::adapt(const std::vector<Wish>& wishes) {
   if (!parallel::any(!std::equal(wishes.begin(), wishes.end(), before.begin(), before.end(), is_granted)))
     return;
 
+  for (Dependent* dependent : dependents_) dependent->let_go_of_triangulation();
   Cells cells = refine_and_coarsen(wishes);
   bool same = grid_ && count(cells.own) == grid_->size() &&
               count(cells.ghosts) + grid_->size() == grid_->size_with_ghosts();

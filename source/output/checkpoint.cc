@@ -10,16 +10,15 @@
 
 // The names of these members are those of the format: keep reading them when members change.
 namespace equiflux::estimate {
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Totals, initial, slabs, mean_integral, mean_squares, flux, jump,
-                                   oscillation, residual, eta_x_slabs, eta_y_slabs, energy, lifting_at_end,
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Totals, initial, slabs, mean_integral, mean_squares, lifting_at_end,
                                    friedrichs)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(PaperTotals, flux, jump, oscillation, residual, eta_x_slabs, eta_y_slabs)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Jumps, solution, flux)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Heat, supplied, stored, entered)
 }  // namespace equiflux::estimate
 
 namespace equiflux::adapt {
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Pace, length, degree)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Course, pace, residual, limits)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(StepSize, length, degree)
 }  // namespace equiflux::adapt
 
 namespace equiflux::output {
@@ -78,6 +77,36 @@ std::string read_sealed(const files::Path& path) {
   return payload;
 }
 
+/// The format keeps all sums over the slabs under one key.
+json stored(const Record& record) {
+  json result = record;
+  result["totals"].update(record.paper);
+  result["totals"]["energy"] = record.energy;
+  return result;
+}
+
+Record restore_record(const json& stored) {
+  auto record = stored.get<Record>();
+  stored.at("totals").get_to(record.paper);
+  stored.at("totals").at("energy").get_to(record.energy);
+  return record;
+}
+
+json stored(const adapt::Memory& memory) {
+  std::set<std::string> limits;
+  for (const adapt::Limit limit : memory.limits) limits.insert(adapt::name_of(limit));
+  return {{"pace", memory.next_step}, {"residual", memory.residual}, {"limits", limits}};
+}
+
+adapt::Memory restore_controller(const json& stored) {
+  adapt::Memory memory;
+  stored.at("pace").get_to(memory.next_step);
+  stored.at("residual").get_to(memory.residual);
+  for (const json& name : stored.at("limits"))
+    if (const auto limit = adapt::limit_named(name)) memory.limits.insert(*limit);
+  return memory;
+}
+
 /// The keys that the first files of format 1 lack.
 json proof_of(const Record& record) {
   return {{"layer_heat", record.totals.layer_heat},
@@ -90,8 +119,7 @@ void read_proof(const json& head, Record& record) {
   if (!head.contains("proof")) {
     record.assumptions["checkpoint"] = fmt::format(
         "the integrals of the data up to t = {:g} are as accurate as estimated by the earlier release that "
-        "wrote the "
-        "checkpoint. Run without --resume to prove them",
+        "wrote the checkpoint. Run without --resume to prove them",
         record.time);
     return;
   }
@@ -165,10 +193,10 @@ void write_checkpoint(const files::Path& folder, const Fingerprint& fingerprint,
     const json head{{"fingerprint", fingerprint},
                     {"generation", generation},
                     {"parts", checksums},
-                    {"record", checkpoint.record},
+                    {"record", stored(checkpoint.record)},
                     {"tolerance", checkpoint.record.tolerance.value_or(-1)},
                     {"proof", proof_of(checkpoint.record)},
-                    {"course", checkpoint.course},
+                    {"course", stored(checkpoint.controller)},
                     {"bookmark", checkpoint.bookmark}};
     std::string payload;
     json::to_cbor(head, payload);
@@ -188,9 +216,9 @@ std::optional<Checkpoint> read_checkpoint(const files::Path& folder, const Finge
             "The checkpoint {} is from another problem: its {} differs. Undo that change, or run without "
             "--resume to start again.",
             head_in(folder).string(), key);
-    head.at("record").get_to(checkpoint.record);
+    checkpoint.record = restore_record(head.at("record"));
     read_proof(head, checkpoint.record);
-    head.at("course").get_to(checkpoint.course);
+    checkpoint.controller = restore_controller(head.at("course"));
     head.at("bookmark").get_to(checkpoint.bookmark);
     if (head.at("tolerance") >= 0) checkpoint.record.tolerance = head.at("tolerance").get<double>();
 

@@ -73,15 +73,15 @@ Matrix values_on_subcells(const Finished& finished, int first, int last, const M
 
 std::vector<Piece::Array> cell_arrays(const Finished& finished, const data::Model& model) {
   const mesh::Grid& grid = finished.slab.mesh->grid();
-  const std::vector<estimate::Terms>& terms = finished.indicators.cells;
+  const std::vector<estimate::Figures>& cells = finished.indicators.cells;
   std::vector<Piece::Array> arrays;
   const auto add = [&](const char* name, const std::function<double(int)>& value) {
     arrays.push_back({name, 1, {}});
     for (int i = 0; i < grid.size(); ++i) arrays.back().values.push_back(value(i));
   };
-  add("eta_flux", [&](int i) { return std::sqrt(terms[i].flux); });
-  add("eta_jump", [&](int i) { return std::sqrt(terms[i].jump); });
-  add("eta_oscillation", [&](int i) { return std::sqrt(terms[i].oscillation); });
+  add("eta_flux", [&](int i) { return std::sqrt(cells[i].paper.flux); });
+  add("eta_jump", [&](int i) { return std::sqrt(cells[i].paper.jump); });
+  add("eta_oscillation", [&](int i) { return std::sqrt(cells[i].paper.oscillation); });
   if (finished.has_errors) add("error", [&](int i) { return std::sqrt(finished.errors[i]); });
   add("degree", [&](int i) { return grid.degree(i); });
   add("level", [&](int i) { return grid[i].level(); });

@@ -25,7 +25,7 @@ void on_first_rank(const std::function<void()>& work) {
 std::string slab_row(const Finished& finished, const Record& record, int attempts) {
   const scheme::Slab& slab = finished.slab;
   const mesh::Grid& grid = slab.mesh->grid();
-  const estimate::Terms& terms = finished.indicators.total;
+  const estimate::PaperTerms& terms = finished.indicators.total.paper;
   std::vector<double> range{-limits::space_degree, 0};
   for (int i = 0; i < grid.size(); ++i)
     range = {std::max<double>(range[0], -grid.degree(i)), std::max<double>(range[1], grid.degree(i))};

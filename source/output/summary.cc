@@ -19,17 +19,24 @@ std::string upper(double value) {
                           : fmt::format("{:.2e}", rounded + std::pow(10, std::floor(std::log10(value)) - 2));
 }
 
+std::string list_of(const std::set<adapt::Limit>& limits) {
+  std::vector<std::string> names;
+  for (const adapt::Limit limit : limits) names.push_back(adapt::name_of(limit));
+  std::sort(names.begin(), names.end());
+  return text::join(names, "; ");
+}
+
 void add_errors(Summary& summary) {
   const Record& record = summary.record;
   const double error = std::sqrt(record.error);
   summary.error = error;
   summary.reconstruction_error = std::sqrt(record.reconstruction_error);
   summary.efficiency =
-      std::sqrt((record.totals.flux + record.totals.jump) / (record.error + record.totals.jump));
+      std::sqrt((record.paper.flux + record.paper.jump) / (record.error + record.paper.jump));
   summary.local_efficiency = record.local_efficiency;
   if (!summary.bound) return;
   summary.effectivity = *summary.bound / error;
-  if (error > *summary.bound * (1 + 1e-3) + 1e-11 * std::sqrt(record.totals.energy))
+  if (error > *summary.bound * (1 + 1e-3) + 1e-11 * std::sqrt(record.energy))
     summary.warnings.push_back(
         fmt::format("THE EXACT SOLUTION DOES NOT FIT THE DATA: the error against it, {:.3g}, exceeds the "
                     "bound, {:.3g}. Check it against the "
@@ -38,8 +45,7 @@ void add_errors(Summary& summary) {
 }
 
 void warn_of_useless_bound(Summary& summary) {
-  const estimate::Totals& totals = summary.record.totals;
-  const double norm = std::sqrt(totals.energy);
+  const double norm = std::sqrt(summary.record.energy);
   // A uniform temperature has the norm 0, and a bound of round-off.
   const bool is_round_off = summary.bound <= 1e-10 * summary.record.temperature_scale;
   const bool is_as_asked = summary.tolerance && summary.bound <= summary.tolerance;
@@ -53,7 +59,7 @@ void warn_of_useless_bound(Summary& summary) {
 
 }  // namespace
 
-Summary summarize(const Record& record, const std::set<std::string>& limits,
+Summary summarize(const Record& record, const std::set<adapt::Limit>& limits,
                   const problem::Settings& settings, const mesh::CoarseMesh& mesh, const data::Model& model) {
   Summary summary;
   summary.record = record;
@@ -74,14 +80,14 @@ Summary summarize(const Record& record, const std::set<std::string>& limits,
 
   summary.bound = record.bound();
   summary.rms_bound = record.rms_bound(model);
-  if (summary.bound && model.is_homogeneous()) summary.eta_x = record.totals.eta_x();
+  if (summary.bound && model.is_homogeneous()) summary.eta_x = record.paper.eta_x(record.totals.initial);
   if (summary.eta_x && std::isfinite(model.friedrichs())) {
-    summary.eta_y = record.totals.eta_y();
-    summary.oscillation_y = model.friedrichs() * std::sqrt(record.totals.residual);
+    summary.eta_y = record.paper.eta_y(record.totals.initial);
+    summary.oscillation_y = model.friedrichs() * std::sqrt(record.paper.residual);
   }
   if (settings.physics.exact && settings.output.measure_error) add_errors(summary);
   if (const auto wanted = settings.adaptivity.tolerance)
-    summary.tolerance = *wanted * (settings.adaptivity.relative ? std::sqrt(record.totals.energy) : 1);
+    summary.tolerance = *wanted * (settings.adaptivity.relative ? std::sqrt(record.energy) : 1);
 
   warn_of_useless_bound(summary);
 
@@ -91,7 +97,7 @@ Summary summarize(const Record& record, const std::set<std::string>& limits,
     summary.reason = record.no_bound;
   } else if (summary.tolerance && *summary.bound > *summary.tolerance) {
     summary.status = Status::above_tolerance;
-    summary.reason = limits.empty() ? "round-off" : text::join({limits.begin(), limits.end()}, "; ");
+    summary.reason = list_of(limits.empty() ? std::set{adapt::Limit::round_off} : limits);
   }
   return summary;
 }
@@ -110,13 +116,13 @@ std::vector<std::pair<std::string, Summary::Figure>> figures(const Summary& summ
       {"rms_bound", summary.rms_bound},
       {"eta_X", summary.eta_x},
       {"eta_Y", summary.eta_y},
-      {"flux", std::sqrt(totals.flux)},
-      {"jump", std::sqrt(totals.jump)},
-      {"oscillation", std::sqrt(totals.oscillation)},
+      {"flux", std::sqrt(record.paper.flux)},
+      {"jump", std::sqrt(record.paper.jump)},
+      {"oscillation", std::sqrt(record.paper.oscillation)},
       {"oscillation_Y", summary.oscillation_y},
       {"initial", std::sqrt(totals.initial)},
       {"remainder", totals.remainder()},
-      {"solution_norm", std::sqrt(totals.energy)},
+      {"solution_norm", std::sqrt(record.energy)},
       {"error", summary.error},
       {"reconstruction_error", summary.reconstruction_error},
       {"effectivity", summary.effectivity},
@@ -180,7 +186,7 @@ std::string in_words(const Summary& summary) {
     words += fmt::format("Assumed: {}.\n", assumption);
   const char* claim = summary.assumptions.empty() ? "Guaranteed" : "If that holds";
   words += fmt::format("{}: the error in the energy norm is at most {}", claim, upper(*summary.bound));
-  if (const double norm = std::sqrt(record.totals.energy); norm > 0)
+  if (const double norm = std::sqrt(record.energy); norm > 0)
     words += fmt::format(" ({} of the solution's norm)", upper(*summary.bound / norm));
   words += fmt::format(".\n{}: the root-mean-square temperature error at t = {:g} is at most {} degrees.\n",
                        claim, record.time, upper(summary.rms_bound.value_or(HUGE_VAL)));

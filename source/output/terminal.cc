@@ -28,8 +28,9 @@ std::string group_list(const std::vector<mesh::Region>& regions, const std::vect
 
 }  // namespace
 
-Terminal::Terminal(bool quiet)
-    : quiet_(quiet || parallel::rank() != 0), is_interactive_(isatty(STDOUT_FILENO) != 0) {}
+Terminal::Terminal(Verbosity verbosity)
+    : verbosity_(parallel::rank() == 0 ? verbosity : Verbosity::quiet),
+      is_interactive_(isatty(STDOUT_FILENO) != 0) {}
 
 void Terminal::end_progress() {
   if (line_is_open_) std::fputs("\r\033[K", stdout);
@@ -39,7 +40,7 @@ void Terminal::end_progress() {
 
 void Terminal::say(const std::string& text) {
   end_progress();
-  if (!quiet_) std::fputs(text.c_str(), stdout);
+  if (verbosity_ != Verbosity::quiet) std::fputs(text.c_str(), stdout);
   std::fflush(stdout);
 }
 
@@ -51,7 +52,7 @@ void Terminal::warn(const std::string& text) {
 void Terminal::show_progress(const Record& record, long dofs, double end_time, const char* phase) {
   const double done = record.time / end_time;
   const auto tenth = static_cast<int>(10 * done);
-  if (quiet_ ||
+  if (verbosity_ != Verbosity::normal ||
       (is_interactive_ ? since_shown_.seconds() < 0.1 : since_shown_.seconds() < 10 && tenth == tenth_shown_))
     return;
   since_shown_ = {};
@@ -63,6 +64,13 @@ void Terminal::show_progress(const Record& record, long dofs, double end_time, c
   if (done > 0.02) line += fmt::format("  {:.0f} s left", record.seconds.total * (1 - done) / done);
   say(is_interactive_ ? line : line + "\n");
   line_is_open_ = is_interactive_;
+}
+
+void Terminal::show_attempt(const AttemptReport& report, const char* phase) {
+  if (verbosity_ != Verbosity::verbose) return;
+  say(fmt::format("{}slab {}, attempt {}: t = {:.4g} to {:.4g}, q = {}, {} unknowns: {}\n", phase,
+                  report.slab, report.attempt, report.step.start, report.step.end, report.step.degree,
+                  report.dofs, adapt::in_words(report.judgement)));
 }
 
 std::string describe_mesh(const mesh::CoarseMesh& mesh) {

@@ -19,7 +19,9 @@ std::variant<Command, int> read_command_line(int argc, const char* const* argv) 
   app.add_option("--output", command.output, "The folder for the results")->type_name("DIR");
   app.add_flag("--resume", command.resume, "Goes on from the checkpoint in that folder");
   app.add_flag("--check", command.check, "Checks the input, describes the mesh and solves nothing");
-  app.add_flag("--quiet", command.quiet, "Prints only warnings and errors");
+  CLI::Option* quiet = app.add_flag("--quiet", command.quiet, "Prints only warnings and errors");
+  app.add_flag("--verbose", command.verbose, "Prints each attempt at a slab, and why it was rejected")
+      ->excludes(quiet);
   app.add_flag("--print-parameters", print_parameters,
                "Prints a parameter file with all defaults and their meaning");
   app.add_flag("--print-parameter-table", print_table)->group("");

@@ -7,7 +7,7 @@ namespace equiflux::run {
 namespace {
 
 int check(const problem::Parameters& parameters) {
-  output::Terminal terminal(false);
+  output::Terminal terminal(output::Verbosity::normal);
   std::string description;
   for (const problem::Parameters& run :
        parameters.settings().study.empty() ? std::vector{parameters} : study_runs(parameters)) {
@@ -54,7 +54,9 @@ int execute(const Command& command) {
     refuse("{} would be overwritten by the results. Rename it, or choose another folder with --output.",
            command.file);
 
-  output::Terminal terminal(command.quiet);
+  output::Terminal terminal(command.quiet     ? output::Verbosity::quiet
+                            : command.verbose ? output::Verbosity::verbose
+                                              : output::Verbosity::normal);
   catch_signals();
   try {
     return settings.study.empty() ? simulate(parameters, command.resume, terminal)

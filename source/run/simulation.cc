@@ -81,15 +81,16 @@ std::optional<double> Simulation::absolute_tolerance(output::Record& pilots) {
     Sweep pilot(settings_, model_, *forest_, tolerance, false);
     output::Record& record = pilot.record();
     record.seconds += pilots.seconds;
-    while (!pilot.is_done() && caught_signal() == 0)
-      pilot.attempt([&](const output::Finished& finished, const scheme::Start* /*start*/, int /*attempts*/) {
-        record.seconds.total = watch_.seconds();
-        terminal_.show_progress(record, finished.slab.dofs, settings_.physics.end_time, "pilot: ");
-      });
+    const auto show = [&](const output::Finished& finished, const scheme::Start* /*start*/,
+                          int /*attempts*/) {
+      record.seconds.total = watch_.seconds();
+      terminal_.show_progress(record, finished.slab.dofs, settings_.physics.end_time, "pilot: ");
+    };
+    while (!pilot.is_done() && caught_signal() == 0) terminal_.show_attempt(pilot.attempt(show), "pilot: ");
     pilots.seconds = record.seconds;
     pilots.attempts += record.attempts;
 
-    const double norm = std::sqrt(record.totals.energy);
+    const double norm = std::sqrt(record.energy);
     const std::optional<double> bound = record.bound();
     // Fixed steps may miss a switch of the boundary temperature that adaptive ones find.
     if (pilot.is_done() && !bound && round == 0 && norm > 0) {
@@ -115,12 +116,13 @@ void Simulation::march(Sweep& sweep, const output::Fingerprint& fingerprint) {
     });
     since_saved = {};
   };
+  const auto write = [&](const output::Finished& finished, const scheme::Start* start, int attempts) {
+    results_.add(finished, start, record, attempts);
+    record.seconds.total = seconds_before_ + watch_.seconds();
+    terminal_.show_progress(record, finished.slab.dofs, settings_.physics.end_time, "");
+  };
   for (long saved = record.slabs; !sweep.is_done() && caught_signal() == 0;) {
-    sweep.attempt([&](const output::Finished& finished, const scheme::Start* start, int attempts) {
-      results_.add(finished, start, record, attempts);
-      record.seconds.total = seconds_before_ + watch_.seconds();
-      terminal_.show_progress(record, finished.slab.dofs, settings_.physics.end_time, "");
-    });
+    terminal_.show_attempt(sweep.attempt(write), "");
     if (record.slabs > saved && !sweep.is_done() &&
         parallel::any(since_saved.seconds() >= settings_.output.checkpoint_interval)) {
       save();

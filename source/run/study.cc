@@ -95,7 +95,7 @@ int run_study(const problem::Parameters& parameters, bool resume, output::Termin
   std::string heading = "run";
   for (const auto& column : shown) heading += fmt::format("{:>12}", column.first);
 
-  output::Terminal silent(true);
+  output::Terminal silent(output::Verbosity::quiet);
   Summary before;
   std::set<int> codes;
   bool is_open = false;

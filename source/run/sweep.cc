@@ -1,5 +1,6 @@
 #include "equiflux/run/sweep.h"
 
+#include "equiflux/flux/paper_flux.h"
 #include "equiflux/mesh/prescription.h"
 #include "equiflux/support/limits.h"
 #include "equiflux/support/parallel.h"
@@ -8,17 +9,27 @@
 #include <numeric>
 
 namespace equiflux::run {
+namespace {
+
+/// The integrals of data, and of the true error, may leave open this part of what they are compared with.
+constexpr double share_of_integrals = 0.1;
+
+scheme::Solver::Options solver_options(const problem::Settings& settings, bool adapts) {
+  constexpr long many_steps = 16;
+  const problem::Discretization& prescribed = settings.discretization;
+  return {settings.solver.method, !adapts && !prescribed.mesh_moves() && prescribed.steps >= many_steps};
+}
+
+}  // namespace
 
 Sweep::Sweep(const problem::Settings& settings, const data::Model& model, mesh::Forest& forest,
              std::optional<double> tolerance, bool measures_error)
     : settings_(settings),
       model_(model),
       forest_(forest),
-      solver_(forest, model,
-              {settings.solver.method,
-               !tolerance && !settings.discretization.mesh_moves() && settings.discretization.steps >= 16},
+      solver_(forest, model, solver_options(settings, tolerance.has_value()),
               {record_.seconds.assemble, record_.seconds.solve, record_.seconds.estimate}),
-      equilibrate_(model),
+      equilibrator_(flux::make_paper_equilibrator(model)),
       check_temperature_(model, *forest.coarse()),
       controller_(settings, model, forest, solver_, tolerance) {
   record_.tolerance = tolerance;
@@ -33,22 +44,22 @@ Sweep::Sweep(const problem::Settings& settings, const data::Model& model, mesh::
 void Sweep::resume(output::Checkpoint checkpoint) {
   checkpoint.record.totals.underflow = record_.totals.underflow;
   record_ = std::move(checkpoint.record);
-  controller_.course() = std::move(checkpoint.course);
+  controller_.memory() = std::move(checkpoint.controller);
   state_ = std::move(checkpoint.state);
   forest_.adapt(mesh::wishes_for(checkpoint.next_mesh));
   if (!record_.no_bound.empty()) controller_.give_up();
 }
 
 output::Checkpoint Sweep::checkpoint() {
-  return {record_, controller_.course(), {}, state_, forest_.grid()->leaves()};
+  return {record_, controller_.memory(), {}, state_, forest_.grid()->leaves()};
 }
 
 // An adaptive mesh takes the initial value along; a prescribed one has its own mesh at t = 0.
 const scheme::Start* Sweep::project_initial_value() {
   if (record_.slabs > 0) return nullptr;
   if (!start_ || (controller_.adapts_space() && start_->grid != forest_.grid())) {
-    start_ = solver_.project_initial_value(
-        {{0.1 * record_.tolerance.value_or(0), settings_.discretization.quadrature_tolerance}});
+    start_ = solver_.project_initial_value({{share_of_integrals * record_.tolerance.value_or(0),
+                                             settings_.discretization.quadrature_tolerance}});
     initial_ = timed(record_.seconds.estimate, [&] { return estimate::initial_indicators(*start_, model_); });
     record_.totals.initial = parallel::sum(std::accumulate(initial_.begin(), initial_.end(), 0.0));
     if (!controller_.adapts_space()) initial_.clear();
@@ -62,67 +73,89 @@ void Sweep::withdraw_bound(const std::string& reason) {
   controller_.give_up();
 }
 
-void Sweep::attempt(const Observer& observer) {
+output::AttemptReport Sweep::attempt(const Observer& observer) {
   output::Seconds& seconds = record_.seconds;
   const scheme::Start* start = project_initial_value();
-
-  const basis::Step step =
-      timed(seconds.adapt, [&] { return controller_.propose(record_.time, record_.slabs, record_.totals); });
+  const adapt::Controller::Proposal proposal = timed(seconds.adapt, [&] {
+    return controller_.propose({record_.time, record_.slabs, record_.totals, record_.energy});
+  });
   ++record_.attempts;
 
-  scheme::Slab slab = solver_.solve(state_, step, controller_.precision());
-  const flux::Flux sigma = timed(seconds.estimate, [&] { return equilibrate_(slab); });
+  scheme::Slab slab = solver_.solve(state_, proposal.step, proposal.precision);
+  const flux::Flux sigma = timed(seconds.estimate, [&] { return (*equilibrator_)(slab); });
   const estimate::Indicators indicators =
       timed(seconds.estimate, [&] { return estimate::indicators(slab, sigma, model_); });
-  data::Findings findings = model_.findings();
-  findings.add(timed(seconds.estimate, [&] { return check_temperature_(step); }));
-  if (start != nullptr) findings.add(start->initial_value.findings);
-  findings.add(indicators.findings);
+  data::Findings findings =
+      timed(seconds.estimate, [&] { return findings_about(slab.step, indicators, start); });
   if (!findings.failure.empty()) withdraw_bound(findings.failure);
-
-  const double assembly = seconds.assemble;
-  const bool is_accepted = timed(seconds.adapt, [&] {
-    return controller_.accepts({slab, indicators, controller_.adapts_space() ? start : nullptr, initial_});
-  });
-  seconds.adapt -= seconds.assemble - assembly;  // the controller asks for the next space's dimension
-  if (!is_accepted) return;
+  const output::AttemptReport report{record_.slabs + 1, controller_.attempts(), slab.step, slab.dofs,
+                                     judge(slab, indicators, start)};
+  if (!report.judgement.accepts()) return report;
 
   record_.assumptions.merge(findings.assumptions);
   record_.warnings.merge(findings.warnings);
-  enter(slab, sigma, indicators);
-  estimate::Errors errors;
-  if (measure_error_) {
-    const data::Accuracy accuracy{0.1 * std::sqrt(indicators.total.flux),
-                                  settings_.discretization.quadrature_tolerance, false};
-    errors = timed(seconds.error, [&] { return (*measure_error_)(slab, indicators, accuracy); });
-    record_.error += errors.solution;
-    record_.reconstruction_error += errors.reconstruction;
-    record_.local_efficiency = std::max(record_.local_efficiency, errors.local_efficiency);
-  }
+  enter(slab, indicators);
+  check(slab, sigma);
+  const estimate::Errors errors = timed(seconds.error, [&] { return measure_errors(slab, indicators); });
   timed(seconds.output, [&] {
-    observer({slab, sigma, indicators, errors.cells, measure_error_.has_value()}, start,
-             controller_.attempts());
+    observer({slab, sigma, indicators, errors.cells, measure_error_.has_value()}, start, report.attempt);
   });
   state_ = std::move(slab.end);
   start_.reset();
   initial_.clear();
+  return report;
 }
 
-void Sweep::enter(const scheme::Slab& slab, const flux::Flux& sigma, const estimate::Indicators& indicators) {
+data::Findings Sweep::findings_about(const basis::Step& step, const estimate::Indicators& indicators,
+                                     const scheme::Start* start) {
+  data::Findings findings = model_.findings();
+  findings.add(check_temperature_(step));
+  if (start != nullptr) findings.add(start->initial_value.findings);
+  findings.add(indicators.findings);
+  return findings;
+}
+
+adapt::Judgement Sweep::judge(const scheme::Slab& slab, const estimate::Indicators& indicators,
+                              const scheme::Start* start) {
+  output::Seconds& seconds = record_.seconds;
+  const double assembly = seconds.assemble;
+  const adapt::Judgement judgement = timed(seconds.adapt, [&] {
+    return controller_.judge({slab, indicators, controller_.adapts_space() ? start : nullptr, initial_});
+  });
+  seconds.adapt -= seconds.assemble - assembly;  // the controller asks for the next space's dimension
+  return judgement;
+}
+
+estimate::Errors Sweep::measure_errors(const scheme::Slab& slab, const estimate::Indicators& indicators) {
+  if (!measure_error_) return {};
+  const data::Accuracy accuracy{share_of_integrals * std::sqrt(indicators.total.paper.flux),
+                                settings_.discretization.quadrature_tolerance, false};
+  estimate::Errors errors = (*measure_error_)(slab, indicators, accuracy);
+  record_.error += errors.solution;
+  record_.reconstruction_error += errors.reconstruction;
+  record_.local_efficiency = std::max(record_.local_efficiency, errors.local_efficiency);
+  return errors;
+}
+
+void Sweep::enter(const scheme::Slab& slab, const estimate::Indicators& indicators) {
   record_.time = slab.step.end;
   ++record_.slabs;
   record_.max_dofs = std::max(record_.max_dofs, slab.dofs);
   record_.space_time_dofs += slab.dofs * slab.step.modes();
   record_.max_iterations = std::max(record_.max_iterations, slab.iterations);
   record_.stalls += slab.stalled ? 1 : 0;
-  record_.totals.add(indicators.total, slab.step);
-  record_.temperature_scale = std::hypot(record_.temperature_scale, std::sqrt(indicators.total.size));
-  record_.equilibration = std::max(record_.equilibration, indicators.equilibration);
-  record_.heat.supplied += indicators.heat.supplied;
-  record_.heat.stored += indicators.heat.stored;
-  for (std::size_t r = 0; r < record_.heat.entered.size(); ++r)
-    record_.heat.entered[r] += indicators.heat.entered[r];
 
+  const auto& [terms, paper, hints] = indicators.total;
+  record_.totals.add(terms, slab.step);
+  record_.paper.add(paper, model_.friedrichs());
+  record_.energy += hints.energy;
+  record_.temperature_scale = std::hypot(record_.temperature_scale, std::sqrt(hints.size));
+  record_.equilibration = std::max(record_.equilibration, indicators.equilibration);
+  record_.heat += indicators.heat;
+}
+
+// Withdraws the bound if what the proof takes for granted does not hold.
+void Sweep::check(const scheme::Slab& slab, const flux::Flux& sigma) {
   const estimate::Jumps jumps =
       timed(record_.seconds.estimate, [&] { return check_continuity_(slab, sigma); });
   record_.jumps = {std::max(record_.jumps.solution, jumps.solution),
@@ -130,8 +163,7 @@ void Sweep::enter(const scheme::Slab& slab, const flux::Flux& sigma, const estim
   if (!jumps.are_negligible())
     withdraw_bound(
         fmt::format("a self-check failed at t = {:g}: the temperature jumps by {:.1e} of its size between "
-                    "cells, and the heat flux by {:.1e}. "
-                    "Please report this with the input",
+                    "cells, and the heat flux by {:.1e}. Please report this with the input",
                     record_.time, jumps.solution, jumps.flux));
   if (!std::isfinite(record_.totals.bound()))
     withdraw_bound(

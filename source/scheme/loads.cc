@@ -8,7 +8,7 @@ namespace {
 /// About what a unit of each tail adds to the bound, for data that are multiplied by `measure`.
 data::Tail prices(const mesh::Cell& cell, double measure, const data::Model& model, const basis::Step& step,
                   double end_time) {
-  const double scale = measure * std::sqrt(step.length());
+  const double scale = measure * (step.length() > 0 ? std::sqrt(step.length()) : 1);  // 0 is a steady problem
   const double on_value = scale / std::sqrt(model.coefficients(cell).thermal_mass());
   const double reach = std::sqrt(basis::oscillation_constant(step.degree) * step.length() / 2);
   const double on_gradient =
@@ -16,6 +16,78 @@ data::Tail prices(const mesh::Cell& cell, double measure, const data::Model& mod
   return {on_value * std::min(model.friedrichs(), reach), on_gradient, on_gradient,
           on_value * std::min(model.friedrichs(), std::sqrt(end_time))};
 }
+
+/// Moments against the orthonormal modes, taken on the subcells and summed on the current cells.
+class Loads {
+ public:
+  /// The data are multiplied by `duration`.
+  Loads(const Slab& slab, const data::Model& model, double duration)
+      : on_cells(slab.step.modes(), slab.mesh->grid().size(),
+                 [&](int i) { return slab.mesh->reference().modes(slab.mesh->grid().degree(i)); }),
+        slab_(slab),
+        model_(model),
+        mesh_(*slab.mesh),
+        reference_(mesh_.reference()),
+        duration_(duration) {}
+
+  Matrix of_source(const algebra::Batch& subcells) const {
+    const Vector weights = algebra::by_row(subcells, on_cells.rows(), [&](int m) {
+      return duration_ * mesh_[m].cell->size_to(reference_.dim());
+    });
+    return weights.asDiagonal() * basis::with_degree(reference_, slab_.source.coefficients.stack(subcells),
+                                                     mesh_.flux_degree(subcells[0]),
+                                                     mesh_[subcells[0]].degree);
+  }
+
+  /// Of c times a temperature.
+  Matrix of_stored(const algebra::Batch& subcells, const algebra::Field& temperature) const {
+    const int p = mesh_[subcells[0]].degree;
+    const Vector masses = algebra::by_row(
+        subcells, 1, [&](int m) { return model_.coefficients(*mesh_[m].cell).thermal_mass(); });
+    return masses.asDiagonal() * times_density(mesh_.shapes(subcells), temperature.stack(subcells), p, p);
+  }
+
+  void add(const algebra::Batch& subcells, const Matrix& moments) {
+    algebra::Batch whole_cells;
+    for (const int m : subcells)
+      if (mesh_[m].in_current == nullptr && mesh_.grid().degree(mesh_[m].current) == mesh_[m].degree)
+        whole_cells.push_back(mesh_[m].current);
+    if (whole_cells.size() == subcells.size()) return on_cells.add(whole_cells, moments);
+    const int rows = on_cells.rows();
+    for (Index i = 0; i < count(subcells); ++i) add(subcells[i], moments.middleRows(i * rows, rows));
+  }
+
+  void add_inflow() {
+    for (int b = 0; b < count(mesh_.boundary()); ++b) {
+      const auto [m, f] = mesh_.boundary()[b];
+      if (model_.condition(*mesh_[m].cell, f).inflow->is_zero()) continue;
+      const Matrix inflow = basis::with_degree(reference_.face_cell(), slab_.inflow.coefficients[b],
+                                               mesh_.flux_degree(m), mesh_[m].degree);
+      add(m, duration_ * mesh_[m].cell->size_to(reference_.dim() - 1) *
+                 basis::trace(reference_, mesh_[m].degree, f).transposed()(inflow));
+    }
+  }
+
+  algebra::Field on_cells;
+
+ private:
+  void add(int subcell, const View& moments) {
+    const SlabMesh::Subcell& part = mesh_[subcell];
+    const int degree = mesh_.grid().degree(part.current);
+    const Matrix own = basis::with_degree(reference_, moments, part.degree, degree);
+    if (part.in_current == nullptr)
+      on_cells[part.current] += own;
+    else
+      on_cells[part.current] +=
+          basis::restriction(reference_, degree, *part.in_current, part.cell->shape->cache())->to_whole(own);
+  }
+
+  const Slab& slab_;
+  const data::Model& model_;
+  const SlabMesh& mesh_;
+  basis::ReferenceCell reference_;
+  double duration_;
+};
 
 }  // namespace
 
@@ -49,55 +121,20 @@ void expand_data(Slab& slab, const data::Model& model, const Precision& precisio
 }
 
 algebra::Field slab_loads(const Slab& slab, const data::Model& model, const algebra::Field& before) {
-  const SlabMesh& mesh = *slab.mesh;
-  const basis::ReferenceCell& reference = mesh.reference();
-  const int rows = slab.step.modes();
-  const double tau = slab.step.length();
-  algebra::Field loads(rows, mesh.grid().size(),
-                       [&](int i) { return reference.modes(mesh.grid().degree(i)); });
-  const auto add = [&](int m, const View& moments) {
-    const int degree = mesh.grid().degree(mesh[m].current);
-    const Matrix own = basis::with_degree(reference, moments, mesh[m].degree, degree);
-    loads[mesh[m].current] +=
-        mesh[m].in_current == nullptr
-            ? own
-            : basis::restriction(reference, degree, *mesh[m].in_current, *mesh.grid().coarse().cache)
-                  ->to_whole(own);
-  };
-
+  Loads loads(slab, model, slab.step.length());
   const Matrix start = basis::value_at(slab.step.degree, 0).transpose();
-  for (const algebra::Batch& subcells : mesh.batches()) {
-    const int p = mesh[subcells[0]].degree;
-    const Matrix stored =
-        algebra::by_row(subcells, 1, [&](int m) { return model.coefficients(*mesh[m].cell).thermal_mass(); })
-            .asDiagonal() *
-        times_density(mesh.shapes(subcells), before.stack(subcells), p, p);
-    Matrix moments = basis::with_degree(reference, slab.source.coefficients.stack(subcells),
-                                        mesh.flux_degree(subcells[0]), p);
-    moments.array().colwise() *= algebra::by_row(subcells, rows, [&](int m) {
-                                   return tau * mesh[m].cell->size_to(reference.dim());
-                                 }).array();
-    moments += algebra::combine_rows(start, stored);
+  for (const algebra::Batch& subcells : slab.mesh->batches())
+    loads.add(subcells,
+              loads.of_source(subcells) + algebra::combine_rows(start, loads.of_stored(subcells, before)));
+  loads.add_inflow();
+  return std::move(loads.on_cells);
+}
 
-    algebra::Batch whole_cells;
-    for (const int m : subcells)
-      if (mesh[m].in_current == nullptr && mesh.grid().degree(mesh[m].current) == p)
-        whole_cells.push_back(mesh[m].current);
-    if (whole_cells.size() == subcells.size())
-      loads.add(whole_cells, moments);
-    else
-      for (Index i = 0; i < count(subcells); ++i) add(subcells[i], moments.middleRows(i * rows, rows));
-  }
-
-  for (int b = 0; b < count(mesh.boundary()); ++b) {
-    const auto [m, f] = mesh.boundary()[b];
-    if (model.condition(*mesh[m].cell, f).inflow->is_zero()) continue;
-    const Matrix inflow = basis::with_degree(reference.face_cell(), slab.inflow.coefficients[b],
-                                             mesh.flux_degree(m), mesh[m].degree);
-    add(m, tau * mesh[m].cell->size_to(reference.dim() - 1) *
-               basis::trace(reference, mesh[m].degree, f).transposed()(inflow));
-  }
-  return loads;
+algebra::Field steady_loads(const Slab& slab, const data::Model& model) {
+  Loads loads(slab, model, 1);
+  for (const algebra::Batch& subcells : slab.mesh->batches()) loads.add(subcells, loads.of_source(subcells));
+  loads.add_inflow();
+  return std::move(loads.on_cells);
 }
 
 data::Expansion expand_initial_value(const mesh::Grid& grid, const data::Model& model,

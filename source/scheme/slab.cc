@@ -7,6 +7,28 @@
 
 namespace equiflux::scheme {
 
+namespace {
+
+/// The projection onto degree `to` of Shape::face_density() times a stack of polynomials on one face.
+Matrix times_face_density(const std::vector<const mesh::Shape*>& shapes, int face, const Matrix& stacked,
+                          int from, int to) {
+  const basis::ReferenceCell reference = shapes[0]->map().reference().face_cell();
+  const Index rows = stacked.rows() / count(shapes);
+  if (shapes[0]->is_affine()) {
+    Matrix product = basis::with_degree(reference, stacked, from, to);
+    for (Index i = 0; i < count(shapes); ++i)
+      product.middleRows(i * rows, rows) *= shapes[i]->greatest_area(face);
+    return product;
+  }
+  const int points = std::max(spaces::face_points(*shapes[0], from), to + 1);
+  Matrix values = basis::evaluation(reference, from, points)(stacked);
+  for (Index i = 0; i < count(shapes); ++i)
+    values.middleRows(i * rows, rows) *= shapes[i]->face_density(face, points).asDiagonal();
+  return basis::projection(reference, to, points)(values);
+}
+
+}  // namespace
+
 Matrix times_density(const std::vector<const mesh::Shape*>& shapes, const Matrix& stacked, int from, int to) {
   if (shapes[0]->is_affine()) return basis::with_degree(shapes[0]->map().reference(), stacked, from, to);
   const Metric metric(shapes, static_cast<int>(stacked.rows()) / count(shapes), std::max(from, to - 1));
@@ -47,35 +69,47 @@ Vector conductances(const Slab& slab, const data::Model& model, const algebra::B
                          [&](int m) { return model.coefficients(*(*slab.mesh)[m].cell).conductance(); });
 }
 
-Matrix prescribed_outflow(const Slab& slab, const data::Model& model, int boundary_face, int degree) {
+Matrix prescribed_outflows(const Slab& slab, const data::Model& model, const SlabMesh::FaceBatch& faces,
+                           int degree) {
   const SlabMesh& mesh = *slab.mesh;
-  const auto [m, f] = mesh.boundary()[boundary_face];
-  const mesh::Cell& cell = *mesh[m].cell;
   const basis::ReferenceCell face = mesh.reference().face_cell();
-  Matrix outflow =
-      -basis::with_degree(face, slab.inflow.coefficients[boundary_face], mesh.flux_degree(m), degree);
-  if (const double alpha = model.coefficients(cell).transfer(f); alpha > 0) {
-    const int p = mesh[m].degree;
-    const int n = std::max(spaces::face_points(*cell.shape, p), degree + 1);
-    const Matrix values =
-        basis::evaluation(face, p, n)(basis::trace(mesh.reference(), p, f)(slab.temperature[m]));
-    outflow +=
-        alpha * basis::projection(face, degree, n)(values * cell.shape->face_density(f, n).asDiagonal());
+  const int rows = slab.step.modes();
+  const int first = faces.subcells[0];
+  Matrix outflows = -basis::with_degree(face, slab.inflow.coefficients.stack(faces.numbers),
+                                        mesh.flux_degree(first), degree);
+
+  const Vector transfers = algebra::by_row(
+      faces.subcells, rows, [&](int m) { return model.coefficients(*mesh[m].cell).transfer(faces.face); });
+  if (!transfers.isZero(0)) {
+    const int p = mesh[first].degree;
+    const Matrix traces =
+        basis::trace(mesh.reference(), p, faces.face)(slab.temperature.stack(faces.subcells));
+    outflows += transfers.asDiagonal() *
+                times_face_density(mesh.shapes(faces.subcells), faces.face, traces, p, degree);
   }
-  return cell.size_to(face.dim()) * outflow;
+  return algebra::by_row(faces.subcells, rows, [&](int m) { return mesh[m].cell->size_to(face.dim()); })
+             .asDiagonal() *
+         outflows;
+}
+
+Vector stored_squares(const mesh::Cell& cell, const data::Model& model, const Matrix& rows, int degree) {
+  return model.coefficients(cell).thermal_mass() *
+         times_density({cell.shape.get()}, rows, degree, degree).cwiseProduct(rows).rowwise().sum();
 }
 
 Vector convective_energy(const mesh::Cell& cell, const data::Model& model, const Matrix& rows, int degree) {
-  const basis::ReferenceCell face = cell.reference().face_cell();
   Vector energy = Vector::Zero(rows.rows());
   for (int f = 0; f < cell.reference().faces(); ++f)
     if (const double alpha = model.coefficients(cell).transfer(f); alpha > 0) {
-      const int n = spaces::face_points(*cell.shape, degree);
-      const Matrix squares =
-          basis::evaluation(face, degree, n)(basis::trace(cell.reference(), degree, f)(rows)).cwiseAbs2();
-      energy +=
-          alpha * cell.size_to(face.dim()) *
-          algebra::times(squares, basis::gauss(face, n).weights.cwiseProduct(cell.shape->face_density(f, n)));
+      const Matrix traces = basis::trace(cell.reference(), degree, f)(rows);
+      const double weight = alpha * cell.size_to(cell.reference().dim() - 1);
+      if (cell.shape->is_affine())
+        energy += weight * cell.shape->greatest_area(f) * traces.rowwise().squaredNorm();
+      else
+        energy += weight * times_face_density({cell.shape.get()}, f, traces, degree, degree)
+                               .cwiseProduct(traces)
+                               .rowwise()
+                               .sum();
     }
   return energy;
 }

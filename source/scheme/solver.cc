@@ -14,6 +14,9 @@ namespace {
 
 using solvers::SlabSystem;
 
+/// A mass matrix is so well conditioned that its solve may as well go to round-off.
+constexpr double residual_at_start = 1e-12;
+
 /// The crossover of doc/performance.md, in unknowns that remain after condensing.
 bool uses_direct(const Space& space, const Solver::Options& options) {
   if (options.method != problem::Method::automatic) return options.method == problem::Method::direct;
@@ -31,23 +34,22 @@ struct Solver::Workspace {
   }
 
   /// The solution on the cells, for loads and the fit of the boundary temperature.
-  algebra::Field solve(const algebra::Field& loads, const Dirichlet::Fit& fit, const basis::Step& step,
+  algebra::Field solve(const algebra::Field& loads, const Dirichlet::Fit& fit, const SlabSystem::Form& form,
                        double tolerance) {
     if (is_direct && !plan) plan.emplace(space);
-    if (!system || !system->fits(step.degree, step.length()))
-      system.emplace(space, kinds, is_direct ? &*plan : nullptr, step.degree, step.length());
-
-    SlabSystem::Function u = system->extend(dirichlet ? dirichlet->imposed(fit, step.degree)
-                                                      : Matrix::Zero(step.modes(), space.size()));
+    if (!system || !system->fits(form)) system.emplace(space, kinds, is_direct ? &*plan : nullptr, form);
+    const auto modes = static_cast<int>(form.upwind.rows());
+    SlabSystem::Function u =
+        system->extend(dirichlet ? dirichlet->imposed(fit, modes - 1) : Matrix::Zero(modes, space.size()));
     if (last) {
       solvers::clear_fixed(space, last->outer);
       u.outer.row(0) += last->outer;
       for (int k = 0; k < count(kinds); ++k)
-        u.inner[k] = algebra::combine_rows(Vector::Unit(step.modes(), 0), last->inner[k]);
+        u.inner[k] = algebra::combine_rows(Vector::Unit(modes, 0), last->inner[k]);
     }
     report = system->solve(loads, u, tolerance);
     if (!is_direct) {
-      const Matrix end = basis::value_at(step.degree, 1);
+      const Matrix end = basis::value_at(modes - 1, 1);
       last = {algebra::times(end, u.outer), {}};
       for (const Matrix& inner : u.inner) last->inner.push_back(algebra::combine_rows(end, inner));
     }
@@ -57,11 +59,12 @@ struct Solver::Workspace {
   /// The function of least L² norm that has these fixed unknowns.
   algebra::Field least_extension(Matrix fixed) {
     if (is_direct && !plan) plan.emplace(space);
-    const SlabSystem projection(space, kinds, is_direct ? &*plan : nullptr, 0, 0);
+    const SlabSystem projection(space, kinds, is_direct ? &*plan : nullptr, SlabSystem::Form::projection());
     SlabSystem::Function u = projection.extend(std::move(fixed));
+    constexpr double tolerance = 1e-4;  // any extension is valid; the least is only the best
     projection.solve(
         {1, space.grid().size(), [&](int i) { return space.grid().reference().modes(space.degree(i)); }}, u,
-        1e-4);
+        tolerance);
     return projection.on_cells(u);
   }
 
@@ -125,10 +128,28 @@ Start Solver::project_initial_value(const Precision& precision) {
   });
   const bool is_zero = !work.dirichlet && !parallel::any(!loads.all().isZero(0));
   start.state = timed(seconds_.solve, [&] {
-    return work.end_state(is_zero ? loads : work.solve(loads, fit, {}, std::min(precision.residual, 1e-12)),
+    return work.end_state(is_zero ? loads
+                                  : work.solve(loads, fit, SlabSystem::Form::projection(),
+                                               std::min(precision.residual, residual_at_start)),
                           fit);
   });
   return start;
+}
+
+State Solver::solve_steady(double t, const Precision& precision) {
+  Workspace& work = workspace();
+  Slab slab;
+  slab.step = {t, t, 0};
+  Dirichlet::Fit fit;
+  const algebra::Field loads = timed(seconds_.assemble, [&] {
+    slab.mesh = std::make_shared<const SlabMesh>(work.space, work.space.grid().leaves());
+    expand_data(slab, model_, precision, *refiner_);
+    if (work.dirichlet) fit = work.dirichlet->fit(slab.step);
+    return steady_loads(slab, model_);
+  });
+  return timed(seconds_.solve, [&] {
+    return work.end_state(work.solve(loads, fit, SlabSystem::Form::steady(), precision.residual), fit);
+  });
 }
 
 Slab Solver::solve(const State& before, const basis::Step& step, const Precision& precision) {
@@ -158,7 +179,7 @@ Slab Solver::solve(const State& before, const basis::Step& step, const Precision
   });
 
   timed(seconds_.solve, [&] {
-    slab.on_cells = work.solve(loads, fit, step, precision.residual);
+    slab.on_cells = work.solve(loads, fit, SlabSystem::Form::of(step), precision.residual);
     slab.end = work.end_state(slab.on_cells, fit);
     slab.temperature = slab.mesh->from_current(slab.on_cells);
     slab.jump.all() -= slab.temperature.combined(basis::value_at(step.degree, 0)).all();

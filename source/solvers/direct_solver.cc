@@ -72,8 +72,8 @@ class DirectSolver : public CondensedSolver {
   /// Gives each own cell's matrix, computing that of a kind with several cells only once.
   template <class Scalar>
   auto cell_matrices(int s) const {
-    return [this, s, known = std::map<const CellKind*, Dense<Scalar>>()](int cell,
-                                                                         Dense<Scalar>& result) mutable {
+    return [this, s, constrain = Constrainer<Dense<Scalar>>(systems_.space()),
+            known = std::map<const CellKind*, Dense<Scalar>>()](int cell, Dense<Scalar>& result) mutable {
       const CellKind* kind = kind_of_[cell];
       Dense<Scalar>& matrix = known[kind->cells.size() > 1 ? kind : nullptr];
       if (matrix.size() == 0 || kind->cells.size() == 1) {
@@ -82,7 +82,7 @@ class DirectSolver : public CondensedSolver {
         else
           matrix = systems_.cell_matrix(*kind, systems_.shifts()[s]);
       }
-      constrain(systems_.space(), cell, matrix, plan_.cell_unknowns[cell], result);
+      constrain(cell, matrix, plan_.cell_unknowns[cell], result);
     };
   }
 

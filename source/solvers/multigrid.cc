@@ -27,12 +27,13 @@ Multigrid::Multigrid(const Space& space, const CellMatrices& matrices) {
 
   const basis::ReferenceCell& reference = space.grid().reference();
   hierarchy_ = std::make_unique<Hierarchy>(count(owned_), reference.corners() * reference.corners());
+  Constrainer<Matrix> constrain(space);
   Matrix matrix;
   for (int cell = 0; cell < space.grid().size(); ++cell) {
     std::vector<int> vertices;
     for (int c = 0; c < reference.corners(); ++c)
       if (numbers[space.hat(cell, c)] >= 0) vertices.push_back(space.hat(cell, c));
-    constrain(space, cell, *matrices[cell], vertices, matrix);
+    constrain(cell, *matrices[cell], vertices, matrix);
     for (int& vertex : vertices) vertex = static_cast<int>(numbers[vertex]);
     if (hierarchy_->matrix.InsertGlobalValues(count(vertices), vertices.data(), matrix.data()) < 0)
       fail("Trilinos cannot store the coarse matrix.");

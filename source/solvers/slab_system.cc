@@ -1,6 +1,5 @@
 #include "equiflux/solvers/slab_system.h"
 
-#include "equiflux/basis/time.h"
 #include "equiflux/solvers/iterative_solver.h"
 
 namespace equiflux::solvers {
@@ -10,13 +9,13 @@ using algebra::times;
 using algebra::times_transposed;
 
 SlabSystem::SlabSystem(const Space& space, const std::vector<CellKind>& kinds, const DirectPlan* plan,
-                       int degree, double tau)
+                       const Form& form)
     : space_(space),
       kinds_(kinds),
-      tau_(tau),
-      upwind_(basis::upwind_derivative(degree)),
+      tau_(form.tau),
+      upwind_(form.upwind),
       diagonal_(diagonalize(upwind_)),
-      systems_(space, kinds, diagonal_.shifts, tau),
+      systems_(space, kinds, diagonal_.shifts, tau_),
       is_direct_(plan != nullptr),
       solver_(is_direct_ ? make_direct_solver(systems_, *plan) : make_iterative_solver(systems_)) {}
 

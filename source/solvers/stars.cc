@@ -12,6 +12,7 @@ class Stars::Builder {
       : space_(space),
         matrices_(matrices),
         stars_(stars),
+        constrain_(space),
         blocks_(space.blocks().begin(), space.blocks().end()) {
     stars.columns_ = space.size();
     std::vector<std::pair<int, int>> own;  // vertex and cell
@@ -59,7 +60,7 @@ class Stars::Builder {
     Matrix matrix;
   };
 
-  Part part_of(int vertex, int cell) const {
+  Part part_of(int vertex, int cell) {
     Part part;
     for (const Space::Term& term : space_.terms(cell)) {
       const Space::Block& block = space_.block_of(term.unknown);
@@ -69,7 +70,7 @@ class Stars::Builder {
                       std::count(part.columns.begin(), part.columns.end(), term.unknown) == 0))
         part.columns.push_back(term.unknown);
     }
-    constrain(space_, cell, *matrices_[cell], part.columns, part.matrix);
+    constrain_(cell, *matrices_[cell], part.columns, part.matrix);
     return part;
   }
 
@@ -134,6 +135,7 @@ class Stars::Builder {
   const Space& space_;
   const CellMatrices& matrices_;
   Stars& stars_;
+  Constrainer<Matrix> constrain_;
   std::vector<algebra::Halo::Block> blocks_;
   std::unordered_map<long, Index> first_column_;
   std::map<std::pair<std::size_t, Index>, std::size_t> kind_by_hash_;

@@ -69,13 +69,23 @@ class HierarchicalElement : public dealii::FiniteElement<dim> {
   }
 };
 
+/// The elements of degree 1 to `highest`.
 template <int dim>
-const dealii::hp::FECollection<dim>& elements_up_to(const basis::ReferenceCell& cell, int degree) {
-  static std::map<int, dealii::hp::FECollection<dim>> collections;
-  dealii::hp::FECollection<dim>& elements = collections[cell.key()];
-  while (static_cast<int>(elements.size()) < degree)
-    elements.push_back(HierarchicalElement<dim>(cell, elements.size() + 1));
-  return elements;
+struct Elements {
+  Elements(const basis::ReferenceCell& cell, int highest) {
+    for (int degree = 1; degree <= highest; ++degree)
+      collection.push_back(HierarchicalElement<dim>(cell, degree));
+  }
+  std::size_t bytes() const { return collection.memory_consumption(); }
+
+  dealii::hp::FECollection<dim> collection;
+};
+
+/// For each active cell of the triangulation, its position among the grid's own cells, or −1.
+std::vector<int> own_positions(const mesh::Grid& grid, std::size_t active_cells) {
+  std::vector<int> own(active_cells, -1);
+  for (int i = 0; i < grid.size(); ++i) own[grid.active(i).index] = i;
+  return own;
 }
 
 /// Reads one cell's first unknowns, matching deal.II's entities to ours by their corners.
@@ -111,18 +121,26 @@ void read_cell(const typename dealii::DoFHandler<dim>::active_cell_iterator& fro
 }
 
 template <int dim>
-std::vector<long> number(const dealii::Triangulation<dim, dim>& triangulation, const mesh::Grid& grid) {
-  std::vector<int> own(triangulation.n_active_cells(), -1);
+std::unique_ptr<dealii::DoFHandler<dim>> distribute(const dealii::Triangulation<dim, dim>& triangulation,
+                                                    const mesh::Grid& grid) {
+  auto handler = std::make_unique<dealii::DoFHandler<dim>>(triangulation);
+  const std::vector<int> own = own_positions(grid, triangulation.n_active_cells());
   int highest = 1;
-  for (int i = 0; i < grid.size(); ++i) {
-    own[grid.active(i).index] = i;
-    highest = std::max(highest, grid.degree(i));
-  }
-  dealii::DoFHandler<dim> handler(triangulation);
-  for (const auto& cell : handler.active_cell_iterators())
-    if (const int i = own[cell->active_cell_index()]; i >= 0) cell->set_active_fe_index(grid.degree(i) - 1);
-  handler.distribute_dofs(elements_up_to<dim>(grid.reference(), static_cast<int>(parallel::max(highest))));
+  for (const auto& cell : handler->active_cell_iterators())
+    if (const int i = own[cell->active_cell_index()]; i >= 0) {
+      cell->set_active_fe_index(grid.degree(i) - 1);
+      highest = std::max(highest, grid.degree(i));
+    }
+  highest = static_cast<int>(parallel::max(highest));
+  const auto elements = grid.coarse().cache->get<Elements<dim>>(
+      std::pair(grid.reference().key(), highest), [&] { return Elements<dim>(grid.reference(), highest); });
+  handler->distribute_dofs(elements->collection);
+  return handler;
+}
 
+template <int dim>
+std::vector<long> read_first_unknowns(const dealii::DoFHandler<dim, dim>& handler, const mesh::Grid& grid) {
+  const std::vector<int> own = own_positions(grid, handler.get_triangulation().n_active_cells());
   const std::vector<basis::Entity>& entities = grid.reference().entities();
   std::array<int, 256> entity_with_corners{};
   for (int e = 0; e < count(entities); ++e) entity_with_corners[entities[e].corner_set] = e;
@@ -136,9 +154,34 @@ std::vector<long> number(const dealii::Triangulation<dim, dim>& triangulation, c
 
 }  // namespace
 
-std::vector<long> first_unknowns(mesh::Forest& forest) {
-  return std::visit([&](const auto* triangulation) { return number(*triangulation, *forest.grid()); },
-                    forest.triangulation());
+struct Numbering::Handler {
+  std::variant<std::unique_ptr<dealii::DoFHandler<1>>, std::unique_ptr<dealii::DoFHandler<2>>,
+               std::unique_ptr<dealii::DoFHandler<3>>>
+      any;
+};
+
+Numbering::Numbering(mesh::Forest& forest) : Dependent(forest), grid_(forest.grid()) {}
+
+Numbering::~Numbering() = default;
+
+Numbering::AnyHandler Numbering::dof_handler() {
+  if (forest().grid() != grid_) fail("A space has a DoFHandler only while its grid is the forest's.");
+  if (!handler_)
+    handler_ = std::visit(
+        [&](const auto* triangulation) {
+          return std::make_unique<Handler>(Handler{distribute(*triangulation, *grid_)});
+        },
+        forest().triangulation());
+  return std::visit([](const auto& handler) { return AnyHandler(handler.get()); }, handler_->any);
+}
+
+std::vector<long> Numbering::first_unknowns() {
+  return std::visit([&](const auto* handler) { return read_first_unknowns(*handler, *grid_); },
+                    dof_handler());
+}
+
+void Numbering::let_go_of_triangulation() {
+  handler_.reset();
 }
 
 }  // namespace equiflux::spaces

@@ -1,7 +1,5 @@
 #include "equiflux/spaces/skeleton.h"
 
-#include "equiflux/spaces/numbering.h"
-
 namespace equiflux::spaces {
 namespace {
 
@@ -23,13 +21,13 @@ int carrier_of(const basis::ReferenceCell& cell, int child, int entity) {
 
 }  // namespace
 
-Skeleton::Skeleton(mesh::Forest& forest, const data::Model& model)
-    : grid_(forest.grid()),
+Skeleton::Skeleton(Numbering& numbering, const data::Model& model)
+    : grid_(numbering.forest().grid()),
       per_cell_(grid_->reference().entities().size() - 1),
       hanging_(grid_->size_with_ghosts()) {
   const mesh::Grid& grid = *grid_;
   const std::vector<basis::Entity>& entities = grid.reference().entities();
-  const std::vector<long> firsts = first_unknowns(forest);
+  const std::vector<long> firsts = numbering.first_unknowns();
   numbers_.reserve(grid.size_with_ghosts() * per_cell_);
   by_key_.reserve(grid.size_with_ghosts() * per_cell_ / 2);
   for (int i = 0; i < grid.size_with_ghosts(); ++i)

@@ -9,10 +9,23 @@ SlabMesh::SlabMesh(const Space& space, std::vector<mesh::Leaf> previous)
     : CommonRefinement(space.shared_grid(), std::move(previous)) {
   find_vertices(space);
   tabulate_hats(space);
+  form_batches();
+}
+
+void SlabMesh::form_batches() {
   const auto kind = [&](int m) {
     return std::tuple((*this)[m].degree, flux_degree(m), (*this)[m].cell->shape->extra_points());
   };
-  batches_ = algebra::batches(size(), kind, [&](int m) { return reference().modes(flux_degree(m) + 1); });
+  const auto numbers_each = [&](int m) { return reference().modes(flux_degree(m) + 1); };
+  batches_ = algebra::batches(size(), kind, numbers_each);
+
+  const std::vector<Face>& faces = boundary();
+  for (const algebra::Batch& numbers : algebra::batches(
+           count(faces), [&](int b) { return std::pair(faces[b].face, kind(faces[b].subcell)); },
+           [&](int b) { return numbers_each(faces[b].subcell); })) {
+    FaceBatch& batch = boundary_batches_.emplace_back(FaceBatch{faces[numbers[0]].face, numbers, {}});
+    for (const int b : numbers) batch.subcells.push_back(faces[b].subcell);
+  }
 }
 
 void SlabMesh::find_vertices(const Space& space) {

@@ -21,7 +21,8 @@ std::pair<int, double> oriented(int position, const basis::Exponents& mode,
 
 Space::Space(mesh::Forest& forest, const data::Model& model)
     : grid_(forest.grid()),
-      skeleton_(std::make_shared<const Skeleton>(forest, model)),
+      numbering_(std::make_shared<Numbering>(forest)),
+      skeleton_(std::make_shared<const Skeleton>(*numbering_, model)),
       block_at_entity_(skeleton_->size(), -1) {
   double dimension = 0;
   for (int cell = 0; cell < grid_->size(); ++cell) {
@@ -38,7 +39,11 @@ Space::Space(mesh::Forest& forest, const data::Model& model)
 }
 
 Space::Space(const Space& space, int extra)
-    : grid_(space.grid_), skeleton_(space.skeleton_), extra_(extra), block_at_entity_(skeleton_->size(), -1) {
+    : grid_(space.grid_),
+      numbering_(space.numbering_),
+      skeleton_(space.skeleton_),
+      extra_(extra),
+      block_at_entity_(skeleton_->size(), -1) {
   for (int cell = 0; cell < grid_->size(); ++cell) {
     const Terms plain = space.terms(cell);
     if (std::any_of(plain.begin(), plain.end(),

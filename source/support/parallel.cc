@@ -76,6 +76,14 @@ void sum(std::vector<double>& values) {
   reduce(values.data(), values.size(), MPI_SUM);
 }
 
+void sum(std::initializer_list<double*> values) {
+  std::vector<double> sums;
+  for (const double* value : values) sums.push_back(*value);
+  sum(sums);
+  auto next = sums.begin();
+  for (double* value : values) *value = *next++;
+}
+
 void max(std::vector<double>& values) {
   reduce(values.data(), values.size(), MPI_MAX);
 }

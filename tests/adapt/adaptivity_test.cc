@@ -36,7 +36,7 @@ TEST(Adaptivity1D, GetsPastARoughStartAndCoarsensAgain) {
   double left = 0;
   for (int k = 1; k < 99; k += 2) left += 8 / square(k * M_PI) * std::exp(-0.2 * square(k * M_PI));
   EXPECT_LE(record.totals.bound(), 1e-3);
-  EXPECT_NEAR(std::sqrt(record.totals.energy), std::sqrt((1 - left) / 2), record.totals.bound());
+  EXPECT_NEAR(std::sqrt(record.energy), std::sqrt((1 - left) / 2), record.totals.bound());
   EXPECT_GT(slabs.back().first, 1e8 * slabs.front().first);
   EXPECT_LT(4 * slabs.back().second, slabs.front().second);
 }

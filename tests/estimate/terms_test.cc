@@ -3,16 +3,17 @@
 namespace equiflux::tests {
 namespace {
 
+using estimate::PaperTerms;
 using estimate::Terms;
 
 /// The bound holds, and falls below the error if `drop` takes a term out.
-void expect_needed(const Assignments& problem, const std::function<void(Terms&)>& drop) {
+void expect_needed(const Assignments& problem, const std::function<void(Terms&, const PaperTerms&)>& drop) {
   Trial trial(Assignments{"Discretization/Time steps=1"} + problem);
   estimate::Totals without;
   without.friedrichs = trial.model.friedrichs();
   const output::Record record = trial.run([&](const output::Finished& finished) {
-    Terms terms = finished.indicators.total;
-    drop(terms);
+    Terms terms = finished.indicators.total.terms;
+    drop(terms, finished.indicators.total.paper);
     without.add(terms, finished.slab.step);
   });
   without.initial = record.totals.initial;
@@ -26,31 +27,31 @@ const std::string unseen = "t*(1-t)*(1-2*t)*(1-6*t+6*t^2)";
 TEST(Terms, TheFluxIsNeeded) {
   expect_needed(
       {"Problem/Exact solution=t*x*(1-x)*y*(1-y)", "Boundary/Temperature=0", "Discretization/Space degree=1"},
-      [](Terms& t) { t.space -= t.flux; });
+      [](Terms& t, const PaperTerms& paper) { t.space -= paper.flux; });
 }
 
 TEST(Terms, TheResidualInsideCellsIsNeeded) {
   expect_needed({"Dimension=1", "Problem/Exact solution=t*sin(40*pi*x)*(x*(1-x))^4", "Boundary/Temperature=0",
                  "Discretization/Refinement level=0"},
-                [](Terms& t) { t.space = t.flux; });
+                [](Terms& t, const PaperTerms& paper) { t.space = paper.flux; });
 }
 
 TEST(Terms, TheJumpIsNeeded) {
   expect_needed({"Dimension=1", "Problem/Exact solution=exp(-pi^2*t)*sin(pi*x)", "Boundary/Temperature=0",
                  "Problem/End time=0.1", "Discretization/Space degree=5"},
-                [](Terms& t) { t.lifted_jump = 0; });
+                [](Terms& t, const PaperTerms& /*paper*/) { t.jump = 0; });
 }
 
 TEST(Terms, TheSourcesTailInTimeIsNeeded) {
   expect_needed({"Dimension=1", "Problem/Exact solution=x*(1-x)*" + unseen, "Boundary/Temperature=0",
                  "Discretization/Time degree=0"},
-                [](Terms& t) { t.time_tail = 0; });
+                [](Terms& t, const PaperTerms& /*paper*/) { t.time_tail = 0; });
 }
 
 TEST(Terms, TheSolversResidualIsNeeded) {
   expect_needed({"Problem/Exact solution=t*x*(1-x)*y*(1-y)", "Boundary/Temperature=0",
                  "Discretization/Refinement level=5", "Solver/Method=iterative", "Solver/Tolerance=0.5"},
-                [](Terms& t) { t.mean = 0, t.space = 0.1 * t.space; });
+                [](Terms& t, const PaperTerms& /*paper*/) { t.mean = 0, t.space = 0.1 * t.space; });
 }
 
 TEST(Terms, TheInitialErrorIsNeeded) {
@@ -70,32 +71,32 @@ TEST(Terms, TheInflowsTailInTimeIsNeeded) {
                          "Discretization/Time degree=0",
                          "Discretization/Quadrature tolerance=1e-10"};
   expect_needed(wall + Assignments{"Boundary/Heat flux=xmax: exact"},
-                [](Terms& t) { t.face_tail_on_value = t.face_tail_mixed = 0; });
+                [](Terms& t, const PaperTerms& /*paper*/) { t.face_tail_on_value = t.face_tail_mixed = 0; });
   expect_needed(wall + Assignments{"Boundary/Transfer coefficient=xmax: 50",
                                    "Boundary/Ambient temperature=xmax: exact"},
-                [](Terms& t) { t.face_tail_on_energy = 0; });
+                [](Terms& t, const PaperTerms& /*paper*/) { t.face_tail_on_energy = 0; });
 }
 
 TEST(Terms, TheInflowsTailInSpaceIsNeeded) {
   expect_needed(
       {"Problem/Exact solution=cos(12*pi*y)*exp(-12*pi*x)*t", "Problem/Heat capacity=1e-6",
        "Boundary/Heat flux=all: exact", "Boundary/Temperature=xmax: 0", "Discretization/Refinement level=0"},
-      [](Terms& t) { t.space = t.flux; });
+      [](Terms& t, const PaperTerms& paper) { t.space = paper.flux; });
 }
 
 TEST(Terms, TheLiftingIsNeeded) {
   const Assignments harmonic{"Problem/Heat capacity=1e-6", "Discretization/Refinement level=0",
                              "Discretization/Space degree=1", "Discretization/Time degree=0"};
   expect_needed(harmonic + Assignments{"Problem/Exact solution=x^2 - x - y^2 + y"},
-                [](Terms& t) { t.lifted_jump = t.jump; });
+                [](Terms& t, const PaperTerms& paper) { t.jump = paper.jump; });
   expect_needed(harmonic + Assignments{"Dimension=1", "Problem/Exact solution=x*t*(1-t)"},
-                [](Terms& t) { t.lifted_jump = t.jump; });
+                [](Terms& t, const PaperTerms& paper) { t.jump = paper.jump; });
 }
 
 TEST(Terms, WhatTheLiftingLeavesIsNeeded) {
   expect_needed({"Problem/Exact solution=t*sin(40*pi*y)*exp(-40*pi*x)", "Problem/Heat capacity=1e-6",
                  "Discretization/Refinement level=0"},
-                [](Terms& t) { t.unlifted = 0; });
+                [](Terms& t, const PaperTerms& /*paper*/) { t.layer_energy = 0; });
 }
 
 // With the side's constants 2 and 1/6, X² ≥ 2τ ‖γ‖²/δ and L ≥ 2 ‖γ‖ √(δ/6), whatever δ is chosen.
@@ -104,9 +105,9 @@ TEST(Terms, AThinLayerPaysInEnergyWhatItSavesInHeat) {
   const output::Record record =
       Trial({"Boundary/Temperature=xmin: sin(400*pi*y)", "Problem/End time=1e-12",
              "Discretization/Time steps=1", "Discretization/Refinement level=0"})
-          .run([&](const output::Finished& finished) { terms = finished.indicators.total; });
+          .run([&](const output::Finished& finished) { terms = finished.indicators.total.terms; });
   const double leftover_square = 0.49;  // polynomials of low degree catch next to nothing of this wave
-  EXPECT_GE(std::sqrt(terms.unlifted) * terms.layer_heat,
+  EXPECT_GE(std::sqrt(terms.layer_energy) * terms.layer_heat,
             std::sqrt(2e-12) * 2 * leftover_square / std::sqrt(6));
   EXPECT_GE(record.totals.remainder(), terms.layer_heat);
 }
@@ -121,7 +122,7 @@ TEST(Terms, TheRemainderIsNeeded) {
     for (algebra::Field* field : {&slab.temperature, &slab.jump, &sigma.values}) field->all().setZero();
     estimate::Totals totals;
     totals.friedrichs = trial.model.friedrichs();
-    totals.add(estimate::indicators(slab, sigma, trial.model).total, slab.step);
+    totals.add(estimate::indicators(slab, sigma, trial.model).total.terms, slab.step);
     const double error = M_PI / M_SQRT2 * (1 - 1e-6);  // the norm of sin πx, less the short rise to it
     EXPECT_THAT(totals.bound() / error, testing::AllOf(testing::Ge(1), testing::Le(1.01)));
     EXPECT_LT(totals.bound() - totals.remainder(), 0.01 * error);
@@ -135,11 +136,11 @@ TEST(Terms, TheSwitchIsNeeded) {
   const output::Record record = Trial({"Dimension=1", "Problem/End time=2e-10", "Discretization/Time steps=2",
                                        "Boundary/Temperature=xmin: if(t < 1e-10, 0, 1); xmax: 0"})
                                     .run([&](const output::Finished& finished) {
-                                      Terms terms = finished.indicators.total;
+                                      Terms terms = finished.indicators.total.terms;
                                       terms.switched = 0;
                                       without.add(terms, finished.slab.step);
                                     });
-  const double error_at_least = std::pow(2e-10 / M_PI, 0.25) - std::sqrt(record.totals.energy);
+  const double error_at_least = std::pow(2e-10 / M_PI, 0.25) - std::sqrt(record.energy);
   EXPECT_GE(record.bound().value_or(0), error_at_least);
   EXPECT_LT(without.bound(), 0.1 * error_at_least);
 }
@@ -151,13 +152,13 @@ TEST(Terms, ASwitchedTemperatureIsCoveredByItsJump) {
   const double norm = std::pow(2e-4 / M_PI, 0.25);
   double switched = 0;
   const output::Record coarse = Trial(wall).run(
-      [&](const output::Finished& finished) { switched += finished.indicators.total.switched; });
+      [&](const output::Finished& finished) { switched += finished.indicators.total.terms.switched; });
   EXPECT_NEAR(switched, 0.25 / std::sqrt(72),
               1e-4);  // the least quadratic spline on cells of length 1/4 that starts at 1
-  EXPECT_GE(coarse.totals.bound(), std::abs(std::sqrt(coarse.totals.energy) - norm));
+  EXPECT_GE(coarse.totals.bound(), std::abs(std::sqrt(coarse.energy) - norm));
   const output::Record adapted = Trial(wall + Assignments{"Adaptivity/Tolerance=1e-3"}).run();
   EXPECT_LE(adapted.bound().value_or(1), 1e-3);
-  EXPECT_NEAR(std::sqrt(adapted.totals.energy), norm, adapted.totals.bound());
+  EXPECT_NEAR(std::sqrt(adapted.energy), norm, adapted.totals.bound());
 }
 
 TEST(Terms, ASwitchAddsLinearlyToTheBoundSoFar) {
@@ -173,8 +174,8 @@ TEST(Terms, ASwitchAddsLinearlyToTheBoundSoFar) {
 TEST(Terms, ThePapersEstimatorsAreLargerThanTheBound) {
   const output::Record record =
       Trial({"Problem/Exact solution=sin(5*t)*sin(pi*x)*sin(2*pi*y)", "Boundary/Temperature=0"}).run();
-  EXPECT_GE(record.totals.eta_x(), record.totals.bound());
-  EXPECT_GE(record.totals.eta_y(), std::sqrt(record.reconstruction_error));
+  EXPECT_GE(record.paper.eta_x(record.totals.initial), record.totals.bound());
+  EXPECT_GE(record.paper.eta_y(record.totals.initial), std::sqrt(record.reconstruction_error));
 }
 
 TEST(Continuity, ABrokenSolutionOrFluxIsNoticed) {

@@ -29,7 +29,7 @@ TEST(Flux, IsExactForAnExactSolutionOnManyEqualCells) {
                                                fmt::format("Discretization/Refinement level={}",
                                                            kind.dim == 3 && kind.simplex ? 2 : 6 - kind.dim)})
             .run();
-    EXPECT_LT(std::sqrt(record.totals.flux), 1e-11) << kind.name;
+    EXPECT_LT(std::sqrt(record.paper.flux), 1e-11) << kind.name;
   }
 }
 
@@ -43,8 +43,8 @@ TEST(Flux, TensorPatchesGiveTheFluxOfGeneralOnes) {
                               "Problem/Source=exp(x + y*t - z)",
                               "Boundary/Temperature=xmin: 0",
                               "Solver/Method=direct"};
-    const double tensor = Trial(problem).run().totals.flux;
-    const double general = Trial(problem + Assignments{"Boundary/Heat flux=1e-300"}).run().totals.flux;
+    const double tensor = Trial(problem).run().paper.flux;
+    const double general = Trial(problem + Assignments{"Boundary/Heat flux=1e-300"}).run().paper.flux;
     EXPECT_NEAR(tensor / general, 1, 1e-9);
   }
 }

@@ -45,7 +45,7 @@ TEST_P(Scheme, IterativeAndDirectSolversAgree) {
                   "Discretization/Time steps=1"};
   const output::Record direct = Trial(problem + Assignments{"Solver/Method=direct"}).run();
   const output::Record iterative = Trial(problem + Assignments{"Solver/Method=iterative"}).run();
-  EXPECT_NEAR(iterative.totals.energy / direct.totals.energy, 1, 1e-6);
+  EXPECT_NEAR(iterative.energy / direct.energy, 1, 1e-6);
   EXPECT_NEAR(iterative.totals.bound() / direct.totals.bound(), 1, 0.03);
   EXPECT_THAT(iterative.max_iterations, testing::AllOf(testing::Ge(1), testing::Le(50)));
 }

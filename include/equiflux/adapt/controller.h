@@ -1,21 +1,20 @@
 #pragma once
 
-#include "equiflux/adapt/blame.h"
-#include "equiflux/adapt/marking.h"
+#include "equiflux/adapt/decisions.h"
+#include "equiflux/adapt/remeshing.h"
 #include "equiflux/adapt/step_control.h"
-#include "equiflux/problem/settings.h"
+#include "equiflux/adapt/verdict.h"
 
 #include <optional>
 #include <set>
-#include <string>
 
 namespace equiflux::adapt {
 
-/// What the controller carries from slab to slab.
-struct Course {
-  Pace pace;
-  double residual = 1e-7;        ///< to which the iterative solver goes
-  std::set<std::string> limits;  ///< that made a slab spend more than its share
+/// All that the controller carries from slab to slab, and so into a checkpoint.
+struct Memory {
+  StepSize next_step;
+  double residual = 1e-7;  ///< to which the iterative solver goes
+  std::set<Limit> limits;  ///< that made a slab spend more than its share
 };
 
 /// One attempt at a slab, as the controller sees it.
@@ -26,7 +25,8 @@ struct Attempt {
   const std::vector<double>& initial;  ///< its η_init² on each cell
 };
 
-/// Decides which mesh, step and precision each attempt gets. All its methods are collective.
+/// Decides which mesh, step and precision each attempt gets, by putting the functions of decisions.h in
+/// order. All its methods are collective.
 class Controller {
  public:
   /// Without a tolerance it follows the Discretization section.
@@ -36,54 +36,57 @@ class Controller {
   /// Whether the initial value is projected anew onto each mesh that is tried for the first slab.
   bool adapts_space() const { return tolerance_ && settings_.adaptivity.space != problem::Adaptation::none; }
 
-  /// The step to try from t, after `slabs` slabs with these totals. Makes the forest its mesh.
-  basis::Step propose(double t, long slabs, const estimate::Totals& totals);
+  struct Proposal {
+    basis::Step step;
+    scheme::Precision precision;
+  };
+  /// What to try next after these slabs. Makes the forest its mesh.
+  Proposal propose(const Progress& progress);
 
-  /// For the step last proposed.
-  const scheme::Precision& precision() const { return precision_; }
-
-  /// Judges an attempt, and prepares the next: another at this slab, or the first at the next.
-  bool accepts(const Attempt& attempt);
+  /// Judges an attempt at what was last proposed, and prepares the next: at this slab, or at the one after.
+  Judgement judge(const Attempt& attempt);
 
   /// Accepts all from now on, for a run that has no bound to steer by.
   void give_up() { tolerance_.reset(); }
 
-  int attempts() const { return attempts_; }
-  Course& course() { return course_; }
+  /// At the current slab.
+  int attempts() const { return slab_.attempts; }
+  Memory& memory() { return memory_; }
 
  private:
-  /// The squared errors at which space and time aim.
-  struct Aims {
-    double space, time;
+  /// What the attempts at one slab have shown.
+  struct SlabHistory {
+    Progress before{-1};
+    int attempts = 0;
+    Limits limits;
+    TimeError last_too_long;     ///< the last step that was rejected for its error in time
+    double unsolved = HUGE_VAL;  ///< what the last solve left, if it had to be repeated
   };
 
   bool adapts_time() const { return tolerance_ && settings_.adaptivity.time != problem::Adaptation::none; }
-  Budget budget(const estimate::Totals& totals, long slabs) const {
-    return {*tolerance_, settings_.physics.end_time, totals, slabs};
+  bool adapts_time_degree() const { return settings_.adaptivity.time == problem::Adaptation::hp; }
+  Budget budget(const Progress& progress) const {
+    return {*tolerance_, settings_.physics.end_time, progress};
   }
-  Aims aims(const Blame& blame, double allowance, double scale) const;
-  bool must_solve_again(const Attempt& attempt);
-  bool fits(const Attempt& attempt, const Blame& blame, double allowance);
-  bool retry(const Attempt& attempt, const Blame& blame, double allowance);
-  void advance(const Attempt& attempt, const Blame& blame);
-  bool adapt_space(const scheme::Slab& slab, const Forecast& forecast, double target);
+
+  basis::Step adapted_step(double t) const;
+  double allowance_for_data(const basis::Step& step) const;
+
+  bool steer_solver(const Attempt& attempt);
+  double allowance_for(const Attempt& attempt, const Causes& causes);
+  Verdict retry(const Attempt& attempt, const Causes& causes, double allowance);
+  bool retry_in_space(const Attempt& attempt, const Causes& causes, double allowance);
+  bool retry_in_time(const Attempt& attempt, const Causes& causes, double allowance);
+  void note_limits(const Causes& causes);
+  void prepare_next_slab(const Attempt& attempt, const Causes& causes, const Progress& after);
 
   const problem::Settings& settings_;
   const data::Model& model_;
   mesh::Forest& forest_;
-  scheme::Solver& solver_;
+  Remesher remesh_;
   std::optional<double> tolerance_;
-  Course course_;
-  scheme::Precision precision_;
-
-  // Of the current slab.
-  double start_ = -1;
-  long slabs_ = 0;
-  estimate::Totals totals_;
-  int attempts_ = 0;
-  TimeError rejected_;
-  double unsolved_ = 0;
-  std::string space_limit_, time_limit_;
+  Memory memory_;
+  SlabHistory slab_;
 };
 
 }  // namespace equiflux::adapt

@@ -11,14 +11,14 @@ namespace equiflux::adapt {
 /// What the next space should cope with.
 struct Forecast {
   std::vector<double> errors;  ///< each cell's squared share of the bound, as measured on the slab
-  std::vector<double> growth;  ///< by how much it is expected to grow; empty for a retry, which only refines
+  std::vector<double> growth;  ///< by how much it is expected to grow; empty for a retry
   double next_length = 0;
   const scheme::Start* start = nullptr;  ///< if the errors include η_init
-  double margin = 1;
-};
+  double margin = 1;                     ///< see coarsening_margin()
+  bool is_for_retry = true;              ///< which only refines
 
-/// Coarsening is charged up to this many times what it loses, so that cells do not change back and forth.
-constexpr double greatest_margin = 10;
+  double growth_on(int cell) const { return growth.empty() ? 1 : growth[cell]; }
+};
 
 /// Chooses each cell's fate so that the least cost buys a given error. Every cell has a menu of coarser and
 /// finer versions of itself, with their predicted errors and costs, and takes the one with the least
@@ -46,10 +46,23 @@ class Marking {
   };
   using Menu = std::vector<Option>;
 
+  void write_menus(const scheme::Slab& slab, const Forecast& forecast);
+  void undo_coarsening(const spaces::SlabMesh& mesh);
+  void write_family_menus(const scheme::Slab& slab, const Forecast& forecast);
+
   void offer_finer(int cell, double error, double decay, bool is_surging, Menu& menu) const;
+  void offer_degrees(int cell, double error, double decay, bool is_surging, Menu& menu) const;
+  void offer_splits(int cell, double error, double decay, Menu& menu) const;
   void offer_coarser(const mesh::Cell& cell, double error, const Vector& spectrum, int highest, double scale,
                      Menu& menu) const;
   double cost(int degree) const;
+
+  struct Outcome {
+    double error = 0, unknowns = 0;
+  };
+  /// Collective. Of the cells as they are, and of their choices at a price.
+  Outcome present() const;
+  Outcome outcome(double price) const;
 
   /// Calls `take(cell or parent, option)` along the curve.
   template <class Take>

@@ -16,6 +16,15 @@ Vector energy_spectrum(const mesh::Cell& cell, const data::Model& model, const M
 /// The same for the squared L² norm with the weight c.
 Vector value_spectrum(const mesh::Cell& cell, const data::Model& model, const Matrix& rows, int degree);
 
+/// Below this degree a spectrum is too short to tell a steep solution from a singular one.
+constexpr int least_telling_degree = 4;
+
+/// The factor by which one more degree should reduce the root of an error, given the solution's spectrum.
+double decay_of(double error, const Vector& spectrum);
+
+/// Whether such a decay is that of a smooth solution.
+bool is_smooth(double decay, int degree);
+
 /// Own cells that are all the children of one parent.
 struct Family {
   int first;

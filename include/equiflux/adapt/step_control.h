@@ -7,7 +7,7 @@
 namespace equiflux::adapt {
 
 /// The length and degree that the next attempt should have.
-struct Pace {
+struct StepSize {
   double length = 0;
   int degree = 0;
 };
@@ -22,11 +22,12 @@ struct TimeError {
 /// The squared error in time that a step of some length may have.
 using Target = std::function<double(double)>;
 
-/// The pace that advances fastest for its cost, with a length of at most `longest`.
-Pace next_pace(const TimeError& last, const Target& target, double longest, bool adapts_degree);
+/// The step that advances fastest for its cost, with a length of at most `longest`.
+StepSize step_for_next_slab(const TimeError& last, const Target& target, double longest, bool adapts_degree);
 
-/// A pace for repeating a slab. The attempt before, if it had a length, tells how fast the error really
+/// A step for repeating a slab. The attempt before, if it had a length, tells how fast the error really
 /// falls.
-Pace retry_pace(const TimeError& last, const TimeError& before, const Target& target, bool adapts_degree);
+StepSize step_for_retry(const TimeError& last, const TimeError& before, const Target& target,
+                        bool adapts_degree);
 
 }  // namespace equiflux::adapt

@@ -37,6 +37,7 @@ class Coefficients {
   double capacity() const;
   /// α on one of the cell's faces; 0 unless it is convective.
   double transfer(int face) const;
+  bool has_convection() const;
 
   /// κ hᵈ⁻² and c hᵈ, which scale a shape's stiffness and mass.
   double conductance() const { return conductivity() * cell_.size_to(cell_.reference().dim() - 2); }
@@ -116,6 +117,12 @@ inline double Coefficients::conductivity() const {
 
 inline double Coefficients::capacity() const {
   return model_.material(cell_).capacity;
+}
+
+inline bool Coefficients::has_convection() const {
+  for (int face = 0; face < cell_.reference().faces(); ++face)
+    if (cell_.boundaries[face] >= 0 && transfer(face) > 0) return true;
+  return false;
 }
 
 inline double Coefficients::transfer(int face) const {

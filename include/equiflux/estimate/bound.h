@@ -1,38 +1,36 @@
 #pragma once
 
 #include "equiflux/basis/time.h"
-#include "equiflux/estimate/indicators.h"
+#include "equiflux/estimate/terms.h"
 
+/// From the terms of the slabs to the guaranteed bound: the formulas of doc/method.md, "The bound".
 namespace equiflux::estimate {
 
-/// b_n, from a slab's terms and the Friedrichs constant.
+/// b_n = √(S² + max T(θ)²), for the Friedrichs constant C_F.
 double slab_bound(const Terms& terms, const basis::Step& step, double friedrichs);
 
-/// The sums over the slabs so far, from which the bound and the paper's estimators follow.
+/// The sums over the slabs so far.
 struct Totals {
-  double initial = 0;  ///< η_init²
-  double slabs = 0;    ///< Σ b_n²
-  double mean_integral = 0, mean_squares = 0;
-  double layer_heat = 0;  ///< Σ L
-  double flux = 0, jump = 0, oscillation = 0, residual = 0;
-  double eta_x_slabs = 0, eta_y_slabs = 0;
-  double energy = 0;
-  double lifting_at_end = 0;
-  double friedrichs = 0;
-  double underflow = 0;  ///< limits::underflow, unless all data are 0
+  double initial = 0;         ///< η_init²
+  double slabs = 0;           ///< Σ b_n², and what switches have cost
+  double mean_integral = 0;   ///< Σ √τ ‖r̄‖
+  double mean_squares = 0;    ///< Σ ‖r̄‖²
+  double layer_heat = 0;      ///< Σ L
+  double lifting_at_end = 0;  ///< |w|² at the last slab's end
+  double friedrichs = 0;      ///< C_F
+  double underflow = 0;       ///< limits::underflow, unless all data are 0
 
   void add(const Terms& terms, const basis::Step& step);
 
-  /// What a switch of the boundary temperature adds to `slabs`: it adds linearly to the bound so far.
+  /// What a switch of the boundary temperature adds to `slabs`, since Z adds linearly to the bound so far.
   double switch_cost(const Terms& terms) const;
 
+  /// Steps 4 and 7: what the residuals' means and the layer add to the bound.
   double remainder() const;
   /// The guaranteed bound on the energy norm of u − u_hτ.
   double bound() const;
   /// The guaranteed bound on the c-weighted L² norm of u − u_hτ at the last slab's end.
   double bound_at_end() const;
-  double eta_x() const;
-  double eta_y() const;
 };
 
 }  // namespace equiflux::estimate

@@ -1,17 +1,28 @@
 #pragma once
 
-#include "equiflux/estimate/indicators.h"
+#include "equiflux/estimate/site.h"
+#include "equiflux/estimate/terms.h"
+#include "equiflux/flux/flux.h"
 
+/// The terms of the bound that live on boundary faces without a prescribed temperature.
 namespace equiflux::estimate {
 
-/// What a subcell's residual r is as a functional, apart from its tail in time.
-struct Residual {
-  double on_gradient = 0;  ///< it is at most this times the energy norm of the test function,
-  double on_mean = 0;      ///< plus this times the test function's mean over the reference cell
+/// σ on a boundary face, per unit of its reference measure.
+struct FaceFlux {
+  double outflow = 0;  ///< the mean of σ·n over the face and the slab
+  /// Bounds on root mean squares of Π_q ρ = Π_q (b − α u_hτ + σ·n) and of its mean over the face, the tails
+  /// of b included. They are 0 on a Dirichlet face.
+  double residual = 0, mean_residual = 0;
 };
 
-/// Adds the terms of the boundary faces without a prescribed temperature, and the heat through all faces.
-void add_boundary_terms(const scheme::Slab& slab, const flux::Flux& sigma, const data::Model& model,
-                        std::vector<Terms>& terms, std::vector<Residual>& residuals, Heat& heat);
+/// For each face of SlabMesh::boundary().
+std::vector<FaceFlux> face_fluxes(const scheme::Slab& slab, const flux::Flux& sigma,
+                                  const data::Model& model);
+
+/// Step 3: Π_q ρ tests φ less its mean over the cell, by the trace inequality, and its own mean tests that.
+Load face_load(const Site& site, const FaceFlux& flux);
+
+/// Step 6: adds N₁² and N₂², or N₃², for a face on which b − Π_q b has the root mean square `tail`.
+void add_face_tail_terms(const Site& site, int face, double tail, Terms& terms);
 
 }  // namespace equiflux::estimate

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "equiflux/flux/equilibration.h"
+#include "equiflux/flux/flux.h"
 #include "equiflux/mesh/faces.h"
 
 #include <deque>

@@ -51,13 +51,4 @@ class Localization {
 
 const Localization& localization(const basis::ReferenceCell& cell, int p, int k);
 
-/// Π_p (G ∇̂u) on a stack of cells, by the scheme's own quadrature.
-spaces::Components conducted(const std::vector<const mesh::Shape*>& shapes, const Matrix& u, int p);
-
-/// The outward normal component on a face of a field, in the basis of the same degree.
-Matrix normal_trace(const basis::ReferenceCell& cell, const spaces::Components& field, int degree, int face);
-
-/// The divergence of a field, in the basis of the same degree.
-Matrix divergence(const basis::ReferenceCell& cell, const spaces::Components& field, int degree);
-
 }  // namespace equiflux::flux

@@ -22,8 +22,17 @@ struct Pattern {
   std::vector<mesh::Side> sides;  ///< those whose flux is unknown, cell by cell
   std::vector<mesh::Contact> contacts;
 
-  /// Equal for equal patterns.
-  std::vector<long> key() const;
+  /// All of the above as plain numbers, which keep no shape alive.
+  struct Key {
+    int degree;
+    std::vector<std::tuple<long, float, float>> cells;  ///< the shape's id, the resistance and the capacity
+    std::vector<std::array<int, 4>> sides;              ///< the cell, the face, the holder and the placement
+
+    friend bool operator<(const Key& a, const Key& b) {
+      return std::tie(a.degree, a.cells, a.sides) < std::tie(b.degree, b.cells, b.sides);
+    }
+  };
+  Key key() const;
 };
 
 /// The paper's mixed problem on a patch, reduced to the fluxes through its faces: they minimise the sum of

@@ -25,9 +25,9 @@ class Patches {
   /// Whether a vertex has a TensorPatch, which needs no shares.
   bool is_tensor(int vertex) const { return is_tensor_[vertex]; }
 
-  /// The faces of a share whose flux is unknown, one bit each: those inside ω_a and, for a vertex with a
+  /// The faces of a share whose flux is unknown: those inside ω_a and, for a vertex with a
   /// prescribed temperature, those that have one.
-  unsigned open_faces(int share) const { return open_faces_[share]; }
+  FaceSet open_faces(int share) const { return open_faces_[share]; }
 
   /// Room for all shares, those that other ranks have in this rank's patches included.
   algebra::Field make_shares(int rows) const;
@@ -47,6 +47,7 @@ class Patches {
     std::shared_ptr<const TensorPatch> problem;
     std::vector<int> subcells;  ///< patch by patch
   };
+  /// A share in a patch that this rank solves.
   struct Entry {
     int vertex;
     int slot;
@@ -56,14 +57,18 @@ class Patches {
 
   void group(const spaces::SlabMesh& mesh, const data::Model& model, const LoadedFaces& loaded,
              std::vector<Entry> entries);
+  Pattern pattern_of(const spaces::SlabMesh& mesh, const data::Model& model, const Entry* first,
+                     const Entry* last) const;
   bool joins_tensor_group(const spaces::SlabMesh& mesh, const LoadedFaces& loaded, const Pattern& pattern,
                           const Entry* entries);
 
-  std::vector<unsigned char> open_faces_;
-  std::vector<int> widths_;
+  static void solve(const Group& group, algebra::Field& shares);
+
+  std::vector<FaceSet> open_faces_;
+  std::vector<int> widths_;  ///< the columns of each share
   int own_shares_ = 0;
   std::vector<Group> groups_;
-  std::map<std::tuple<long, int, TensorKind>, TensorGroup> tensor_groups_;
+  std::map<std::tuple<long, int, TensorKind>, TensorGroup> tensor_groups_;  ///< by shape, p_a and kind
   std::vector<bool> is_tensor_;
   algebra::Halo halo_;
 };

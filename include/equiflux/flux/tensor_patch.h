@@ -3,30 +3,14 @@
 #include "equiflux/algebra/batches.h"
 #include "equiflux/algebra/field.h"
 #include "equiflux/algebra/kronecker.h"
-#include "equiflux/flux/patch_problem.h"
+#include "equiflux/flux/tensor_kind.h"
 
 #include <optional>
 #include <vector>
 
 namespace equiflux::flux {
 
-/// A patch of equal boxes with right angles that is a product of patches on lines.
-struct TensorKind {
-  /// Along an axis the patch has two cells, or one with the vertex on a boundary at its low or high end.
-  enum class Axis { both, closed_low, closed_high, free_low, free_high };
-
-  std::array<Axis, 3> axes{};
-  unsigned free_rims = 0;  ///< the cells' faces away from the vertex whose flux is free, one bit each
-
-  friend bool operator<(const TensorKind& a, const TensorKind& b) {
-    return std::tie(a.axes, a.free_rims) < std::tie(b.axes, b.free_rims);
-  }
-
-  /// The kind of a pattern whose cells have their own hat functions in these slots, if it is a product.
-  static std::optional<TensorKind> of(const Pattern& pattern, const std::vector<int>& slots);
-};
-
-/// What the cells give to such patches and get from them, by subcell.
+/// What the cells give to tensor patches and get from them, by subcell.
 struct TensorData {
   algebra::Field inside;  ///< Localization::Residuals, as coefficients
   algebra::Field on_faces;
@@ -40,8 +24,8 @@ struct TensorData {
 /// divergence mode by mode, which gives λ.
 class TensorPatch {
  public:
-  /// For cells of degree p and their rising slots.
-  TensorPatch(const mesh::Shape& shape, int p, const TensorKind& kind, const std::vector<int>& slots);
+  /// For cells of degree p in these octants.
+  TensorPatch(const mesh::Shape& shape, int p, const TensorKind& kind, const std::vector<Octant>& octants);
 
   /// Adds to the fluxes. `subcells` lists the cells patch by patch.
   void solve(const std::vector<int>& subcells, TensorData& data) const;
@@ -49,6 +33,8 @@ class TensorPatch {
   std::size_t bytes() const { return 10 * forward_.bytes() + 2 * modes_.size() * sizeof(Mode); }
 
  private:
+  class Builder;
+
   /// Where a cell's columns, from `first` on, lie among those of the whole patch.
   struct Places {
     Index first;

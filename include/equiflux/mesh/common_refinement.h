@@ -44,6 +44,11 @@ class CommonRefinement {
     int face;
   };
   const std::vector<Face>& boundary() const { return boundary_; }
+  /// Its position in CoarseMesh::boundaries.
+  int region_of(const Face& face) const {
+    const Cell& cell = *subcells_[face.subcell].cell;
+    return grid_->coarse().trees[cell.id.tree].boundaries[cell.boundaries[face.face]];
+  }
 
  private:
   std::shared_ptr<const Grid> grid_;

@@ -2,6 +2,7 @@
 
 #include "equiflux/mesh/grid.h"
 
+#include <set>
 #include <variant>
 
 namespace dealii {
@@ -30,6 +31,22 @@ class Forest {
   using AnyTriangulation =
       std::variant<const dealii::Triangulation<1, 1>*, const dealii::Triangulation<2, 2>*,
                    const dealii::Triangulation<3, 3>*>;
+  /// Something that is attached to the triangulation, and must not be while that changes. The forest must
+  /// outlive it.
+  class Dependent {
+   public:
+    explicit Dependent(Forest& forest) : forest_(forest) { forest_.dependents_.insert(this); }
+    virtual ~Dependent() { forest_.dependents_.erase(this); }
+    Dependent(const Dependent&) = delete;
+    Dependent& operator=(const Dependent&) = delete;
+
+    virtual void let_go_of_triangulation() = 0;
+    Forest& forest() const { return forest_; }
+
+   private:
+    Forest& forest_;
+  };
+
   virtual ~Forest() = default;
 
   /// Collective. Becomes the coarsest balanced or conforming mesh that grants all wishes, however many
@@ -55,6 +72,7 @@ class Forest {
  private:
   std::shared_ptr<const CoarseMesh> coarse_;
   std::shared_ptr<const Grid> grid_;
+  std::set<Dependent*> dependents_;
 };
 
 /// Quadrilaterals or hexahedra in p4est, which no rank holds whole. The trees are put into p4est's order.

@@ -17,7 +17,7 @@ Fingerprint fingerprint(const problem::Parameters& parameters, const mesh::Coars
 /// A run between two slabs. The ranks' parts, in their order, run along the curve.
 struct Checkpoint {
   Record record;
-  adapt::Course course;
+  adapt::Memory controller;
   Bookmark bookmark;
   scheme::State state;
   std::vector<mesh::Leaf> next_mesh;

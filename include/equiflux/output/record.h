@@ -1,7 +1,10 @@
 #pragma once
 
+#include "equiflux/adapt/verdict.h"
+#include "equiflux/estimate/balance.h"
 #include "equiflux/estimate/bound.h"
 #include "equiflux/estimate/continuity.h"
+#include "equiflux/estimate/paper.h"
 
 #include <optional>
 #include <string>
@@ -21,6 +24,15 @@ struct Seconds {
   }
 };
 
+/// What became of an attempt at a slab.
+struct AttemptReport {
+  long slab;    ///< from 1
+  int attempt;  ///< at that slab, from 1
+  basis::Step step;
+  long dofs;
+  adapt::Judgement judgement;
+};
+
 /// All that is known of a run so far.
 struct Record {
   double time = 0;
@@ -29,6 +41,8 @@ struct Record {
   long stalls = 0;
   std::optional<double> tolerance;  ///< absolute; for a relative one, what the pilot sweeps made of it
   estimate::Totals totals;
+  estimate::PaperTotals paper;
+  double energy = 0;                           ///< ‖u_hτ‖²
   double error = 0, reconstruction_error = 0;  ///< squared
   double local_efficiency = 0;
   double temperature_scale = 0;  ///< the energy norm that round-off in the temperature is a part of

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "equiflux/adapt/limit.h"
 #include "equiflux/output/record.h"
 #include "equiflux/problem/settings.h"
 
@@ -38,7 +39,7 @@ struct Summary {
 };
 
 /// Judges a record. One that ends before the end time claims no bound.
-Summary summarize(const Record& record, const std::set<std::string>& limits,
+Summary summarize(const Record& record, const std::set<adapt::Limit>& limits,
                   const problem::Settings& settings, const mesh::CoarseMesh& mesh, const data::Model& model);
 
 const char* name_of(Status status);

@@ -8,10 +8,12 @@
 
 namespace equiflux::output {
 
+enum class Verbosity { quiet, normal, verbose };
+
 /// What the first rank tells the user. Warnings go to standard error, even when it is quiet.
 class Terminal {
  public:
-  explicit Terminal(bool quiet);
+  explicit Terminal(Verbosity verbosity);
 
   void say(const std::string& text);
   void warn(const std::string& text);
@@ -20,8 +22,12 @@ class Terminal {
   void show_progress(const Record& record, long dofs, double end_time, const char* phase);
   void end_progress();
 
+  /// A line for each attempt, if it is verbose.
+  void show_attempt(const AttemptReport& report, const char* phase);
+
  private:
-  bool quiet_, is_interactive_;
+  Verbosity verbosity_;
+  bool is_interactive_;
   bool line_is_open_ = false;
   Stopwatch since_shown_;
   int tenth_shown_ = -1;

@@ -12,7 +12,7 @@ struct Command {
   std::string file;
   std::vector<std::string> assignments;
   std::optional<std::string> output;
-  bool resume = false, check = false, quiet = false;
+  bool resume = false, check = false, quiet = false, verbose = false;
 };
 
 /// The command, or the exit code if the command line is wrong or has been answered already.

@@ -10,7 +10,8 @@
 
 namespace equiflux::run {
 
-/// One pass from t = 0 to the end time, slab by slab. All its methods are collective.
+/// One pass from t = 0 to the end time, slab by slab. It writes nothing and keeps nothing outside itself, so
+/// sweeps for different data can follow each other on one forest. All its methods are collective.
 class Sweep {
  public:
   /// Told of each accepted slab, with the start if it is the first, and the attempts that it took.
@@ -26,24 +27,30 @@ class Sweep {
   output::Checkpoint checkpoint();
 
   /// Makes one attempt at the next slab.
-  void attempt(const Observer& observer);
+  output::AttemptReport attempt(const Observer& observer);
 
   bool is_done() const { return record_.time >= settings_.physics.end_time; }
   output::Record& record() { return record_; }
   long own_unknowns() { return solver_.own_unknowns(); }
-  const std::set<std::string>& limits() { return controller_.course().limits; }
+  const std::set<adapt::Limit>& limits() { return controller_.memory().limits; }
 
  private:
   const scheme::Start* project_initial_value();
   void withdraw_bound(const std::string& reason);
-  void enter(const scheme::Slab& slab, const flux::Flux& sigma, const estimate::Indicators& indicators);
+  data::Findings findings_about(const basis::Step& step, const estimate::Indicators& indicators,
+                                const scheme::Start* start);
+  adapt::Judgement judge(const scheme::Slab& slab, const estimate::Indicators& indicators,
+                         const scheme::Start* start);
+  estimate::Errors measure_errors(const scheme::Slab& slab, const estimate::Indicators& indicators);
+  void check(const scheme::Slab& slab, const flux::Flux& sigma);
+  void enter(const scheme::Slab& slab, const estimate::Indicators& indicators);
 
   const problem::Settings& settings_;
   const data::Model& model_;
   mesh::Forest& forest_;
   output::Record record_;
   scheme::Solver solver_;
-  flux::Equilibrator equilibrate_;
+  std::unique_ptr<flux::Equilibrator> equilibrator_;
   data::TemperatureCheck check_temperature_;
   estimate::ContinuityCheck check_continuity_;
   std::optional<estimate::ErrorMeter> measure_error_;

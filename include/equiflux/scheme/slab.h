@@ -51,9 +51,13 @@ Matrix net_source(const Slab& slab, const data::Model& model, const algebra::Bat
 Vector conductances(const Slab& slab, const data::Model& model, const algebra::Batch& subcells,
                     int rows_each);
 
-/// The heat that a boundary face's condition lets out of the body, α u_hτ − inflow, per unit of the face's
-/// reference measure, in the basis of `degree`.
-Matrix prescribed_outflow(const Slab& slab, const data::Model& model, int boundary_face, int degree);
+/// The heat that the conditions on a batch of boundary faces let out of the body, α u_hτ − inflow, per unit
+/// of a face's reference measure, in the basis of `degree`.
+Matrix prescribed_outflows(const Slab& slab, const data::Model& model, const SlabMesh::FaceBatch& faces,
+                           int degree);
+
+/// ∫ c v² over a cell for each row v.
+Vector stored_squares(const mesh::Cell& cell, const data::Model& model, const Matrix& rows, int degree);
 
 /// The mean squares of the rows of a polynomial on a cell's convective faces, times α and the area.
 Vector convective_energy(const mesh::Cell& cell, const data::Model& model, const Matrix& rows, int degree);

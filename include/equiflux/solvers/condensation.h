@@ -69,23 +69,30 @@ void clear_fixed(const Space& space, Matrix& function);
 /// The unknowns of a cell that are not fixed, each once.
 std::vector<int> free_unknowns(const Space& space, int cell);
 
-/// A matrix on a cell's outer functions in terms of these of its unknowns.
+/// Puts matrices on cells' outer functions in terms of a space's unknowns. It keeps its scratch space.
 template <class Dense>
-void constrain(const Space& space, int cell, const Dense& matrix, const std::vector<int>& unknowns,
-               Dense& result) {
-  static std::vector<int> position;
-  position.resize(std::max<std::size_t>(position.size(), space.size()), -1);
-  for (int i = 0; i < count(unknowns); ++i) position[unknowns[i]] = i;
-  static Dense half;
-  half.setZero(matrix.rows(), count(unknowns));
-  for (const Space::Term& term : space.terms(cell))
-    if (position[term.unknown] >= 0) half.col(position[term.unknown]) += term.weight * matrix.col(term.mode);
-  result.setZero(count(unknowns), count(unknowns));
-  for (const Space::Term& term : space.terms(cell))
-    if (position[term.unknown] >= 0)
-      result.col(position[term.unknown]) += term.weight * half.row(term.mode).transpose();
-  for (const int unknown : unknowns) position[unknown] = -1;
-}
+class Constrainer {
+ public:
+  explicit Constrainer(const Space& space) : space_(space), position_(space.size(), -1) {}
+
+  /// Only these of the cell's unknowns are kept, in this order.
+  void operator()(int cell, const Dense& matrix, const std::vector<int>& unknowns, Dense& result) {
+    for (int i = 0; i < count(unknowns); ++i) position_[unknowns[i]] = i;
+    half_.setZero(matrix.rows(), count(unknowns));
+    for (const Space::Term& term : space_.terms(cell))
+      if (const int i = position_[term.unknown]; i >= 0) half_.col(i) += term.weight * matrix.col(term.mode);
+    result.setZero(count(unknowns), count(unknowns));
+    for (const Space::Term& term : space_.terms(cell))
+      if (const int i = position_[term.unknown]; i >= 0)
+        result.col(i) += term.weight * half_.row(term.mode).transpose();
+    for (const int unknown : unknowns) position_[unknown] = -1;
+  }
+
+ private:
+  const Space& space_;
+  std::vector<int> position_;
+  Dense half_;
+};
 
 /// Solves the condensed systems.
 class CondensedSolver {

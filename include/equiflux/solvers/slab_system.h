@@ -1,24 +1,36 @@
 #pragma once
 
 #include "equiflux/algebra/field.h"
+#include "equiflux/basis/time.h"
 #include "equiflux/solvers/direct_solver.h"
 
 namespace equiflux::solvers {
 
 /// The (q+1)-block system (G ⊗ M + τ I ⊗ A) u = loads of one slab, with G = basis::upwind_derivative(q).
 /// Diagonalising G leaves one shifted system for each real eigenvalue and each conjugate pair.
-/// With q = 0 and τ = 0 this is the L² projection.
+/// With q = 0 and τ = 0 this is the L² projection; with G = 0 it is the steady problem.
 class SlabSystem {
  public:
+  /// G and τ.
+  struct Form {
+    Matrix upwind;
+    double tau;
+
+    static Form of(const basis::Step& step) { return {basis::upwind_derivative(step.degree), step.length()}; }
+    static Form projection() { return of({}); }
+    static Form steady() { return {Matrix::Zero(1, 1), 1}; }
+  };
+
   /// Collective. Solves by sparse factorisation if there is a plan, else iteratively.
-  SlabSystem(const Space& space, const std::vector<CellKind>& kinds, const DirectPlan* plan, int degree,
-             double tau);
+  SlabSystem(const Space& space, const std::vector<CellKind>& kinds, const DirectPlan* plan,
+             const Form& form);
   SlabSystem(const SlabSystem&) = delete;
   SlabSystem& operator=(const SlabSystem&) = delete;
 
-  /// Whether this is the system of such a step, up to the round-off in its length.
-  bool fits(int degree, double tau) const {
-    return degree + 1 == upwind_.rows() && std::abs(tau - tau_) <= 1e-12 * tau;
+  /// Whether this is the system of a form, up to the round-off in τ.
+  bool fits(const Form& form) const {
+    return form.upwind.rows() == upwind_.rows() && form.upwind == upwind_ &&
+           std::abs(form.tau - tau_) <= 1e-12 * tau_;
   }
 
   /// A function of the slab: the space's unknowns, and each kind's stacked interior coefficients.

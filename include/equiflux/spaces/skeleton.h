@@ -1,7 +1,7 @@
 #pragma once
 
 #include "equiflux/data/model.h"
-#include "equiflux/mesh/forest.h"
+#include "equiflux/spaces/numbering.h"
 
 #include <climits>
 
@@ -26,7 +26,7 @@ class Skeleton {
   };
 
   /// Collective.
-  Skeleton(mesh::Forest& forest, const data::Model& model);
+  Skeleton(Numbering& numbering, const data::Model& model);
 
   int size() const { return count(entities_); }
   const Entity& operator[](int number) const { return entities_[number]; }

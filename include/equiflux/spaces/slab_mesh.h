@@ -43,6 +43,14 @@ class SlabMesh : public mesh::CommonRefinement {
   /// The subcells, in batches of equal degree, flux_degree() and quadrature.
   const std::vector<algebra::Batch>& batches() const { return batches_; }
 
+  /// Boundary faces that are the same face of their subcells, which belong in one batch.
+  struct FaceBatch {
+    int face;
+    algebra::Batch numbers;  ///< in boundary()
+    algebra::Batch subcells;
+  };
+  const std::vector<FaceBatch>& boundary_batches() const { return boundary_batches_; }
+
   /// Polynomials on the current cells, or on the previous leaves, as polynomials on the subcells.
   /// They have `extra` more degrees than their cells, or no columns.
   algebra::Field from_current(const algebra::Field& field, int extra = 0) const;
@@ -51,6 +59,7 @@ class SlabMesh : public mesh::CommonRefinement {
  private:
   void find_vertices(const Space& space);
   void tabulate_hats(const Space& space);
+  void form_batches();
   algebra::Field on_subcells(const algebra::Field& field, int extra, bool is_previous) const;
 
   std::vector<Vertex> vertices_;
@@ -58,6 +67,7 @@ class SlabMesh : public mesh::CommonRefinement {
   std::vector<int> slots_, table_of_, flux_degrees_;
   std::vector<Matrix> tables_;
   std::vector<algebra::Batch> batches_;
+  std::vector<FaceBatch> boundary_batches_;
 };
 
 }  // namespace equiflux::spaces

@@ -45,6 +45,8 @@ class Space {
   int degree(int cell) const { return grid_->degree(cell) + extra_; }
   const mesh::Grid& grid() const { return *grid_; }
   const std::shared_ptr<const mesh::Grid>& shared_grid() const { return grid_; }
+  /// Collective. The hp DoFHandler whose unknowns name the blocks.
+  Numbering::AnyHandler dof_handler() const { return numbering_->dof_handler(); }
   const Skeleton& skeleton() const { return *skeleton_; }
   const algebra::Halo& halo() const { return halo_; }
 
@@ -87,6 +89,7 @@ class Space {
   void add_cell(int cell);
 
   std::shared_ptr<const mesh::Grid> grid_;
+  std::shared_ptr<Numbering> numbering_;
   std::shared_ptr<const Skeleton> skeleton_;
   int extra_ = 0;
   algebra::Halo halo_;

@@ -17,6 +17,8 @@ double max(double value);
 double min(double value);
 bool any(bool value);
 void sum(std::vector<double>& values);
+/// Replaces several numbers by their sums, in one message.
+void sum(std::initializer_list<double*> values);
 void max(std::vector<double>& values);
 
 /// The sum over the lower ranks.

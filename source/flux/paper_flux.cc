@@ -1,4 +1,4 @@
-#include "equiflux/flux/equilibration.h"
+#include "equiflux/flux/paper_flux.h"
 
 #include "equiflux/basis/operators.h"
 #include "equiflux/basis/quadrature.h"
@@ -85,8 +85,8 @@ class Pass {
       for (Index i = 0; i < count(parts); ++i) {
         const int share = share_of(parts[i], j);
         double* column = shares_[share].data() + rows;
-        for (unsigned faces = layout_.patches.open_faces(share); faces != 0; faces &= faces - 1) {
-          double* in_stack = &stacked(i * rows, __builtin_ctz(faces) * width);
+        for (const int face : layout_.patches.open_faces(share)) {
+          double* in_stack = &stacked(i * rows, face * width);
           for (Index m = 0; m < width; ++m, column += rows, in_stack += stacked.rows())
             work(rows, column, in_stack);
         }
@@ -100,10 +100,13 @@ class Pass {
   void add_prescribed(const Batch& subcells, int k, Matrix& on_faces) const {
     const Index points = on_faces.cols() / cell_.faces();
     for (Index i = 0; i < count(subcells) && !layout_.loaded_faces.empty(); ++i)
-      for (auto [entry, end] = layout_.loaded_faces.equal_range(subcells[i]); entry != end; ++entry)
-        on_faces.block(i * rows_, mesh_.boundary()[entry->second].face * points, rows_, points) +=
-            basis::evaluation(cell_.face_cell(), k,
-                              k + 1)(scheme::prescribed_outflow(slab_, model_, entry->second, k));
+      for (auto [entry, end] = layout_.loaded_faces.equal_range(subcells[i]); entry != end; ++entry) {
+        const int face = mesh_.boundary()[entry->second].face;
+        const Matrix outflow =
+            scheme::prescribed_outflows(slab_, model_, {face, {entry->second}, {subcells[i]}}, k);
+        on_faces.block(i * rows_, face * points, rows_, points) +=
+            basis::evaluation(cell_.face_cell(), k, k + 1)(outflow);
+      }
   }
 
   /// Fills the parts' shares, or the data of their tensor patches.
@@ -186,25 +189,24 @@ class Pass {
   TensorData tensors_;
 };
 
+class PaperEquilibrator : public Equilibrator {
+ public:
+  explicit PaperEquilibrator(const data::Model& model) : model_(model) {}
+
+  Flux operator()(const scheme::Slab& slab) override {
+    if (!layout_ || layout_->mesh != slab.mesh) layout_.emplace(slab.mesh, model_);
+    return Pass(*layout_, slab, model_).run();
+  }
+
+ private:
+  const data::Model& model_;
+  std::optional<Layout> layout_;
+};
+
 }  // namespace
 
-Components Flux::components(const Batch& subcells, int dim) const {
-  const Index width = values.columns(subcells[0]) / dim;
-  Components result(dim);
-  for (int axis = 0; axis < dim; ++axis) result[axis] = values.stack(subcells, axis * width, width);
-  return result;
-}
-
-Equilibrator::Equilibrator(const data::Model& model) : model_(model) {}
-
-Equilibrator::~Equilibrator() = default;
-
-Flux Equilibrator::operator()(const scheme::Slab& slab) {
-  if (!layout_ || layout_->mesh != slab.mesh) {
-    layout_.reset();
-    layout_ = std::make_unique<Layout>(slab.mesh, model_);
-  }
-  return Pass(*layout_, slab, model_).run();
+std::unique_ptr<Equilibrator> make_paper_equilibrator(const data::Model& model) {
+  return std::make_unique<PaperEquilibrator>(model);
 }
 
 }  // namespace equiflux::flux

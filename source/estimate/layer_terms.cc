@@ -1,4 +1,4 @@
-#include "equiflux/estimate/leftover_terms.h"
+#include "equiflux/estimate/layer_terms.h"
 
 #include "equiflux/estimate/leftover.h"
 #include "equiflux/support/parallel.h"
@@ -71,8 +71,8 @@ bool is_constant(const formula::Program* temperature) {
 
 }  // namespace
 
-data::Findings add_leftover_terms(const scheme::Slab& slab, const data::Model& model,
-                                  std::vector<Terms>& cells, double allowance) {
+data::Findings add_layer_terms(const scheme::Slab& slab, const data::Model& model,
+                               std::vector<Figures>& cells, double allowance) {
   data::Findings findings;
   // Constants are fitted exactly, wherever there is a bound at all.
   if (std::all_of(model.temperatures().begin(), model.temperatures().end(), is_constant)) return findings;
@@ -90,11 +90,11 @@ data::Findings add_leftover_terms(const scheme::Slab& slab, const data::Model& m
     own.add(piece, slab.step.length());
     const double energy = energy_rate * own.energy_weight(delta);
     const double heat = heat_rate * own.heat_weight(delta);
-    Terms& terms = cells[(*slab.mesh)[piece.subcell].current];
-    terms.unlifted += energy;
-    terms.unlifted_space += piece.space_share * energy;
-    terms.layer_heat += heat;
-    terms.layer_heat_space += piece.space_share * heat;
+    Figures& cell = cells[(*slab.mesh)[piece.subcell].current];
+    cell.terms.layer_energy += energy;
+    cell.terms.layer_heat += heat;
+    cell.hints.layer_energy_in_space += piece.space_share * energy;
+    cell.hints.layer_heat_in_space += piece.space_share * heat;
   }
   return findings;
 }

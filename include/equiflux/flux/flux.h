@@ -1,0 +1,38 @@
+#pragma once
+
+#include "equiflux/scheme/slab.h"
+
+#include <memory>
+
+namespace equiflux::flux {
+
+/// A flux σ ≈ −κ∇u in H(div), on the subcells of a slab's mesh.
+struct Flux {
+  /// Its Piola transform σ̂, with σ = h¹⁻ᵈ F σ̂ / J: the components, of flux_degree() + 1, side by side.
+  algebra::Field values;
+  /// What ∇̂·σ̂ was asked to be, of flux_degree(). For the paper's flux that is hᵈ J (f_hτ − c ∂ₜℐu).
+  algebra::Field balance;
+
+  /// The stacked components on subcells of equal flux_degree().
+  spaces::Components components(const algebra::Batch& subcells, int dim) const;
+};
+
+/// A way to find σ. The bound measures what σ fails to balance, so a poor one makes it loose, never wrong.
+/// An equilibrator keeps what it knows of a slab's mesh for as long as that stays the same.
+class Equilibrator {
+ public:
+  virtual ~Equilibrator() = default;
+  /// Collective.
+  virtual Flux operator()(const scheme::Slab& slab) = 0;
+};
+
+/// Π_p (G ∇̂u) on a stack of cells, by the scheme's own quadrature.
+spaces::Components conducted(const std::vector<const mesh::Shape*>& shapes, const Matrix& u, int p);
+
+/// The outward normal component on a face of a field, in the basis of the same degree.
+Matrix normal_trace(const basis::ReferenceCell& cell, const spaces::Components& field, int degree, int face);
+
+/// The divergence of a field, in the basis of the same degree.
+Matrix divergence(const basis::ReferenceCell& cell, const spaces::Components& field, int degree);
+
+}  // namespace equiflux::flux

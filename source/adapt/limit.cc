@@ -1,0 +1,36 @@
+#include "equiflux/adapt/limit.h"
+
+#include <fmt/core.h>
+
+#include <map>
+
+namespace equiflux::adapt {
+namespace {
+
+const std::map<Limit, std::string>& names() {
+  static const std::map<Limit, std::string> table{
+      {Limit::fixed_space, "Adaptivity/Space = none"},
+      {Limit::fixed_steps, "Adaptivity/Time = none"},
+      {Limit::maximum_dofs, "Adaptivity/Maximum DoFs"},
+      {Limit::deepest_level, "the deepest refinement level"},
+      {Limit::shortest_step, "the shortest step"},
+      {Limit::number_of_steps, "the number of steps"},
+      {Limit::attempts, fmt::format("{} attempts at one slab", most_attempts)},
+      {Limit::round_off, "round-off"},
+      {Limit::remainder, "the accuracy of the solver and of the integrals of data"}};
+  return table;
+}
+
+}  // namespace
+
+std::string name_of(Limit limit) {
+  return names().at(limit);
+}
+
+std::optional<Limit> limit_named(const std::string& name) {
+  for (const auto& [limit, words] : names())
+    if (words == name) return limit;
+  return std::nullopt;
+}
+
+}  // namespace equiflux::adapt

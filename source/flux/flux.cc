@@ -1,0 +1,40 @@
+#include "equiflux/flux/flux.h"
+
+#include "equiflux/basis/operators.h"
+
+namespace equiflux::flux {
+
+using algebra::Batch;
+using basis::ReferenceCell;
+using spaces::Components;
+
+Components Flux::components(const Batch& subcells, int dim) const {
+  const Index width = values.columns(subcells[0]) / dim;
+  Components result(dim);
+  for (int axis = 0; axis < dim; ++axis) result[axis] = values.stack(subcells, axis * width, width);
+  return result;
+}
+
+Components conducted(const std::vector<const mesh::Shape*>& shapes, const Matrix& u, int p) {
+  const spaces::Metric metric(shapes, static_cast<int>(u.rows()) / count(shapes), p);
+  Components field =
+      metric.times_metric(metric.sampled(spaces::gradient_of(shapes[0]->map().reference(), u, p), p));
+  for (Matrix& component : field) component = metric.projected(std::move(component), p);
+  return field;
+}
+
+Matrix normal_trace(const ReferenceCell& cell, const Components& field, int degree, int face) {
+  const Point normal = cell.normal(face);
+  if (!cell.is_simplex()) return normal[face / 2] * basis::trace(cell, degree, face)(field[face / 2]);
+  Matrix along = normal[0] * field[0];
+  for (int axis = 1; axis < cell.dim(); ++axis) along += normal[axis] * field[axis];
+  return basis::trace(cell, degree, face)(along);
+}
+
+Matrix divergence(const ReferenceCell& cell, const Components& field, int degree) {
+  Matrix sum = basis::derivative(cell, degree, 0)(field[0]);
+  for (int axis = 1; axis < cell.dim(); ++axis) sum += basis::derivative(cell, degree, axis)(field[axis]);
+  return sum;
+}
+
+}  // namespace equiflux::flux

@@ -3,6 +3,8 @@
 #include "equiflux/adapt/decisions.h"
 #include "equiflux/support/parallel.h"
 
+#include <numeric>
+
 namespace equiflux::adapt {
 namespace {
 
@@ -53,7 +55,9 @@ std::vector<double> excess_jumps(const estimate::Indicators& indicators, const s
 struct Rates {
   Rates(const estimate::Terms& terms, const basis::Step& step, const estimate::Totals& before,
         const Budget& budget)
-      : remainder(2 * budget.tolerance()), switched(ratio(before.switch_cost(terms), terms.switched)) {
+      : remainder(2 * budget.tolerance()),
+        switched(ratio(before.switch_cost(terms), terms.switched)),
+        unbalanced(ratio(before.unbalanced_cost(terms, step), terms.unbalanced)) {
     estimate::Terms without_layer = terms;
     without_layer.layer_energy = 0;
     if (const double with = square(estimate::slab_bound(terms, step, before.friedrichs)); std::isfinite(with))
@@ -61,11 +65,11 @@ struct Rates {
                            terms.layer_energy);
   }
 
-  double remainder, switched, layer_energy = 1;
+  double remainder, switched, unbalanced, layer_energy = 1;
 };
 
 double spent_in_space(const estimate::Figures& cell, const Rates& rates) {
-  return cell.terms.space + cell.hints.lifting_in_space +
+  return cell.terms.space + rates.unbalanced * cell.terms.unbalanced + cell.hints.lifting_in_space +
          rates.layer_energy * cell.hints.layer_energy_in_space +
          rates.remainder * cell.hints.layer_heat_in_space;
 }
@@ -86,7 +90,9 @@ double spent_in_time(const estimate::Figures& slab, double excess_jump, const Ra
 Causes find_causes(const scheme::Slab& slab, const estimate::Indicators& indicators,
                    const std::vector<double>& initial, const estimate::Totals& before, const Budget& budget) {
   const estimate::Terms& terms = indicators.total.terms;
-  const Rates rates(terms, slab.step, before, budget);
+  estimate::Totals at_start = before;
+  at_start.initial += parallel::sum(std::accumulate(initial.begin(), initial.end(), 0.0));
+  const Rates rates(terms, slab.step, at_start, budget);
   const std::vector<Change> changed = changes(*slab.mesh);
   const std::vector<double> excess = excess_jumps(indicators, changed);
 

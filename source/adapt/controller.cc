@@ -19,8 +19,8 @@ constexpr double most_step_growth = 3, most_step_shrinking = 2;
 Progress including(Progress progress, const Attempt& attempt, const Causes& causes) {
   progress.time = attempt.slab.step.end;
   ++progress.slabs;
-  progress.totals.add(attempt.indicators.total.terms, attempt.slab.step);
   if (attempt.start != nullptr) progress.totals.initial = causes.start;
+  progress.totals.add(attempt.indicators.total.terms, attempt.slab.step);
   progress.energy += attempt.indicators.total.hints.energy;
   return progress;
 }

@@ -38,8 +38,8 @@ void factor_panel(Block<Dense> a) {
 
 /// Adds a symmetric matrix, of which the lower half is read, to the lower half of a front.
 template <class Dense>
-void add_to_front(const Dense& part, const int* unknowns, const std::vector<int>& place, Dense& front) {
-  static std::vector<int> places;
+void add_to_front(const Dense& part, const int* unknowns, const std::vector<int>& place,
+                  std::vector<int>& places, Dense& front) {
   places.resize(part.rows());
   for (Index i = 0; i < part.rows(); ++i) places[i] = unknowns[i] < 0 ? -1 : place[unknowns[i]];
   for (Index j = 0; j < part.cols(); ++j) {
@@ -81,15 +81,16 @@ Factorization<Scalar>::Factorization(std::shared_ptr<const Elimination> plan,
     : plan_(std::move(plan)), panels_(plan_->fronts.size()) {
   std::vector<Dense> rests(panels_.size());
   std::vector<int> place(plan_->size);
+  std::vector<int> scratch;
   for (std::size_t f = 0; f < panels_.size(); ++f) {
     const auto& [unknowns, pivots, elements, children] = plan_->fronts[f];
     const int size = count(unknowns);
     for (int i = 0; i < size; ++i) place[unknowns[i]] = i;
     Dense front = Dense::Zero(size, size);
-    for (const int e : elements) add_to_front(element(e), plan_->elements[e].data(), place, front);
+    for (const int e : elements) add_to_front(element(e), plan_->elements[e].data(), place, scratch, front);
     for (const int child : children) {
       const Elimination::Front& from = plan_->fronts[child];
-      add_to_front(rests[child], from.unknowns.data() + from.pivots, place, front);
+      add_to_front(rests[child], from.unknowns.data() + from.pivots, place, scratch, front);
       rests[child] = Dense();
     }
     factor_panel<Dense>(front.leftCols(pivots));

@@ -1,5 +1,6 @@
 #include "equiflux/data/model.h"
 
+#include "equiflux/data/friedrichs.h"
 #include "equiflux/data/names.h"
 #include "equiflux/data/prover.h"
 
@@ -260,8 +261,13 @@ Model::Model(const problem::Physics& physics, const mesh::CoarseMesh& mesh) {
   if (std::all_of(conditions_.begin() + 1, conditions_.end(),
                   [](const Condition& c) { return c.is_dirichlet(); })) {
     const auto [low, high] = mesh.bounding_box();
-    friedrichs_ = std::sqrt(greatest_capacity / least_conductivity) /
-                  (M_PI * (high - low).head(mesh.dim()).cwiseInverse().norm());
+    friedrichs_ = friedrichs_of_box_ = std::sqrt(greatest_capacity / least_conductivity) /
+                                       (M_PI * (high - low).head(mesh.dim()).cwiseInverse().norm());
+  } else if (const std::vector<const Program*> data = time_dependent_data();
+             std::any_of(data.begin(), data.end(),
+                         [](const Program* f) { return f->expression().depends_on(formula::time_mask); })) {
+    // Only tails in time make the constant worth its cost.
+    friedrichs_ = friedrichs_constant(*this, mesh);
   }
 }
 

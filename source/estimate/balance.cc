@@ -1,6 +1,7 @@
 #include "equiflux/estimate/balance.h"
 
 #include "equiflux/basis/operators.h"
+#include "equiflux/scheme/outflows.h"
 #include "equiflux/support/parallel.h"
 
 namespace equiflux::estimate {
@@ -30,13 +31,16 @@ Balance::Balance(const scheme::Slab& slab, const flux::Flux& sigma, const data::
 }
 
 void Balance::add(const BatchFields& fields) {
-  compare_divergence(fields);
+  if (!sigma_.slack) compare_divergence(fields);
   for (Index i = 0; i < count(fields.subcells); ++i) {
-    const Site site(slab_, model_, fields.subcells[i]);
+    const Site site(slab_, sigma_, model_, fields.subcells[i]);
     const double supplied = site.tau * site.volume() * slab_.source.coefficients[site.subcell](0, 0);
     heat_.supplied += supplied;
     heat_.stored += supplied - site.tau * fields.source(i * fields.rows, 0);
     greatest_flux_ = std::max(greatest_flux_, flux_scale(site, fields, i));
+    // The economical flux is asked to balance the source itself.
+    if (sigma_.slack && !site.is_slow())
+      greatest_defect_ = std::max(greatest_defect_, fields.of(i, fields.residual_mean_squares).maxCoeff());
   }
 }
 
@@ -53,8 +57,13 @@ void Balance::compare_divergence(const BatchFields& fields) {
 
 void Balance::add(const std::vector<FaceFlux>& boundary) {
   const spaces::SlabMesh& mesh = *slab_.mesh;
+  std::vector<double> outflows;
+  if (sigma_.slack)
+    outflows = scheme::weak_outflows(slab_, model_);  // σ·n need not conserve heat
+  else
+    for (const FaceFlux& face : boundary) outflows.push_back(face.outflow);
   for (int b = 0; b < count(boundary); ++b)
-    heat_.entered[mesh.region_of(mesh.boundary()[b])] -= slab_.step.length() * boundary[b].outflow;
+    heat_.entered[mesh.region_of(mesh.boundary()[b])] -= slab_.step.length() * outflows[b];
 }
 
 Heat Balance::heat() const {

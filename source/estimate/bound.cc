@@ -55,8 +55,15 @@ double Totals::switch_cost(const Terms& terms) const {
   return terms.switched > 0 ? terms.switched + 2 * std::sqrt(terms.switched * (slabs + initial)) : 0;
 }
 
+double Totals::unbalanced_cost(const Terms& terms, const basis::Step& step) const {
+  if (terms.unbalanced == 0) return 0;
+  const double m = std::sqrt(step.length() * terms.unbalanced);
+  const double rest = slabs + initial + switch_cost(terms) + square(slab_bound(terms, step, friedrichs));
+  return m * (m + 2 * std::sqrt(rest));
+}
+
 void Totals::add(const Terms& terms, const basis::Step& step) {
-  slabs += switch_cost(terms) + square(slab_bound(terms, step, friedrichs));
+  slabs += switch_cost(terms) + square(slab_bound(terms, step, friedrichs)) + unbalanced_cost(terms, step);
   mean_integral += std::sqrt(step.length() * terms.mean);
   mean_squares += terms.mean;
   layer_heat += terms.layer_heat;

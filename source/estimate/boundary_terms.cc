@@ -25,6 +25,23 @@ TraceConstants coarse_trace_constants(const Site& site, int face) {
           2 * shape->trace_length() * area / std::sqrt(capacity * coefficients.conductivity())};
 }
 
+/// A residual on a face tests φ less its mean over the cell, by the trace inequality; its own mean tests
+/// that.
+Load poincare_load(const Site& site, double residual, double mean_residual) {
+  return {site.shape.face_poincare() * residual / std::sqrt(site.conductance), mean_residual, 0, 0};
+}
+
+/// On a slow cell the film takes a part of it. The rest tests the root mean square of φ on the face, which
+/// for any t > 0 is at most (t + 1/t)/2 times that in the cell, plus ℓ/t times that of the gradient.
+Load skin_load(const Site& site, int face, double residual) {
+  const double film = site.slack->film(site.cell, face);
+  const double skin = site.slack->skin(site.cell, face);
+  const double t = site.slack->trace_parameter(site.cell, face);
+  const double rest = residual * skin / (film + skin);
+  return {rest * site.shape.trace_length(face) / (t * std::sqrt(site.conductance)), 0, rest * (t + 1 / t) / 2,
+          residual * std::sqrt(film) / (film + skin)};
+}
+
 }  // namespace
 
 std::vector<FaceFlux> face_fluxes(const scheme::Slab& slab, const flux::Flux& sigma,
@@ -37,23 +54,30 @@ std::vector<FaceFlux> face_fluxes(const scheme::Slab& slab, const flux::Flux& si
     const int degree = mesh.flux_degree(batch.subcells[0]) + 1;
     const Matrix outflow =
         flux::normal_trace(reference, sigma.components(batch.subcells, reference.dim()), degree, batch.face);
-    const Matrix residual = outflow - scheme::prescribed_outflows(slab, model, batch, degree);
-    for (Index i = 0; i < count(batch.numbers); ++i) {
-      const mesh::Cell& cell = *mesh[batch.subcells[i]].cell;
-      FaceFlux& flux = fluxes[batch.numbers[i]];
-      flux.outflow = outflow(i * rows, 0);
-      if (model.condition(cell, batch.face).is_dirichlet()) continue;
-      const data::Tail& tail = slab.inflow.tails[batch.numbers[i]];
-      const double area = cell.size_to(reference.dim() - 1);
-      flux.residual = residual.middleRows(i * rows, rows).norm() + area * tail.in_space();
-      flux.mean_residual = residual.col(0).segment(i * rows, rows).norm() + area * tail.mean;
-    }
+    const Matrix prescribed = scheme::prescribed_outflows(slab, model, batch, degree);
+    const Matrix residual = outflow - prescribed;
+    const Vector squares = algebra::squared_norms(residual, rows);
+    const Vector mean_squares = algebra::squared_norms(residual.col(0), rows);
+    for (Index i = 0; i < count(batch.numbers); ++i)
+      fluxes[batch.numbers[i]] = {outflow(i * rows, 0), std::sqrt(squares[i]), std::sqrt(mean_squares[i])};
   }
   return fluxes;
 }
 
-Load face_load(const Site& site, const FaceFlux& flux) {
-  return {site.shape.face_poincare() * flux.residual / std::sqrt(site.conductance), flux.mean_residual};
+Load face_load(const Site& site, int face, const FaceFlux& flux, const data::Tail& tail) {
+  const double missed = site.area() * tail.in_space();
+  const double missed_mean = site.area() * tail.mean;
+  const Load by_poincare = poincare_load(site, flux.residual + missed, flux.mean_residual + missed_mean);
+  if (!site.slack) return by_poincare;
+  if (site.is_slow()) return skin_load(site, face, flux.residual + missed);
+  if (!site.slack->has_film(site.cell, face)) return by_poincare;
+
+  // The film takes what σ leaves. What the expansion of b misses goes where it costs less.
+  const double on_film = 1 / std::sqrt(site.slack->film(site.cell, face));
+  Load load = poincare_load(site, missed, missed_mean);
+  if (on_film * missed < load.on_gradient) return {0, 0, 0, on_film * (flux.residual + missed)};
+  load.on_film = on_film * flux.residual;
+  return load;
 }
 
 void add_face_tail_terms(const Site& site, int face, double tail, Terms& terms) {

@@ -30,7 +30,8 @@ Hints interior_hints(const Site& site, const BatchFields& fields, Index i) {
   hints.size = to_energy * square(fields.of(i, fields.mean_temperature)[0]);
   hints.energy_trend = to_energy * trend(fields, i, fields.gradient_squares);
   hints.flux_trend = site.tau / site.conductance * trend(fields, i, fields.gap_squares);
-  hints.unsolved = site.squared_norm(std::sqrt(fields.of(i, fields.residual_mean_squares).sum()));
+  if (!site.is_slow())
+    hints.unsolved = site.squared_norm(std::sqrt(fields.of(i, fields.residual_mean_squares).sum()));
   return hints;
 }
 

@@ -22,15 +22,15 @@ double square_of_sum(double a, double b) {
   return square(std::sqrt(a) + std::sqrt(b));
 }
 
-void add_interior(const scheme::Slab& slab, const data::Model& model, const BatchFields& fields,
-                  std::vector<Share>& shares) {
+void add_interior(const scheme::Slab& slab, const flux::Flux& sigma, const data::Model& model,
+                  const BatchFields& fields, std::vector<Share>& shares) {
   const Vector jump_times_gap = fields.jump_times_gap();
   for (Index i = 0; i < count(fields.subcells); ++i) {
-    const Site site(slab, model, fields.subcells[i]);
+    const Site site(slab, sigma, model, fields.subcells[i]);
     const ResidualNorms residual = residual_norms(site, fields, i);
     auto& [figures, flux, load] = shares[site.subcell];
     flux = flux_term(site, fields, i);
-    load = interior_load(site, residual);
+    load = interior_load(site, residual, flux);
     figures.terms.jump = jump_term(site, fields, i);
     figures.terms.time_tail = time_tail_term(site);
 
@@ -39,13 +39,13 @@ void add_interior(const scheme::Slab& slab, const data::Model& model, const Batc
   }
 }
 
-void add_boundary(const scheme::Slab& slab, const data::Model& model, const std::vector<FaceFlux>& fluxes,
-                  std::vector<Share>& shares) {
+void add_boundary(const scheme::Slab& slab, const flux::Flux& sigma, const data::Model& model,
+                  const std::vector<FaceFlux>& fluxes, std::vector<Share>& shares) {
   for (int b = 0; b < count(fluxes); ++b) {
     const auto [subcell, face] = slab.mesh->boundary()[b];
-    const Site site(slab, model, subcell);
+    const Site site(slab, sigma, model, subcell);
     if (model.condition(site.cell, face).is_dirichlet()) continue;
-    shares[subcell].load += face_load(site, fluxes[b]);
+    shares[subcell].load += face_load(site, face, fluxes[b], slab.inflow.tails[b]);
     add_face_tail_terms(site, face, slab.inflow.tails[b].time, shares[subcell].figures.terms);
   }
 }
@@ -79,21 +79,22 @@ Indicators indicators(const scheme::Slab& slab, const flux::Flux& sigma, const d
   Balance balance(slab, sigma, model);
   for (const algebra::Batch& subcells : mesh.batches()) {
     const BatchFields fields(slab, sigma, model, subcells);
-    add_interior(slab, model, fields, shares);
+    add_interior(slab, sigma, model, fields, shares);
     balance.add(fields);
   }
   const std::vector<FaceFlux> boundary = face_fluxes(slab, sigma, model);
-  add_boundary(slab, model, boundary, shares);
+  add_boundary(slab, sigma, model, boundary, shares);
   balance.add(boundary);
 
   Indicators result{
       std::vector<Figures>(mesh.grid().size()), {}, balance.heat(), balance.equilibration(), {}};
   const bool needs_lifting = model.needs_lifting();
   for (int m = 0; m < mesh.size(); ++m) {
-    const Site site(slab, model, m);
+    const Site site(slab, sigma, model, m);
     Share& share = shares[m];
     if (needs_lifting) add_lifting(site, share);
     share.figures.terms.space = space_term(site, share.flux, share.load);
+    share.figures.terms.unbalanced = unbalanced_term(site, share.load);
     share.figures.terms.mean = mean_term(site, share.load);
     result.cells[mesh[m].current] += share.figures;
   }

@@ -38,9 +38,15 @@ ResidualNorms residual_norms(const Site& site, const BatchFields& fields, Index 
   return {mean, rest, std::min(rest, dual)};
 }
 
-Load interior_load(const Site& site, const ResidualNorms& residual) {
-  return {site.shape.poincare() * residual.dual / std::sqrt(site.conductance),
-          residual.mean + site.volume() * site.slab.source.tails[site.subcell].mean};
+Load interior_load(const Site& site, const ResidualNorms& residual, double flux_term) {
+  const double mean = residual.mean + site.volume() * site.slab.source.tails[site.subcell].mean;
+  const double on_gradient = site.shape.poincare() * residual.dual / std::sqrt(site.conductance);
+  if (!site.is_slow()) return {on_gradient, mean, 0, 0};
+
+  const double cost_by_gradient = on_gradient * (on_gradient + 2 * std::sqrt(flux_term / site.tau));
+  const double cost_by_value = square(residual.rest) / site.slack->storage(site.cell);
+  if (cost_by_gradient < cost_by_value) return {on_gradient, 0, mean, 0};
+  return {0, 0, std::hypot(mean, residual.rest), 0};
 }
 
 double time_tail_term(const Site& site) {
@@ -48,7 +54,12 @@ double time_tail_term(const Site& site) {
 }
 
 double space_term(const Site& site, double flux_term, const Load& load) {
-  return square(std::sqrt(flux_term) + std::sqrt(site.tau) * load.on_gradient);
+  return square(std::sqrt(flux_term) + std::sqrt(site.tau) * load.on_gradient) +
+         site.tau * square(load.on_film);
+}
+
+double unbalanced_term(const Site& site, const Load& load) {
+  return site.squared_norm(load.on_value);
 }
 
 double mean_term(const Site& site, const Load& load) {

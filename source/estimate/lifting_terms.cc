@@ -47,9 +47,10 @@ LiftingStorage lifting_storage(const Site& site) {
   const int rows = site.slab.step.modes();
   const double mean = storage.col(0).head(rows).norm();
   const double rest = storage.topRightCorner(rows, storage.cols() - 1).norm();
-  Load load{site.shape.poincare() * rest / std::sqrt(site.conductance), 0};
-  // Where φ vanishes on a face, its gradient bounds its mean too.
-  if (has_dirichlet_face(site))
+  Load load{site.shape.poincare() * rest / std::sqrt(site.conductance), 0, 0, 0};
+  if (site.is_slow())
+    load = {0, 0, std::hypot(mean, rest), 0};
+  else if (has_dirichlet_face(site))  // φ vanishes there, so its gradient bounds its mean too
     load.on_gradient += site.shape.trace_length() * mean / std::sqrt(site.conductance);
   else
     load.on_mean = mean;

@@ -45,7 +45,8 @@ class Pass {
 
     Flux flux{Field::unset(rows_, mesh_.size(),
                            [&](int m) { return cell_.dim() * cell_.modes(mesh_.flux_degree(m) + 1); }),
-              Field::unset(rows_, mesh_.size(), [&](int m) { return cell_.modes(mesh_.flux_degree(m)); })};
+              Field::unset(rows_, mesh_.size(), [&](int m) { return cell_.modes(mesh_.flux_degree(m)); }),
+              std::nullopt};
     for (const bool leads : {true, false})
       for (std::size_t b = 0; b < data.size(); ++b)
         if (const PartBatch& batch = layout_.batches[b]; batch.parts[0].leads == leads)

@@ -7,6 +7,8 @@
 #include <boost/geometry/strategies/strategies.hpp>
 #include <boost/pending/disjoint_sets.hpp>
 
+#include <numeric>
+
 namespace equiflux::mesh {
 namespace {
 
@@ -58,6 +60,41 @@ int count_bodies(const CoarseMesh& mesh) {
   int bodies = 0;
   for (int v = 0; v < count(mesh.vertices); ++v) bodies += static_cast<int>(sets.find_set(v)) == v ? 1 : 0;
   return bodies;
+}
+
+std::vector<Joint> joints(const CoarseMesh& mesh) {
+  std::vector<std::tuple<std::array<int, 4>, int, int>> sides;  // the sorted vertices, the tree and the face
+  for (int t = 0; t < count(mesh.trees); ++t)
+    for (int f = 0; f < mesh.reference.faces(); ++f) {
+      if (mesh.trees[t].boundaries[f] >= 0) continue;
+      std::array<int, 4> vertices{-1, -1, -1, -1};
+      const std::vector<int>& corners = mesh.reference.face(f).corners;
+      for (int c = 0; c < count(corners); ++c) vertices[c] = mesh.trees[t].vertices[corners[c]];
+      std::sort(vertices.begin(), vertices.end());
+      sides.emplace_back(vertices, t, f);
+    }
+  std::sort(sides.begin(), sides.end());
+  std::vector<Joint> result;
+  for (std::size_t s = 0; s + 1 < sides.size(); s += 2)
+    result.push_back({{std::get<1>(sides[s]), std::get<1>(sides[s + 1])},
+                      {std::get<2>(sides[s]), std::get<2>(sides[s + 1])}});
+  return result;
+}
+
+std::vector<int> first_of_body(const CoarseMesh& mesh) {
+  std::vector<int> first(mesh.trees.size());
+  std::iota(first.begin(), first.end(), 0);
+  const auto root = [&](int tree) {
+    while (first[tree] != tree) tree = first[tree] = first[first[tree]];
+    return tree;
+  };
+  for (const Joint& joint : joints(mesh)) {
+    const int a = root(joint.trees[0]);
+    const int b = root(joint.trees[1]);
+    first[std::max(a, b)] = std::min(a, b);
+  }
+  for (int tree = 0; tree < count(first); ++tree) first[tree] = first[first[tree]];
+  return first;
 }
 
 std::optional<Point> find_unjoined_contact(const CoarseMesh& mesh) {

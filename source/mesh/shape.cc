@@ -48,6 +48,17 @@ Shape::Shape(const Map& normalized, Cache& cache) : cache_(&cache), id_(cache.ne
   choose_quadrature();
 }
 
+// The inequality differentiates only towards the opposite corner of a simplex, and along one axis of a box.
+double Shape::trace_length(int face) const {
+  const ReferenceCell& cell = map_.reference();
+  if (!is_affine()) return trace_length_;
+  if (!cell.is_simplex()) return std::sqrt(inverse_metric_(face / 2, face / 2));
+  double longest = 0;
+  for (const int c : cell.face(face).corners)
+    longest = std::max(longest, (map_(cell.corner(c)) - map_(cell.corner(face))).norm());
+  return longest / cell.dim();
+}
+
 // The area vector is multilinear on a face: its length is convex, and its mean direction gives a lower bound.
 void Shape::bound_areas() {
   const ReferenceCell& cell = map_.reference();

@@ -146,9 +146,10 @@ std::map<files::Path, long> parts_in(const files::Path& folder) {
 
 Fingerprint fingerprint(const problem::Parameters& parameters, const mesh::CoarseMesh& mesh) {
   static const std::set<std::string> free{
-      "Geometry/File",    "Output/Directory",           "Output/Fields",
-      "Output/Times",     "Output/Checkpoint interval", "Solver/Method",
-      "Solver/Tolerance", "Solver/Cache memory",        "Adaptivity/Maximum DoFs"};
+      "Geometry/File",      "Output/Directory",           "Output/Fields",
+      "Output/Times",       "Output/Checkpoint interval", "Solver/Method",
+      "Solver/Tolerance",   "Solver/Cache memory",        "Adaptivity/Maximum DoFs",
+      "Discretization/Flux"};
   Fingerprint result;
   for (const problem::Entry& entry : parameters.entries())
     if (free.count(entry.key) == 0)

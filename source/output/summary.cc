@@ -81,9 +81,9 @@ Summary summarize(const Record& record, const std::set<adapt::Limit>& limits,
   summary.bound = record.bound();
   summary.rms_bound = record.rms_bound(model);
   if (summary.bound && model.is_homogeneous()) summary.eta_x = record.paper.eta_x(record.totals.initial);
-  if (summary.eta_x && std::isfinite(model.friedrichs())) {
+  if (summary.eta_x && std::isfinite(model.friedrichs_of_box())) {
     summary.eta_y = record.paper.eta_y(record.totals.initial);
-    summary.oscillation_y = model.friedrichs() * std::sqrt(record.paper.residual);
+    summary.oscillation_y = model.friedrichs_of_box() * std::sqrt(record.paper.residual);
   }
   if (settings.physics.exact && settings.output.measure_error) add_errors(summary);
   if (const auto wanted = settings.adaptivity.tolerance)

@@ -249,6 +249,13 @@ const std::vector<Declaration>& declarations() {
        }},
       {"Discretization/Time points", "",
        "The ends of the steps, as in `0, 0.1, 0.5, 1`, instead of Time steps.", read_time_points},
+      {"Discretization/Flux", "automatic",
+       "`paper` solves a problem around each vertex. `economical` is several times cheaper on unstructured "
+       "3D "
+       "meshes, and a little less sharp. Automatic: that on such meshes, else the paper's.",
+       [](E e, S s) {
+         s.discretization.flux = static_cast<FluxKind>(e.choice({"automatic", "paper", "economical"}));
+       }},
       {"Discretization/Quadrature tolerance", "automatic",
        "The relative accuracy of the integrals of data. Automatic: what leaves the bound nearly unchanged.",
        [](E e, S s) { s.discretization.quadrature_tolerance = fraction(e, s); }},

@@ -1,6 +1,5 @@
 #include "equiflux/run/sweep.h"
 
-#include "equiflux/flux/paper_flux.h"
 #include "equiflux/mesh/prescription.h"
 #include "equiflux/support/limits.h"
 #include "equiflux/support/parallel.h"
@@ -14,10 +13,12 @@ namespace {
 /// The integrals of data, and of the true error, may leave open this part of what they are compared with.
 constexpr double share_of_integrals = 0.1;
 
-scheme::Solver::Options solver_options(const problem::Settings& settings, bool adapts) {
+scheme::Solver::Options solver_options(const problem::Settings& settings, bool adapts,
+                                       problem::FluxKind flux) {
   constexpr long many_steps = 16;
   const problem::Discretization& prescribed = settings.discretization;
-  return {settings.solver.method, !adapts && !prescribed.mesh_moves() && prescribed.steps >= many_steps};
+  return {settings.solver.method, !adapts && !prescribed.mesh_moves() && prescribed.steps >= many_steps,
+          flux};
 }
 
 }  // namespace
@@ -27,9 +28,10 @@ Sweep::Sweep(const problem::Settings& settings, const data::Model& model, mesh::
     : settings_(settings),
       model_(model),
       forest_(forest),
-      solver_(forest, model, solver_options(settings, tolerance.has_value()),
+      flux_(estimate::choose_flux(settings.discretization.flux, *forest.coarse())),
+      solver_(forest, model, solver_options(settings, tolerance.has_value(), flux_),
               {record_.seconds.assemble, record_.seconds.solve, record_.seconds.estimate}),
-      equilibrator_(flux::make_paper_equilibrator(model)),
+      estimate_(model, flux_, settings.physics.end_time),
       check_temperature_(model, *forest.coarse()),
       controller_(settings, model, forest, solver_, tolerance) {
   record_.tolerance = tolerance;
@@ -82,9 +84,9 @@ output::AttemptReport Sweep::attempt(const Observer& observer) {
   ++record_.attempts;
 
   scheme::Slab slab = solver_.solve(state_, proposal.step, proposal.precision);
-  const flux::Flux sigma = timed(seconds.estimate, [&] { return (*equilibrator_)(slab); });
-  const estimate::Indicators indicators =
-      timed(seconds.estimate, [&] { return estimate::indicators(slab, sigma, model_); });
+  const estimate::Estimator::Estimate estimate =
+      timed(seconds.estimate, [&] { return estimate_(slab, record_.totals); });
+  const estimate::Indicators& indicators = estimate.indicators;
   data::Findings findings =
       timed(seconds.estimate, [&] { return findings_about(slab.step, indicators, start); });
   if (!findings.failure.empty()) withdraw_bound(findings.failure);
@@ -95,10 +97,12 @@ output::AttemptReport Sweep::attempt(const Observer& observer) {
   record_.assumptions.merge(findings.assumptions);
   record_.warnings.merge(findings.warnings);
   enter(slab, indicators);
-  check(slab, sigma);
+  check(slab, estimate.sigma);
+  if (estimate.second) check(slab, *estimate.second);
   const estimate::Errors errors = timed(seconds.error, [&] { return measure_errors(slab, indicators); });
   timed(seconds.output, [&] {
-    observer({slab, sigma, indicators, errors.cells, measure_error_.has_value()}, start, report.attempt);
+    observer({slab, estimate.sigma, indicators, errors.cells, measure_error_.has_value()}, start,
+             report.attempt);
   });
   state_ = std::move(slab.end);
   start_.reset();
@@ -147,7 +151,7 @@ void Sweep::enter(const scheme::Slab& slab, const estimate::Indicators& indicato
 
   const auto& [terms, paper, hints] = indicators.total;
   record_.totals.add(terms, slab.step);
-  record_.paper.add(paper, model_.friedrichs());
+  record_.paper.add(paper, model_.friedrichs_of_box());
   record_.energy += hints.energy;
   record_.temperature_scale = std::hypot(record_.temperature_scale, std::sqrt(hints.size));
   record_.equilibration = std::max(record_.equilibration, indicators.equilibration);

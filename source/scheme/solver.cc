@@ -142,7 +142,7 @@ State Solver::solve_steady(double t, const Precision& precision) {
   slab.step = {t, t, 0};
   Dirichlet::Fit fit;
   const algebra::Field loads = timed(seconds_.assemble, [&] {
-    slab.mesh = std::make_shared<const SlabMesh>(work.space, work.space.grid().leaves());
+    slab.mesh = std::make_shared<const SlabMesh>(work.space, work.space.grid().leaves(), options_.flux);
     expand_data(slab, model_, precision, *refiner_);
     if (work.dirichlet) fit = work.dirichlet->fit(slab.step);
     return steady_loads(slab, model_);
@@ -163,7 +163,7 @@ Slab Solver::solve(const State& before, const basis::Step& step, const Precision
   const algebra::Field loads = timed(seconds_.assemble, [&] {
     old = overlapping_part(before, work.space.grid());
     if (!work.mesh || parallel::any(!(old.leaves == work.mesh->previous())))
-      work.mesh = std::make_shared<const SlabMesh>(work.space, old.leaves);
+      work.mesh = std::make_shared<const SlabMesh>(work.space, old.leaves, options_.flux);
     slab.mesh = work.mesh;
     slab.jump = slab.mesh->from_previous(old.temperature);
     expand_data(slab, model_, precision, *refiner_);

@@ -5,10 +5,11 @@
 
 namespace equiflux::spaces {
 
-SlabMesh::SlabMesh(const Space& space, std::vector<mesh::Leaf> previous)
+SlabMesh::SlabMesh(const Space& space, std::vector<mesh::Leaf> previous, problem::FluxKind flux)
     : CommonRefinement(space.shared_grid(), std::move(previous)) {
   find_vertices(space);
   tabulate_hats(space);
+  choose_flux_degrees(flux);
   form_batches();
 }
 
@@ -50,11 +51,16 @@ void SlabMesh::find_vertices(const Space& space) {
     }
   halo_.maximize(degrees);
   for (int a = 0; a < count(vertices_); ++a) vertices_[a].degree = static_cast<int>(degrees(a));
+}
 
-  flux_degrees_.resize(grid().size());
-  for (int cell = 0; cell < grid().size(); ++cell)
-    for (int slot = 0; slot < corners; ++slot)
-      flux_degrees_[cell] = std::max(flux_degrees_[cell], vertices_[vertex(cell, slot)].degree);
+void SlabMesh::choose_flux_degrees(problem::FluxKind flux) {
+  for (int m = 0; m < size(); ++m) {
+    int greatest = 0;
+    for (int slot = 0; slot < reference().corners(); ++slot)
+      greatest = std::max(greatest, vertices_[vertex((*this)[m].current, slot)].degree);
+    flux_degrees_.push_back(flux == problem::FluxKind::paper ? greatest
+                                                             : std::min(greatest - 1, (*this)[m].degree + 1));
+  }
 }
 
 void SlabMesh::tabulate_hats(const Space& space) {

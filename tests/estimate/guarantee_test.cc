@@ -74,9 +74,11 @@ void expect_guarantee(const Kind& kind, unsigned seed, const Assignments& solver
   EXPECT_LT(record.jumps.flux, 1e-9);
   EXPECT_GE(record.totals.bound(), std::sqrt(record.error));
   EXPECT_GE(record.totals.bound_at_end(), at_end);
-  if (!solver.empty()) return;
+  if (solver.size() > 1) return;
   const double entered = std::accumulate(record.heat.entered.begin(), record.heat.entered.end(), 0.0);
-  EXPECT_LT(record.equilibration, kind.distortion > 0 && !kind.simplex ? 1e-4 : 1e-7);
+  if (solver.empty()) {  // the economical flux leaves slow cells unbalanced on purpose
+    EXPECT_LT(record.equilibration, kind.distortion > 0 && !kind.simplex ? 1e-4 : 1e-7);
+  }
   EXPECT_NEAR(record.heat.supplied + entered, record.heat.stored,
               1e-5 * (1 + std::abs(record.heat.supplied)));
 }
@@ -84,6 +86,12 @@ void expect_guarantee(const Kind& kind, unsigned seed, const Assignments& solver
 TEST_P(Guarantee, HoldsOnRandomProblems) {
   const int trials = trials_or((GetParam().dim == 3 ? 4 : 24) / std::min(parallel::size(), 4));
   for (int seed = 0; seed < trials; ++seed) expect_guarantee(GetParam(), seed, {});
+}
+
+TEST_P(Guarantee, HoldsWithTheEconomicalFlux) {
+  const int trials = trials_or((GetParam().dim == 3 ? 4 : 24) / std::min(parallel::size(), 4));
+  for (int seed = 0; seed < trials; ++seed)
+    expect_guarantee(GetParam(), 1000 + seed, {"Discretization/Flux=economical"});
 }
 
 TEST_P(Guarantee, HoldsAfterASloppySolve) {

@@ -93,8 +93,11 @@ class Model {
   /// The sources and boundary data.
   std::vector<const formula::Program*> time_dependent_data() const;
 
-  /// C with ∫ c v² ≤ C² ∫ κ |∇v|² for all test functions; infinite unless all the boundary is Dirichlet.
+  /// C_F with ∫ c v² ≤ C_F² a(v, v) for all test functions, or infinity.
   double friedrichs() const { return friedrichs_; }
+  /// That of the bounding box, which the paper's η_Y uses; infinite unless all the boundary is Dirichlet.
+  double friedrichs_of_box() const { return friedrichs_of_box_; }
+
   double total_capacity() const { return total_capacity_; }
 
  private:
@@ -107,7 +110,7 @@ class Model {
   std::vector<const formula::Program*> temperatures_;
   Layers layers_;
   Findings findings_;
-  double friedrichs_ = HUGE_VAL;
+  double friedrichs_ = HUGE_VAL, friedrichs_of_box_ = HUGE_VAL;
   double total_capacity_ = 0;
 };
 

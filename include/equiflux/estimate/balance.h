@@ -21,6 +21,7 @@ class Balance {
   Balance(const scheme::Slab& slab, const flux::Flux& sigma, const data::Model& model);
 
   void add(const BatchFields& fields);
+  /// Collective.
   void add(const std::vector<FaceFlux>& boundary);
 
   /// Collective.

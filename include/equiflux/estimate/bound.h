@@ -12,7 +12,7 @@ double slab_bound(const Terms& terms, const basis::Step& step, double friedrichs
 /// The sums over the slabs so far.
 struct Totals {
   double initial = 0;         ///< η_init²
-  double slabs = 0;           ///< Σ b_n², and what switches have cost
+  double slabs = 0;           ///< B_n² − η_init²
   double mean_integral = 0;   ///< Σ √τ ‖r̄‖
   double mean_squares = 0;    ///< Σ ‖r̄‖²
   double layer_heat = 0;      ///< Σ L
@@ -24,6 +24,9 @@ struct Totals {
 
   /// What a switch of the boundary temperature adds to `slabs`, since Z adds linearly to the bound so far.
   double switch_cost(const Terms& terms) const;
+
+  /// Likewise for M, which adds linearly to the bound with this slab.
+  double unbalanced_cost(const Terms& terms, const basis::Step& step) const;
 
   /// Steps 4 and 7: what the residuals' means and the layer add to the bound.
   double remainder() const;

@@ -10,8 +10,8 @@ namespace equiflux::estimate {
 /// σ on a boundary face, per unit of its reference measure.
 struct FaceFlux {
   double outflow = 0;  ///< the mean of σ·n over the face and the slab
-  /// Bounds on root mean squares of Π_q ρ = Π_q (b − α u_hτ + σ·n) and of its mean over the face, the tails
-  /// of b included. They are 0 on a Dirichlet face.
+  /// The root mean squares of Π_q ρ = Π_q (b − α u_hτ + σ·n) and of its mean over the face, without b's
+  /// tails.
   double residual = 0, mean_residual = 0;
 };
 
@@ -19,8 +19,8 @@ struct FaceFlux {
 std::vector<FaceFlux> face_fluxes(const scheme::Slab& slab, const flux::Flux& sigma,
                                   const data::Model& model);
 
-/// Step 3: Π_q ρ tests φ less its mean over the cell, by the trace inequality, and its own mean tests that.
-Load face_load(const Site& site, const FaceFlux& flux);
+/// Step 3: Π_q ρ on a face, where b has these tails.
+Load face_load(const Site& site, int face, const FaceFlux& flux, const data::Tail& tail);
 
 /// Step 6: adds N₁² and N₂², or N₃², for a face on which b − Π_q b has the root mean square `tail`.
 void add_face_tail_terms(const Site& site, int face, double tail, Terms& terms);

@@ -21,14 +21,18 @@ struct ResidualNorms {
 };
 ResidualNorms residual_norms(const Site& site, const BatchFields& fields, Index i);
 
-/// Step 3: Π_q r without its mean tests the gradient, by Poincaré's inequality.
-Load interior_load(const Site& site, const ResidualNorms& residual);
+/// Step 3: Π_q r without its mean tests the gradient, by Poincaré's inequality. In a slow cell the mean tests
+/// the values, and so does the rest if that is cheaper.
+Load interior_load(const Site& site, const ResidualNorms& residual, double flux_term);
 
 /// O² = ∬ (f − Π_q f)² / c
 double time_tail_term(const Site& site);
 
-/// S² = (η_F + what the residuals load on the gradient)²
+/// S² = (η_F + what the residuals load on the gradient)² + (what they load on the film)²
 double space_term(const Site& site, double flux_term, const Load& load);
+
+/// M²/τ = ∬ (what the residuals load on the values)² / c
+double unbalanced_term(const Site& site, const Load& load);
 
 /// ‖r̄‖² = ∬ (the residuals' mean)² / c
 double mean_term(const Site& site, const Load& load);

@@ -1,13 +1,14 @@
 #pragma once
 
-#include "equiflux/scheme/slab.h"
+#include "equiflux/flux/flux.h"
 
 namespace equiflux::estimate {
 
 /// One subcell during one slab: what the formulas of the terms refer to.
 struct Site {
-  Site(const scheme::Slab& slab, const data::Model& model, int subcell)
+  Site(const scheme::Slab& slab, const flux::Flux& sigma, const data::Model& model, int subcell)
       : slab(slab),
+        slack(sigma.slack),
         model(model),
         subcell(subcell),
         cell(*(*slab.mesh)[subcell].cell),
@@ -17,6 +18,8 @@ struct Site {
         thermal_mass(model.coefficients(cell).thermal_mass()) {}
 
   int degree() const { return (*slab.mesh)[subcell].degree; }
+  /// Whether σ was free to leave heat unbalanced here.
+  bool is_slow() const { return slack && slack->is_slow(cell, degree()); }
   /// hᵈ and hᵈ⁻¹
   double volume() const { return cell.size_to(cell.reference().dim()); }
   double area() const { return cell.size_to(cell.reference().dim() - 1); }
@@ -27,6 +30,7 @@ struct Site {
   }
 
   const scheme::Slab& slab;
+  const std::optional<flux::Slack>& slack;
   const data::Model& model;
   int subcell;
   const mesh::Cell& cell;
@@ -36,15 +40,20 @@ struct Site {
   double thermal_mass;  ///< c hᵈ
 };
 
-/// A part of the residual on a subcell, by what it can do to a test function φ of degree q in time:
-/// at most on_gradient · ‖√κ ∇φ‖ + on_mean · |mean of φ|, all as root mean squares in time.
+/// A part of the residual on a subcell, by what it can do to a test function φ of degree q in time. That is
+/// at most the sum of these four, each times a root mean square in time.
 struct Load {
-  double on_gradient = 0;
-  double on_mean = 0;
+  double on_gradient = 0;  ///< times ‖√κ ∇φ‖
+  double on_mean = 0;      ///< times the mean of φ over the reference cell
+  double on_value = 0;     ///< times its root mean square there
+  double on_film = 0;      ///< times ‖√α φ‖ on the subcell's boundary faces
 
+  /// Two loads must not both lie on the film of one face.
   Load& operator+=(const Load& other) {
     on_gradient += other.on_gradient;
     on_mean += other.on_mean;
+    on_value += other.on_value;
+    on_film = std::sqrt(square(on_film) + square(other.on_film));
     return *this;
   }
 };

@@ -8,6 +8,7 @@ namespace equiflux::estimate {
 /// The terms of the bound. doc/method.md defines them under these letters.
 struct Terms {
   double space = 0;                ///< S²
+  double unbalanced = 0;           ///< M²/τ
   double jump = 0;                 ///< J²
   double time_tail = 0;            ///< O²
   double face_tail_on_value = 0;   ///< N₁²
@@ -21,6 +22,7 @@ struct Terms {
 
   static constexpr auto members() {
     return std::array{&Terms::space,
+                      &Terms::unbalanced,
                       &Terms::jump,
                       &Terms::time_tail,
                       &Terms::face_tail_on_value,

@@ -1,8 +1,10 @@
 #pragma once
 
+#include "equiflux/flux/slack.h"
 #include "equiflux/scheme/slab.h"
 
 #include <memory>
+#include <optional>
 
 namespace equiflux::flux {
 
@@ -10,8 +12,10 @@ namespace equiflux::flux {
 struct Flux {
   /// Its Piola transform σ̂, with σ = h¹⁻ᵈ F σ̂ / J: the components, of flux_degree() + 1, side by side.
   algebra::Field values;
-  /// What ∇̂·σ̂ was asked to be, of flux_degree(). For the paper's flux that is hᵈ J (f_hτ − c ∂ₜℐu).
+  /// What ∇̂·σ̂ was asked to be, hᵈ J (f_hτ − c ∂ₜℐu) of flux_degree(); only for the paper's flux.
   algebra::Field balance;
+  /// Only for the economical flux.
+  std::optional<Slack> slack;
 
   /// The stacked components on subcells of equal flux_degree().
   spaces::Components components(const algebra::Batch& subcells, int dim) const;

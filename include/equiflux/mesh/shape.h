@@ -58,6 +58,8 @@ class Shape {
   double face_poincare() const { return face_poincare_; }
   /// ℓ with mean over a face of v² ≤ mean v² + 2ℓ √(mean v²) √(mean(∇̂v · G ∇̂v)).
   double trace_length() const { return trace_length_; }
+  /// The same for one face, which may allow a smaller ℓ.
+  double trace_length(int face) const;
 
   static std::size_t bytes() { return 0; }
 

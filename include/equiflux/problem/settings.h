@@ -9,6 +9,7 @@ enum class Shape { box, l_shape, fichera, file };
 enum class Cells { as_given, simplices, hypercubes };
 enum class Adaptation { hp, h, none };
 enum class Method { automatic, direct, iterative };
+enum class FluxKind { automatic, paper, economical };
 enum class Fields { every_slab, none, times };
 
 /// A parameter that gives formulas by the name of a material or boundary.
@@ -40,6 +41,7 @@ struct Discretization {
   long steps = 0;                   ///< 0 if time_points are given
   std::vector<double> time_points;  ///< rising, from 0 to the end time
   std::optional<double> quadrature_tolerance;
+  FluxKind flux = FluxKind::automatic;
 
   bool mesh_moves() const {
     return level.expression().depends_on(formula::time_mask) ||

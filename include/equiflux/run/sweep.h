@@ -2,6 +2,7 @@
 
 #include "equiflux/adapt/controller.h"
 #include "equiflux/data/temperature_check.h"
+#include "equiflux/estimate/estimator.h"
 #include "equiflux/estimate/true_error.h"
 #include "equiflux/output/checkpoint.h"
 
@@ -49,8 +50,9 @@ class Sweep {
   const data::Model& model_;
   mesh::Forest& forest_;
   output::Record record_;
+  problem::FluxKind flux_;
   scheme::Solver solver_;
-  std::unique_ptr<flux::Equilibrator> equilibrator_;
+  estimate::Estimator estimate_;
   data::TemperatureCheck check_temperature_;
   estimate::ContinuityCheck check_continuity_;
   std::optional<estimate::ErrorMeter> measure_error_;

@@ -29,6 +29,7 @@ class Solver {
   struct Options {
     problem::Method method;
     bool repeats;  ///< whether many slabs will have the same system, so that a factorisation pays off
+    problem::FluxKind flux = problem::FluxKind::paper;
   };
 
   Solver(mesh::Forest& forest, const data::Model& model, Options options, Seconds seconds);

@@ -4,6 +4,7 @@
 #include "equiflux/algebra/field.h"
 #include "equiflux/algebra/halo.h"
 #include "equiflux/mesh/common_refinement.h"
+#include "equiflux/problem/settings.h"
 
 #include <vector>
 
@@ -22,8 +23,8 @@ class SlabMesh : public mesh::CommonRefinement {
     bool is_dirichlet;
   };
 
-  /// Collective.
-  SlabMesh(const Space& space, std::vector<mesh::Leaf> previous);
+  /// Collective. The kind of flux, which must not be `automatic`, sets the flux degrees.
+  SlabMesh(const Space& space, std::vector<mesh::Leaf> previous, problem::FluxKind flux);
 
   const std::vector<Vertex>& vertices() const { return vertices_; }
   /// For one column a vertex.
@@ -37,8 +38,9 @@ class SlabMesh : public mesh::CommonRefinement {
   /// Whether they are the reference cell's own.
   bool has_plain_hats(int subcell) const { return table_of_[subcell] == 0; }
 
-  /// The greatest p_a on a subcell.
-  int flux_degree(int subcell) const { return flux_degrees_[(*this)[subcell].current]; }
+  /// For the paper's flux, the greatest p_a on a subcell. For the economical one its own degree, or one more
+  /// beside cells of a higher one.
+  int flux_degree(int subcell) const { return flux_degrees_[subcell]; }
 
   /// The subcells, in batches of equal degree, flux_degree() and quadrature.
   const std::vector<algebra::Batch>& batches() const { return batches_; }
@@ -59,6 +61,7 @@ class SlabMesh : public mesh::CommonRefinement {
  private:
   void find_vertices(const Space& space);
   void tabulate_hats(const Space& space);
+  void choose_flux_degrees(problem::FluxKind flux);
   void form_batches();
   algebra::Field on_subcells(const algebra::Field& field, int extra, bool is_previous) const;
 

@@ -11,7 +11,8 @@ find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(CLI11 REQUIRED)
 find_path(XSIMD_INCLUDE_DIR xsimd/xsimd.hpp REQUIRED)
-find_package(ZLIB REQUIRED)
+find_path(DEFLATE_INCLUDE_DIR libdeflate.h REQUIRED)
+find_library(DEFLATE_LIBRARY deflate REQUIRED)
 find_path(CHOLMOD_INCLUDE_DIR cholmod.h PATH_SUFFIXES suitesparse REQUIRED)
 find_library(CHOLMOD_LIBRARY cholmod REQUIRED)
 find_path(GMSH_INCLUDE_DIR gmshc.h REQUIRED)
@@ -25,9 +26,10 @@ endif()
 
 add_library(equiflux_dependencies INTERFACE)
 target_include_directories(equiflux_dependencies SYSTEM INTERFACE
-                           ${DEAL_II_INCLUDE_DIRS} ${CHOLMOD_INCLUDE_DIR} ${GMSH_INCLUDE_DIR} ${XSIMD_INCLUDE_DIR})
+                           ${DEAL_II_INCLUDE_DIRS} ${CHOLMOD_INCLUDE_DIR} ${GMSH_INCLUDE_DIR} ${XSIMD_INCLUDE_DIR}
+                           ${DEFLATE_INCLUDE_DIR})
 target_compile_definitions(equiflux_dependencies INTERFACE
                            ${DEAL_II_USER_DEFINITIONS} ${DEAL_II_USER_DEFINITIONS_${deal_ii_build}})
 target_link_libraries(equiflux_dependencies INTERFACE
                       ${DEAL_II_LIBRARIES_${deal_ii_build}} MPI::MPI_CXX Boost::boost Eigen3::Eigen fmt::fmt
-                      nlohmann_json::nlohmann_json CLI11::CLI11 ZLIB::ZLIB ${CHOLMOD_LIBRARY} ${GMSH_LIBRARY})
+                      nlohmann_json::nlohmann_json CLI11::CLI11 ${DEFLATE_LIBRARY} ${CHOLMOD_LIBRARY} ${GMSH_LIBRARY})

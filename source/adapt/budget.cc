@@ -1,5 +1,7 @@
 #include "equiflux/adapt/budget.h"
 
+#include "equiflux/adapt/plan.h"
+
 namespace equiflux::adapt {
 namespace {
 
@@ -18,10 +20,11 @@ constexpr double noticeable_norm = 10;
 
 }  // namespace
 
-Budget::Budget(double tolerance, double end_time, const Progress& progress)
+Budget::Budget(double tolerance, double end_time, const Progress& progress, const Plan* plan)
     : tolerance_(tolerance),
       end_time_(end_time),
       progress_(progress),
+      plan_(plan),
       remaining_(usable * square(tolerance) - spent(progress.totals)) {
   if (!(remaining_ > 0)) remaining_ = overdraft * square(tolerance);
 }
@@ -41,6 +44,10 @@ std::optional<double> Budget::spent_beyond(const estimate::Totals& later) const 
 }
 
 double Budget::allowance(double length, double energy) const {
+  if (plan_ != nullptr) {
+    const Aims shares = plan_->shares(progress_.time, length, remaining_);
+    return shares.space + shares.time;
+  }
   const double by_time = std::min(length / (end_time_ - progress_.time), 1.0);
   const double by_count = share_of_slabs / (static_cast<double>(progress_.slabs) + slabs_at_full_share);
   const double by_energy =

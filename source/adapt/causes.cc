@@ -118,4 +118,12 @@ Causes find_causes(const scheme::Slab& slab, const estimate::Indicators& indicat
   return causes;
 }
 
+// The tolerance only prices the remainder, for which the bound itself will do.
+Causes causes_in_pilot(const scheme::Slab& slab, const estimate::Indicators& indicators,
+                       const estimate::Totals& before) {
+  estimate::Totals after = before;
+  after.add(indicators.total.terms, slab.step);
+  return find_causes(slab, indicators, {}, before, Budget(after.bound(), slab.step.end, {}));
+}
+
 }  // namespace equiflux::adapt

@@ -1,8 +1,8 @@
 #include "equiflux/adapt/controller.h"
 
 #include "equiflux/adapt/schedule.h"
-#include "equiflux/data/jumps.h"
 #include "equiflux/mesh/prescription.h"
+#include "equiflux/mesh/regularity.h"
 #include "equiflux/support/limits.h"
 
 #include <utility>
@@ -42,9 +42,36 @@ Controller::Controller(const problem::Settings& settings, const data::Model& mod
       model_(model),
       forest_(forest),
       remesh_{settings, model, forest, solver},
-      tolerance_(tolerance) {
+      tolerance_(tolerance),
+      has_edges_(tolerance && mesh::is_unstructured_solid(*forest.coarse())) {
   const basis::Step first = prescribed_step(settings, 0);
   memory_.next_step = {first.length(), first.degree};
+}
+
+void Controller::follow(Plan plan) {
+  memory_.plan = std::move(plan);
+  memory_.residual = greatest_residual;
+  memory_.next_step = memory_.plan->step_from(0, {}, budget_for({}, 0).remaining(), adapts_time_degree());
+}
+
+Budget Controller::budget(const Progress& progress, const Progress& known) const {
+  const Plan* plan = memory_.plan ? &*memory_.plan : nullptr;
+  const problem::Adaptivity& asked = settings_.adaptivity;
+  double tolerance = *tolerance_;
+  if (plan != nullptr && asked.relative)
+    tolerance = *asked.tolerance * std::sqrt(known.energy + plan->energy_to_come(known.time));
+  return {tolerance, settings_.physics.end_time, progress, plan};
+}
+
+Budget Controller::budget_for(const Progress& progress, double length) const {
+  Progress expected = progress;
+  expected.time += length;
+  if (memory_.plan) expected.energy += memory_.plan->energy(progress.time, expected.time);
+  return budget(progress, expected);
+}
+
+Policy Controller::policy(const Budget& budget, double t, double length) const {
+  return memory_.plan ? planned_policy(memory_.plan->shares(t, length, budget.remaining())) : Policy();
 }
 
 Controller::Proposal Controller::propose(const Progress& progress) {
@@ -71,18 +98,17 @@ Controller::Proposal Controller::propose(const Progress& progress) {
 basis::Step Controller::adapted_step(double t) const {
   constexpr double steps_ahead = 3;  // so that the steps before a switch can be evened out
   const double length = std::max(memory_.next_step.length, limits::shortest_step * t);
-  const auto just_after = [](double time) { return time * (1 + limits::shortest_step); };
-  double stop = next_stop(settings_.physics, t);
-  const std::optional<double> next_switch =
-      data::next_switch(model_, *forest_.coarse(), just_after(t), std::min(stop, t + steps_ahead * length));
-  if (next_switch && just_after(*next_switch) < stop) stop = *next_switch;
+  // A plan's stages end at all breakpoints and switches.
+  const double stop =
+      memory_.plan ? memory_.plan->stage_after(t).step().end
+                   : next_stop(settings_.physics, model_, *forest_.coarse(), t, t + steps_ahead * length);
   const double end = step_end(t, stop, length);
   return {t, end, adapts_time_degree() ? memory_.next_step.degree : prescribed_time_degree(settings_, end)};
 }
 
 // Without a tolerance, what no later slab can take back sets the scale for the integrals of data.
 double Controller::allowance_for_data(const basis::Step& step) const {
-  if (tolerance_) return std::sqrt(budget(slab_.before).allowance(step.length(), 0));
+  if (tolerance_) return std::sqrt(budget_for(slab_.before, step.length()).allowance(step.length(), 0));
   const double so_far = slab_.before.totals.slabs + slab_.before.totals.initial;
   return std::isfinite(so_far) ? std::sqrt(so_far * step.length() / settings_.physics.end_time) : 0;
 }
@@ -91,7 +117,10 @@ Judgement Controller::judge(const Attempt& attempt) {
   if (steer_solver(attempt)) return {Verdict::solve_again};
   if (!tolerance_) return {Verdict::accepted};
 
-  const Budget now = budget(slab_.before);
+  const basis::Step& step = attempt.slab.step;
+  const Progress known{step.end, 0, {}, slab_.before.energy + attempt.indicators.total.hints.energy};
+  const Budget& now = slab_.budget.emplace(budget(slab_.before, known));
+  slab_.policy = policy(now, step.start, step.length());
   const Causes causes =
       find_causes(attempt.slab, attempt.indicators, attempt.initial, slab_.before.totals, now);
   const Progress after = including(slab_.before, attempt, causes);
@@ -100,11 +129,11 @@ Judgement Controller::judge(const Attempt& attempt) {
 
   Judgement judgement{Verdict::accepted, causes.space / allowance, causes.time / allowance,
                       spent / allowance};
-  if (!(spent <= most_to_spend(allowance, now.remaining())))
+  if (!(spent <= most_to_spend(allowance, now.remaining(), slab_.policy)))
     judgement.verdict = retry(attempt, causes, allowance);
   if (judgement.verdict == Verdict::accepted_at_limit) note_limits(causes);
   if (judgement.accepts() && after.time < settings_.physics.end_time)
-    prepare_next_slab(attempt, causes, after);
+    memory_.plan ? prepare_planned_slab(attempt, causes, after) : prepare_next_slab(attempt, causes, after);
   return judgement;
 }
 
@@ -112,19 +141,23 @@ Judgement Controller::judge(const Attempt& attempt) {
 bool Controller::steer_solver(const Attempt& attempt) {
   if (!attempt.slab.is_iterative || settings_.solver.tolerance) return false;
   const auto& [terms, paper, hints] = attempt.indicators.total;
-  const double allowance = tolerance_ ? budget(slab_.before).allowance(attempt.slab.step.length(), 0) : 0;
+  const double tau = attempt.slab.step.length();
+  const double allowance = tolerance_ ? budget_for(slab_.before, tau).allowance(tau, 0) : 0;
   const double others = std::max({terms.space + terms.jump, allowance, round_off(hints)});
   const double lifetime = std::min(settings_.physics.end_time, square(model_.friedrichs()));
-  const Solve solve{memory_.residual, std::sqrt(hints.unsolved * lifetime / others),
-                    hints.unsolved / slab_.unsolved, attempt.slab.stalled};
+  // The economical flux turns most of the solver's error into a part of η_F, where it adds only in squares.
+  constexpr double weight_in_squares = 0.01;
+  const double unsolved = hints.unsolved * lifetime + weight_in_squares * attempt.slab.solver_error;
+  const Solve solve{memory_.residual, std::sqrt(unsolved / others), unsolved / slab_.unsolved,
+                    attempt.slab.stalled};
   const bool again = must_solve_again(solve);
-  slab_.unsolved = again ? hints.unsolved : HUGE_VAL;
+  slab_.unsolved = again ? unsolved : HUGE_VAL;
   memory_.residual = next_residual(solve);
   return again;
 }
 
 double Controller::allowance_for(const Attempt& attempt, const Causes& causes) {
-  const Budget now = budget(slab_.before);
+  const Budget& now = *slab_.budget;
   const estimate::Hints& hints = attempt.indicators.total.hints;
   const double allowance = allowance_with_start(now.allowance(attempt.slab.step.length(), hints.energy),
                                                 causes.start, now.remaining());
@@ -152,10 +185,12 @@ Verdict Controller::retry(const Attempt& attempt, const Causes& causes, double a
 // Returns whether the space has changed.
 bool Controller::retry_in_space(const Attempt& attempt, const Causes& causes, double allowance) {
   const auto aim =
-      aim_of_retry(causes.space, share_out(allowance, causes, 1, slab_.limits).space, causes.time);
+      aim_of_retry(causes.space, share_out(allowance, causes, 1, slab_.limits, slab_.policy).space,
+                   causes.time, slab_.policy);
   if (slab_.limits.space || !aim) return false;
   Forecast forecast{causes.space_by_cell, {}, attempt.slab.step.length(), attempt.start};
   for (int i = 0; i < count(forecast.errors); ++i) forecast.errors[i] += causes.start_by_cell[i];
+  forecast.has_edges = has_edges_;
   const auto [has_changed, limit] = remesh_(attempt.slab, forecast, *aim);
   slab_.limits.space = limit;
   return has_changed;
@@ -163,12 +198,12 @@ bool Controller::retry_in_space(const Attempt& attempt, const Causes& causes, do
 
 // Returns whether the step has changed.
 bool Controller::retry_in_time(const Attempt& attempt, const Causes& causes, double allowance) {
-  const auto aim =
-      aim_of_retry(causes.time, share_out(allowance, causes, 1, slab_.limits).time, causes.space);
+  const auto aim = aim_of_retry(causes.time, share_out(allowance, causes, 1, slab_.limits, slab_.policy).time,
+                                causes.space);
   if (slab_.limits.time || !aim) return false;
   const basis::Step& step = attempt.slab.step;
   const estimate::Hints& hints = attempt.indicators.total.hints;
-  const Budget now = budget(slab_.before);
+  const Budget& now = *slab_.budget;
   const auto allowance_at = [&](double length) {
     return now.allowance(length, hints.energy / step.length() * length);
   };
@@ -191,7 +226,7 @@ void Controller::note_limits(const Causes& causes) {
 void Controller::prepare_next_slab(const Attempt& attempt, const Causes& causes, const Progress& after) {
   const basis::Step& step = attempt.slab.step;
   const estimate::Hints& hints = attempt.indicators.total.hints;
-  const Budget next = budget(after);
+  const Budget next = budget(after, after);
   const Causes lasting{
       causes.space - causes.start, causes.time, 0, causes.settling, causes.remainder, {}, {}};
   const auto aims_for = [&](double length) {
@@ -217,8 +252,36 @@ void Controller::prepare_next_slab(const Attempt& attempt, const Causes& causes,
                           length,
                           nullptr,
                           coarsening_margin(next.usage()),
-                          false};
+                          false,
+                          has_edges_};
   remesh_(attempt.slab, forecast, aims_for(length).space);
+}
+
+void Controller::prepare_planned_slab(const Attempt& attempt, const Causes& causes, const Progress& after) {
+  const Plan& plan = *memory_.plan;
+  const basis::Step& step = attempt.slab.step;
+  const TimeError last{step, causes.time, attempt.indicators.total.hints.top_mode};
+  memory_.next_step = plan.step_from(step.end, last, budget(after, after).remaining(), adapts_time_degree());
+  const double length = adapted_step(step.end).length();
+
+  const double so_far = plan.error_in_space(step.start, step.end);
+  const double growth =
+      so_far > 0 ? plan.error_in_space(step.end, step.end + length) / so_far : length / step.length();
+  const Budget next = budget_for(after, length);
+  const Causes lasting{causes.space - causes.start, causes.time, 0, 0, causes.remainder, {}, {}};
+  slab_.limits.space.reset();  // coarsening may make room
+  const Aims aims = share_out(next.allowance(length, 0), lasting, length / step.length(), slab_.limits,
+                              policy(next, step.end, length));
+
+  Forecast forecast{causes.space_by_cell, std::vector<double>(causes.space_by_cell.size(), growth), length};
+  forecast.has_edges = has_edges_;
+  const Remeshing remeshing =
+      remeshing_for(growth * lasting.space, aims.space,
+                    static_cast<double>(attempt.slab.dofs) / static_cast<double>(plan.dofs));
+  if (remeshing == Remeshing::keep) return;
+  forecast.is_for_retry = remeshing == Remeshing::refine;
+  forecast.margin = coarsening_margin(next.usage());
+  remesh_(attempt.slab, forecast, aims.space);
 }
 
 }  // namespace equiflux::adapt

@@ -9,8 +9,6 @@ namespace {
 
 /// The solver's residual adds to the bound linearly, so it gets a small share.
 constexpr double solver_share = 0.01;
-/// The relative residuals between which the iterative solver is steered. Below the first it stalls.
-constexpr double least_residual = 1e-13, greatest_residual = 1e-4;
 
 /// Neither space nor time aims at less than this part of the other's error: it would gain nothing.
 constexpr double least_proportion = 0.05;
@@ -61,27 +59,34 @@ double allowance_with_start(double allowance, double start, double remaining) {
 }
 
 // A slab that overspends a little is cheaper to make up for than to repeat.
-double most_to_spend(double allowance, double remaining) {
-  constexpr double loan = 0.15;          // of what the later slabs have
-  constexpr double greatest_loan = 1.5;  // of its own allowance
-  return allowance + std::clamp(loan * (remaining - allowance), 0.0, greatest_loan * allowance);
+double most_to_spend(double allowance, double remaining, const Policy& policy) {
+  return allowance + std::clamp(policy.loan * (remaining - allowance), 0.0, policy.greatest_loan * allowance);
 }
 
-Aims share_out(double allowance, const Causes& causes, double scale, const Limits& limits) {
-  constexpr double fill = 0.7;          // of the allowance, which leaves room for a poor prediction
-  constexpr double space_share = 0.85;  // accuracy in space is much the dearer
+Policy planned_policy(const Aims& shares) {
+  constexpr double least_share = 0.02;
+  Policy policy;
+  policy.fill = 0.85;
+  policy.space_share = std::clamp(shares.space / (shares.space + shares.time), least_share, 1 - least_share);
+  policy.caution = 0.9;
+  policy.loan = 0.2;
+  policy.greatest_loan = 4;
+  return policy;
+}
+
+Aims share_out(double allowance, const Causes& causes, double scale, const Limits& limits,
+               const Policy& policy) {
   const double fixed = scale * causes.remainder + (limits.space ? scale * causes.space : 0) +
                        (limits.time ? scale * causes.time : 0);
-  const double room = std::max(fill * allowance - fixed, least_proportion * fixed);
+  const double room = std::max(policy.fill * allowance - fixed, least_proportion * fixed);
   if (limits.space || limits.time) return {room, room};
-  return {space_share * room, (1 - space_share) * room};
+  return {policy.space_share * room, (1 - policy.space_share) * room};
 }
 
-std::optional<double> aim_of_retry(double error, double aim, double other) {
+std::optional<double> aim_of_retry(double error, double aim, double other, const Policy& policy) {
   constexpr double near_miss = 1.1;  // is not worth a change
-  constexpr double caution = 0.7;    // a second rejection costs more than some extra accuracy
   aim = std::max(aim, least_proportion * summable(other));
-  return error > near_miss * aim ? std::optional(caution * aim) : std::nullopt;
+  return error > near_miss * aim ? std::optional(policy.caution * aim) : std::nullopt;
 }
 
 bool is_still_settling(const Causes& causes) {
@@ -101,6 +106,13 @@ double growth_of(double trend, double squared) {
   constexpr double least_growth = 0.5, greatest_growth = 1e4;
   const double m = squared > 0 ? std::clamp(trend / squared, -steepest, steepest) : 0;
   return std::clamp(std::exp(2 * m * (3 - m * m) / (1 - m * m)), least_growth, greatest_growth);
+}
+
+// A new space takes about as long to set up as a slab takes to solve, so a small gain is not worth one.
+Remeshing remeshing_for(double expected, double aim, double enlargement) {
+  constexpr double near_miss = 1.1, wasteful = 0.2, dear = 3;
+  if (expected > near_miss * aim) return Remeshing::refine;
+  return expected < wasteful * aim && enlargement > dear ? Remeshing::coarsen : Remeshing::keep;
 }
 
 double coarsening_margin(double usage) {

@@ -12,6 +12,7 @@ const std::map<Limit, std::string>& names() {
       {Limit::fixed_space, "Adaptivity/Space = none"},
       {Limit::fixed_steps, "Adaptivity/Time = none"},
       {Limit::maximum_dofs, "Adaptivity/Maximum DoFs"},
+      {Limit::memory, "Solver/Memory"},
       {Limit::deepest_level, "the deepest refinement level"},
       {Limit::shortest_step, "the shortest step"},
       {Limit::number_of_steps, "the number of steps"},

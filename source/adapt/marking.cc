@@ -22,6 +22,23 @@ std::pair<double, double> bracket(double low, double high, const Condition& hold
   return {low, high};
 }
 
+/// Collective. A cell's error falls only if its neighbours are refined too, so they share it: each cell hands
+/// a part of its error to its vertices, which give it back evenly.
+std::vector<double> smoothed(const spaces::SlabMesh& mesh, std::vector<double> errors) {
+  constexpr double shared = 0.3;
+  const int corners = mesh.reference().corners();
+  Matrix sums = Matrix::Zero(2, count(mesh.vertices()));
+  for (int i = 0; i < count(errors); ++i)
+    for (int c = 0; c < corners; ++c) sums.col(mesh.vertex(i, c)) += Eigen::Vector2d(errors[i], 1);
+  mesh.halo().sum(sums);
+  for (int i = 0; i < count(errors); ++i) {
+    errors[i] *= 1 - shared;
+    for (int c = 0; c < corners; ++c)
+      errors[i] += shared / corners * sums(0, mesh.vertex(i, c)) / sums(1, mesh.vertex(i, c));
+  }
+  return errors;
+}
+
 /// About how many unknowns a cell adds to the space.
 double unknowns(const basis::ReferenceCell& cell, int degree) {
   return std::pow(degree, cell.dim());
@@ -34,6 +51,8 @@ Marking::Marking(const scheme::Slab& slab, const data::Model& model, const Forec
     : grid_(slab.mesh->grid()),
       model_(model),
       adapts_degrees_(adapts_degrees),
+      has_edges_(forecast.has_edges),
+      only_splits_(forecast.only_splits),
       margin_(forecast.margin),
       inertia_(slab.step.modes() / forecast.next_length),
       menus_(grid_.size()) {
@@ -47,18 +66,19 @@ Marking::Marking(const scheme::Slab& slab, const data::Model& model, const Forec
 void Marking::write_menus(const scheme::Slab& slab, const Forecast& forecast) {
   constexpr double surge = 10;  // a rise of the error's rate that announces an approaching front
   const double tau = slab.step.length();
+  const std::vector<double> errors = has_edges_ ? smoothed(*slab.mesh, forecast.errors) : forecast.errors;
   for (int i = 0; i < grid_.size(); ++i) {
     const int p = grid_.degree(i);
     Vector spectrum = tau * energy_spectrum(grid_[i], model_, slab.on_cells[i], p);
     if (forecast.start != nullptr)
       spectrum += value_spectrum(grid_[i], model_, forecast.start->state.temperature[i], p);
     const double growth = forecast.growth_on(i);
-    const double error = growth * forecast.errors[i];
+    const double error = growth * errors[i];
     Menu& menu = menus_[i];
     menu.push_back({error, cost(p), grid_[i].id.depth, p});
     offer_finer(i, error, decay_of(forecast.errors[i], spectrum), growth * tau > surge * forecast.next_length,
                 menu);
-    if (!forecast.is_for_retry && adapts_degrees_)
+    if (!forecast.is_for_retry && adapts_degrees_ && !(has_edges_ && p == 2))
       offer_coarser(grid_[i], error, spectrum, p - 1, growth, menu);
   }
 }
@@ -100,21 +120,63 @@ void Marking::write_family_menus(const scheme::Slab& slab, const Forecast& forec
   }
 }
 
-// In 3D the patch problems, whose work grows much faster than the unknowns, take most of the time.
+// In 3D the patch problems, or the matrices of cells that all differ, take most of the time. Their work grows
+// much faster than the unknowns.
 double Marking::cost(int degree) const {
+  constexpr double for_being_a_cell = 100;
   const double modes = grid_.reference().modes(degree);
-  return grid_.reference().dim() < 3 ? modes : modes * modes;
+  return grid_.reference().dim() < 3 ? modes : modes * modes + (has_edges_ ? for_being_a_cell : 0);
 }
 
 void Marking::offer_finer(int cell, double error, double decay, bool is_surging, Menu& menu) const {
   constexpr double hopeless_decay = 0.95;
   const int p = grid_.degree(cell);
   const bool is_last_resort = grid_[cell].id.depth >= deepest(grid_.reference()) && decay < hopeless_decay;
-  if (adapts_degrees_ && p < limits::space_degree &&
-      (is_smooth(decay, p) || p < least_telling_degree || is_last_resort))
+  if (has_edges_ && adapts_degrees_)
+    offer_at_edges(cell, error, decay, menu);
+  else if (adapts_degrees_ && p < limits::space_degree &&
+           (is_smooth(decay, p) || p < least_telling_degree || is_last_resort))
     offer_degrees(cell, error, decay, is_surging, menu);
   else
     offer_splits(cell, error, decay, menu);
+}
+
+// Along an edge the error falls only like a power of p, and of h with half that order. A cell of high degree
+// must not be split, since all its children would be as dear; so the splitting is done first, at a low
+// degree.
+void Marking::offer_at_edges(int cell, double error, double decay, Menu& menu) const {
+  constexpr double least_order = 1.15, greatest_order = 2.5;  // in p; the first is that of a reentrant edge
+  constexpr double optimism = 1.2;                            // a decay includes the bound's effectivity
+  constexpr unsigned most_levels = 6;
+  constexpr int longest_stride = 3;
+  // Each level doubles the cells along the edge. Conformity multiplies their number by so much.
+  const double closure = only_splits_ ? 12 : 30;
+  const int p = grid_.degree(cell);
+  const int highest = std::max(only_splits_ ? 7 : 10, p);
+  const unsigned dim = grid_.reference().dim();
+  const unsigned depth = grid_[cell].id.depth;
+
+  const double order_in_p =
+      std::clamp(optimism * std::log(decay) / std::log((p - 0.5) / (p + 0.5)), least_order, greatest_order);
+  const double order_in_h = std::min<double>(order_in_p - least_order / 2, p);
+  for (unsigned levels = 0; levels <= most_levels && depth + levels * dim <= deepest(grid_.reference());
+       ++levels)
+    for (int goal = levels == 0 ? p + 1 : p; goal <= highest; ++goal)
+      menu.push_back({error * square(std::pow(1.0 * p / goal, order_in_p) * std::exp2(-order_in_h * levels)),
+                      (levels == 0 ? 1 : closure * std::exp2(levels)) * cost(goal),
+                      depth + std::min(levels, 1U) * dim,
+                      only_splits_ ? p : std::min(goal, p + longest_stride)});
+  drop_dominated(menu);
+}
+
+// Keeps the menus of large meshes short. The first entry, which is to stay, remains the first.
+void Marking::drop_dominated(Menu& menu) {
+  std::sort(menu.begin() + 1, menu.end(), [](const Option& a, const Option& b) { return a.cost < b.cost; });
+  auto kept = menu.begin();
+  for (auto option = menu.begin() + 1; option != menu.end(); ++option)
+    if (option->error < kept->error) *++kept = *option;
+  menu.erase(kept + 1, menu.end());
+  menu.shrink_to_fit();
 }
 
 void Marking::offer_degrees(int cell, double error, double decay, bool is_surging, Menu& menu) const {
@@ -149,7 +211,9 @@ void Marking::offer_splits(int cell, double error, double decay, Menu& menu) con
 
 void Marking::offer_coarser(const mesh::Cell& cell, double error, const Vector& spectrum, int highest,
                             double scale, Menu& menu) const {
-  for (int p = highest; p >= (adapts_degrees_ ? 1 : highest); --p) {
+  // Where the cells all differ, degree 1 is hardly cheaper than 2.
+  const int lowest = !adapts_degrees_ ? highest : has_edges_ && highest >= 2 ? 2 : 1;
+  for (int p = highest; p >= lowest; --p) {
     // What is lost returns in η_F as h² ‖lost‖² / τ.
     const double shock = square(model_.coefficients(cell).thermal_mass() /
                                 model_.coefficients(cell).conductance() * inertia_ / square(2 * p + 1));

@@ -1,5 +1,6 @@
 #include "equiflux/adapt/schedule.h"
 
+#include "equiflux/data/jumps.h"
 #include "equiflux/mesh/prescription.h"
 #include "equiflux/support/limits.h"
 
@@ -16,6 +17,25 @@ double beyond(double t) {
 double next_stop(const problem::Physics& physics, double t) {
   const auto next = std::upper_bound(physics.breakpoints.begin(), physics.breakpoints.end(), beyond(t));
   return next != physics.breakpoints.end() ? *next : physics.end_time;
+}
+
+double next_stop(const problem::Physics& physics, const data::Model& model, const mesh::CoarseMesh& mesh,
+                 double t, double horizon) {
+  const double stop = next_stop(physics, t);
+  const std::optional<double> next_switch =
+      data::next_switch(model, mesh, beyond(t), std::min(stop, horizon));
+  return next_switch && beyond(*next_switch) < stop ? *next_switch : stop;
+}
+
+std::vector<double> first_stops(const problem::Physics& physics, const data::Model& model,
+                                const mesh::CoarseMesh& mesh, int most) {
+  std::vector<double> stops;
+  while (count(stops) < most) {
+    const double stop = next_stop(physics, model, mesh, stops.empty() ? 0 : stops.back(), HUGE_VAL);
+    if (stop >= physics.end_time) break;
+    stops.push_back(stop);
+  }
+  return stops;
 }
 
 int prescribed_time_degree(const problem::Settings& settings, double t) {

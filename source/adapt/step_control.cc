@@ -3,7 +3,6 @@
 #include "equiflux/support/limits.h"
 
 #include <cfloat>
-#include <optional>
 
 namespace equiflux::adapt {
 namespace {
@@ -75,6 +74,17 @@ double length_for_rough(const TimeError& last, double order, const Target& targe
 StepSize step_for_next_slab(const TimeError& last, const Target& target, double longest, bool adapts_degree) {
   const int q = last.step.degree;
   return fastest_step(last, target, longest, adapts_degree && q > 1 ? q - 1 : q, adapts_degree ? q + 1 : q);
+}
+
+std::optional<int> degree_for(const TimeError& last, double allowed, int highest) {
+  for (int q = last.step.degree; q <= std::min(highest, limits::time_degree); ++q)
+    if (error_with_degree(last, q) <= allowed) return q;
+  return std::nullopt;
+}
+
+double length_after_rough_start(const TimeError& too_long, const Target& target) {
+  constexpr double order = 1.5;  // that of a heat flux, or of convection, that is switched on
+  return length_for_rough(too_long, order, target);
 }
 
 StepSize step_for_retry(const TimeError& last, const TimeError& before, const Target& target,

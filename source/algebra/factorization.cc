@@ -1,5 +1,7 @@
 #include "equiflux/algebra/factorization.h"
 
+#include "equiflux/support/interruption.h"
+
 namespace equiflux::algebra {
 namespace {
 
@@ -83,6 +85,7 @@ Factorization<Scalar>::Factorization(std::shared_ptr<const Elimination> plan,
   std::vector<int> place(plan_->size);
   std::vector<int> scratch;
   for (std::size_t f = 0; f < panels_.size(); ++f) {
+    interruption::poll();
     const auto& [unknowns, pivots, elements, children] = plan_->fronts[f];
     const int size = count(unknowns);
     for (int i = 0; i < size; ++i) place[unknowns[i]] = i;

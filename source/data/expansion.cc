@@ -2,6 +2,7 @@
 #include "equiflux/basis/polynomials.h"
 #include "equiflux/data/refinement.h"
 #include "equiflux/data/screening.h"
+#include "equiflux/support/interruption.h"
 #include "equiflux/support/parallel.h"
 
 namespace equiflux::data {
@@ -73,7 +74,10 @@ class Expander {
       if (now.open_cells == 0) break;
       parallel::together([&] {
         for (const int i : active_)
-          if (progress_[i].cost > 2 * now.threshold) refine(i, now, budget);
+          if (progress_[i].cost > 2 * now.threshold) {
+            interruption::poll();
+            refine(i, now, budget);
+          }
       });
     }
     return finish();
@@ -125,6 +129,7 @@ class Expander {
     };
     for (const algebra::Batch& batch : algebra::batches(count(members), kind, numbers)) {
       std::vector<const Integrand*> stack;
+      interruption::poll();
       for (const int m : batch) stack.push_back(&integrands_[members[m]]);
       const Demand demand = first_demand(members[batch[0]]);
       const Projection projection = project_whole(stack, step_, demand, counts_of(members[batch[0]]));

@@ -1,9 +1,8 @@
 #include "equiflux/estimate/estimator.h"
 
 #include "equiflux/flux/paper_flux.h"
+#include "equiflux/mesh/regularity.h"
 #include "equiflux/support/parallel.h"
-
-#include <set>
 
 namespace equiflux::estimate {
 namespace {
@@ -66,14 +65,8 @@ void take_terms(const Figures& from, Figures& to) {
 }  // namespace
 
 problem::FluxKind choose_flux(problem::FluxKind asked, const mesh::CoarseMesh& mesh) {
-  // With so many different cells few patches are alike, and the paper's flux has to factor each.
-  constexpr std::size_t many_shapes = 200;
   if (asked != problem::FluxKind::automatic) return asked;
-  std::set<std::shared_ptr<const mesh::Shape>> shapes;
-  for (auto tree = mesh.trees.begin();
-       tree != mesh.trees.end() && mesh.dim() == 3 && shapes.size() < many_shapes; ++tree)
-    shapes.insert(mesh::shape_of(tree->map, *mesh.cache));
-  return shapes.size() < many_shapes ? problem::FluxKind::paper : problem::FluxKind::economical;
+  return mesh::is_unstructured_solid(mesh) ? problem::FluxKind::economical : problem::FluxKind::paper;
 }
 
 Estimator::Estimator(const data::Model& model, problem::FluxKind kind, double end_time)

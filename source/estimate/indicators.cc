@@ -5,6 +5,7 @@
 #include "equiflux/estimate/layer_terms.h"
 #include "equiflux/estimate/lifting_terms.h"
 #include "equiflux/estimate/paper.h"
+#include "equiflux/support/interruption.h"
 #include "equiflux/support/parallel.h"
 
 namespace equiflux::estimate {
@@ -78,6 +79,7 @@ Indicators indicators(const scheme::Slab& slab, const flux::Flux& sigma, const d
   std::vector<Share> shares(mesh.size());
   Balance balance(slab, sigma, model);
   for (const algebra::Batch& subcells : mesh.batches()) {
+    interruption::poll();
     const BatchFields fields(slab, sigma, model, subcells);
     add_interior(slab, sigma, model, fields, shares);
     balance.add(fields);

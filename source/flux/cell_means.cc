@@ -1,5 +1,6 @@
 #include "equiflux/flux/cell_means.h"
 
+#include "equiflux/support/interruption.h"
 #include "equiflux/support/parallel.h"
 
 #include <utility>
@@ -128,6 +129,7 @@ Matrix CellMeans::potentials_for(Matrix defects) const {
     const double leftover =
         lifetime_ * dot(defects, defects * network_.capacities.cwiseInverse().asDiagonal());
     if (!(leftover > square(share_of_leftover) * energy)) break;
+    interruption::check();
     const Matrix preconditioned = (*inverse_)(defects);
     const double before = std::exchange(product, dot(defects, preconditioned));
     direction = preconditioned + product / before * direction;

@@ -2,6 +2,7 @@
 
 #include "equiflux/flux/gap_problem.h"
 #include "equiflux/mesh/bodies.h"
+#include "equiflux/support/interruption.h"
 #include "equiflux/support/parallel.h"
 
 #include <utility>
@@ -18,6 +19,7 @@ void descend(const GapProblem& problem, Vector& point) {
   Vector direction = Vector::Zero(point.size());
   double product = HUGE_VAL;
   for (int iteration = 0; iteration < most_iterations; ++iteration) {
+    interruption::check();
     Vector work = preconditioner.cwiseProduct(gradient);
     const double before = std::exchange(product, problem.dot(gradient, work));
     direction = product / before * direction - work;
@@ -82,6 +84,7 @@ const EconomicalEquilibrator::Setup& EconomicalEquilibrator::setup_for(const sch
 
 Flux EconomicalEquilibrator::with_slack(const scheme::Slab& slab, const Slack& slack) {
   const Setup& setup = setup_for(slab, slack);
+  interruption::check();
   const GapProblem problem(slab, model_, setup.unknowns, *setup.weights);
   Vector point = problem.first_guess(*setup.means);
   descend(problem, point);

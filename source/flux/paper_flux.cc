@@ -5,6 +5,7 @@
 #include "equiflux/flux/cell_problem.h"
 #include "equiflux/flux/layout.h"
 #include "equiflux/flux/localization.h"
+#include "equiflux/support/interruption.h"
 
 namespace equiflux::flux {
 namespace {
@@ -39,7 +40,9 @@ class Pass {
   Flux run() {
     std::vector<Data> data;
     data.reserve(layout_.batches.size());
-    for (const PartBatch& batch : layout_.batches) data.push_back(localize(batch));
+    parallel::together([&] {
+      for (const PartBatch& batch : layout_.batches) data.push_back(localize(batch));
+    });
     layout_.patches.solve(tensors_);
     layout_.patches.solve(shares_);
 
@@ -112,6 +115,7 @@ class Pass {
 
   /// Fills the parts' shares, or the data of their tensor patches.
   Data localize(const PartBatch& batch) {
+    interruption::poll();
     const auto& [parts, subcells] = batch;
     const int p = mesh_[subcells[0]].degree;
     const int k = parts[0].degree;

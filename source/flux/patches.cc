@@ -1,6 +1,7 @@
 #include "equiflux/flux/patches.h"
 
 #include "equiflux/support/cache.h"
+#include "equiflux/support/interruption.h"
 #include "equiflux/support/parallel.h"
 
 #include <deque>
@@ -170,7 +171,12 @@ algebra::Field Patches::make_shares(int rows) const {
 
 void Patches::solve(algebra::Field& shares) const {
   halo_.collect(shares.all());
-  for (const Group& group : groups_) solve(group, shares);
+  parallel::together([&] {
+    for (const Group& group : groups_) {
+      interruption::poll();
+      solve(group, shares);
+    }
+  });
   halo_.distribute(shares.all());
 }
 

@@ -3,8 +3,8 @@
 #include "equiflux/support/parallel.h"
 #include "equiflux/support/text.h"
 
+#include <libdeflate.h>
 #include <nlohmann/json.hpp>
-#include <zlib.h>
 
 #include <regex>
 
@@ -17,8 +17,15 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Jumps, solution, flux)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Heat, supplied, stored, entered)
 }  // namespace equiflux::estimate
 
+namespace equiflux::basis {
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Step, start, end, degree)
+}  // namespace equiflux::basis
+
 namespace equiflux::adapt {
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(StepSize, length, degree)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(TimeError, step, error, top_mode)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Plan::Stage, in_time, in_space, energy, is_rough)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Plan, stages, dofs, doubt)
 }  // namespace equiflux::adapt
 
 namespace equiflux::output {
@@ -45,7 +52,7 @@ files::Path part_in(const files::Path& folder, long generation, long part) {
 }
 
 std::uint32_t checksum(std::string_view content) {
-  return crc32_z(0, reinterpret_cast<const Bytef*>(content.data()), content.size());
+  return libdeflate_crc32(0, content.data(), content.size());
 }
 
 void write_sealed(const files::Path& path, std::string_view payload) {
@@ -95,7 +102,9 @@ Record restore_record(const json& stored) {
 json stored(const adapt::Memory& memory) {
   std::set<std::string> limits;
   for (const adapt::Limit limit : memory.limits) limits.insert(adapt::name_of(limit));
-  return {{"pace", memory.next_step}, {"residual", memory.residual}, {"limits", limits}};
+  json result{{"pace", memory.next_step}, {"residual", memory.residual}, {"limits", limits}};
+  if (memory.plan) result["plan"] = *memory.plan;
+  return result;
 }
 
 adapt::Memory restore_controller(const json& stored) {
@@ -104,6 +113,7 @@ adapt::Memory restore_controller(const json& stored) {
   stored.at("residual").get_to(memory.residual);
   for (const json& name : stored.at("limits"))
     if (const auto limit = adapt::limit_named(name)) memory.limits.insert(*limit);
+  if (stored.contains("plan")) memory.plan = stored.at("plan").get<adapt::Plan>();
   return memory;
 }
 
@@ -145,11 +155,16 @@ std::map<files::Path, long> parts_in(const files::Path& folder) {
 }  // namespace
 
 Fingerprint fingerprint(const problem::Parameters& parameters, const mesh::CoarseMesh& mesh) {
-  static const std::set<std::string> free{
-      "Geometry/File",      "Output/Directory",           "Output/Fields",
-      "Output/Times",       "Output/Checkpoint interval", "Solver/Method",
-      "Solver/Tolerance",   "Solver/Cache memory",        "Adaptivity/Maximum DoFs",
-      "Discretization/Flux"};
+  static const std::set<std::string> free{"Geometry/File",
+                                          "Output/Directory",
+                                          "Output/Fields",
+                                          "Output/Times",
+                                          "Output/Checkpoint interval",
+                                          "Solver/Method",
+                                          "Solver/Tolerance",
+                                          "Solver/Memory",
+                                          "Adaptivity/Maximum DoFs",
+                                          "Discretization/Flux"};
   Fingerprint result;
   for (const problem::Entry& entry : parameters.entries())
     if (free.count(entry.key) == 0)

@@ -22,7 +22,7 @@ const Matrix& nodes_of(const basis::ReferenceCell& cell, int degree, bool mirror
 }
 
 struct ModesAtPoints {
-  Matrix values;
+  Matrix values;  ///< a row for each point
   std::size_t bytes() const { return bytes_of(values); }
 };
 
@@ -32,7 +32,9 @@ Matrix values_at(const Finished& finished, int m, const Matrix& points, bool are
   const mesh::Cell& cell = *(*slab.mesh)[m].cell;
   const basis::ReferenceCell& reference = cell.reference();
   const auto modes = [&](int degree) {
-    const auto compute = [&] { return ModesAtPoints{basis::modes_at(reference, degree, points)}; };
+    const auto compute = [&] {
+      return ModesAtPoints{basis::modes_at(reference, degree, points).transpose()};
+    };
     // Nodes come from a table, so their address names them.
     return are_nodes ? cell.shape->cache().get<ModesAtPoints>(std::pair(&points, degree), compute)
                      : std::make_shared<const ModesAtPoints>(compute());
@@ -45,9 +47,9 @@ Matrix values_at(const Finished& finished, int m, const Matrix& points, bool are
   sigma.resize(sigma.size() / reference.dim(), reference.dim());
 
   Matrix values = Matrix::Zero(4, points.rows());
-  values.row(0) = times(temperature, modes((*slab.mesh)[m].degree)->values);
+  values.row(0) = algebra::times_transposed(modes((*slab.mesh)[m].degree)->values, temperature).transpose();
   values.middleRows(1, reference.dim()) =
-      algebra::transposed_times(sigma, modes(slab.mesh->flux_degree(m) + 1)->values);
+      times(modes(slab.mesh->flux_degree(m) + 1)->values, sigma).transpose();
   Tensor piola;
   for (Index n = 0; n < points.rows(); ++n) {
     if (n == 0 || !cell.map.is_affine())

@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include <cstdio>
+#include <utility>
 
 namespace equiflux::output {
 namespace {
@@ -49,19 +50,25 @@ void Terminal::warn(const std::string& text) {
   if (parallel::rank() == 0) fmt::print(stderr, "{}\n", text);
 }
 
-void Terminal::show_progress(const Record& record, long dofs, double end_time, const char* phase) {
-  const double done = record.time / end_time;
+void Terminal::show_progress(const Record& record, const AttemptReport& last, const Situation& now) {
+  const bool was_accepted = last.judgement.accepts();
+  if (last.slab == 1) time_left_ = {};
+  if (was_accepted) time_left_.add(last.step, std::exchange(since_accepted_, {}).seconds());
+
+  const double done = record.time / now.end_time;
   const auto tenth = static_cast<int>(10 * done);
   if (verbosity_ != Verbosity::normal ||
       (is_interactive_ ? since_shown_.seconds() < 0.1 : since_shown_.seconds() < 10 && tenth == tenth_shown_))
     return;
   since_shown_ = {};
   tenth_shown_ = tenth;
-  std::string line = fmt::format("{}t = {:<9.4g} {:3.0f}%  slab {}  {} unknowns", phase, record.time,
-                                 100 * done, record.slabs, dofs);
-  if (const auto bound = record.bound(); bound && record.tolerance > 0.0)
+  std::string line =
+      fmt::format("{}t = {:<9.4g} {:3.0f}%  slab {}", now.phase, record.time, 100 * done, last.slab);
+  if (!was_accepted) line += fmt::format(", attempt {}", last.attempt + 1);
+  line += fmt::format("  {} unknowns  {:.2g} GB", now.dofs, now.memory / 1e9);
+  if (const auto bound = record.bound(); bound && record.tolerance > 0.0 && record.slabs > 0)
     line += fmt::format("  budget {:.0f}% used", 100 * square(*bound / *record.tolerance));
-  if (done > 0.02) line += fmt::format("  {:.0f} s left", record.seconds.total * (1 - done) / done);
+  if (const auto left = time_left_.seconds(now.end_time)) line += fmt::format("  {:.0f} s left", *left);
   say(is_interactive_ ? line : line + "\n");
   line_is_open_ = is_interactive_;
 }

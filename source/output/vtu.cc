@@ -1,72 +1,105 @@
 #include "equiflux/output/vtu.h"
 
-#include "equiflux/support/error.h"
 #include "equiflux/support/text.h"
 
-#include <boost/archive/iterators/base64_from_binary.hpp>
-#include <boost/archive/iterators/transform_width.hpp>
-#include <zlib.h>
+#include <fmt/core.h>
+#include <libdeflate.h>
 
+#include <memory>
 #include <numeric>
 
 namespace equiflux::output {
 namespace {
 
-std::string base64(const void* data, std::size_t size) {
-  namespace iterators = boost::archive::iterators;
-  using Letters = iterators::base64_from_binary<iterators::transform_width<const unsigned char*, 6, 8>>;
-  const auto* bytes = static_cast<const unsigned char*>(data);
-  std::string result((size + 2) / 3 * 4, '=');
-  std::copy(Letters(bytes), Letters(bytes + size), result.begin());
-  return result;
+void append_base64(std::string_view bytes, std::string& text) {
+  constexpr std::string_view letters = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+  const auto byte = [&](std::size_t i) {
+    return i < bytes.size() ? static_cast<unsigned char>(bytes[i]) : 0U;
+  };
+  const std::size_t start = text.size();
+  text.resize(start + (bytes.size() + 2) / 3 * 4);
+  char* out = text.data() + start;
+  for (std::size_t i = 0; i < bytes.size(); i += 3) {
+    const unsigned group = byte(i) << 16 | byte(i + 1) << 8 | byte(i + 2);
+    for (const int shift : {18, 12, 6, 0}) *out++ = letters[group >> shift & 63];
+  }
+  std::fill(out - (3 - bytes.size() % 3) % 3, out, '=');
 }
 
 template <class T>
-std::string data_array(const char* type, const std::string& name, int components,
-                       const std::vector<T>& values) {
-  const std::size_t size = values.size() * sizeof(T);
-  uLongf packed_size = compressBound(size);
-  std::vector<Bytef> packed(packed_size);
-  if (compress2(packed.data(), &packed_size, reinterpret_cast<const Bytef*>(values.data()), size,
-                Z_BEST_SPEED) != Z_OK)
-    fail("zlib cannot compress {}.", name);
-  const std::vector<std::uint64_t> header =
-      size > 0 ? std::vector<std::uint64_t>{1, size, size, packed_size} : std::vector<std::uint64_t>(3);
-  return fmt::format(
-      "<DataArray type=\"{}\" Name=\"{}\" NumberOfComponents=\"{}\" format=\"binary\">{}{}</DataArray>\n",
-      type, name, components, base64(header.data(), header.size() * sizeof(header[0])),
-      base64(packed.data(), size > 0 ? packed_size : 0));
+std::string_view as_bytes(const std::vector<T>& values) {
+  return {reinterpret_cast<const char*>(values.data()), values.size() * sizeof(T)};
 }
 
-std::string file(const char* type, const char* attributes, const std::string& content) {
-  return fmt::format(
-      "<?xml version=\"1.0\"?>\n<VTKFile type=\"{0}\" version=\"1.0\" byte_order=\"LittleEndian\" "
-      "header_type=\"UInt64\" "
-      "compressor=\"vtkZLibDataCompressor\">\n<{0}{1}>\n{2}</{0}>\n</VTKFile>\n",
-      type, attributes, content);
+/// In zlib's format. Level 0 only stores.
+std::string compressed(std::string_view bytes, int level) {
+  const std::unique_ptr<libdeflate_compressor, decltype(&libdeflate_free_compressor)> compressor(
+      libdeflate_alloc_compressor(level), libdeflate_free_compressor);
+  if (!compressor) throw std::bad_alloc();
+  std::string packed(libdeflate_zlib_compress_bound(compressor.get(), bytes.size()), 0);
+  packed.resize(
+      libdeflate_zlib_compress(compressor.get(), bytes.data(), bytes.size(), packed.data(), packed.size()));
+  return packed;
+}
+
+/// Computed values seldom repeat, and trying to compress them all takes as long as solving.
+bool is_worth_compressing(std::string_view bytes) {
+  constexpr std::size_t sample = 1 << 15;
+  constexpr double worthwhile = 0.8;
+  return bytes.size() < 4 * sample ||
+         static_cast<double>(compressed(bytes.substr(bytes.size() / 2, sample), 1).size()) <
+             worthwhile * sample;
+}
+
+template <class T>
+void append_array(const char* type, const std::string& name, int components, const std::vector<T>& values,
+                  std::string& text) {
+  const std::string_view bytes = as_bytes(values);
+  const std::string packed = bytes.empty() ? "" : compressed(bytes, is_worth_compressing(bytes) ? 1 : 0);
+  const std::vector<std::uint64_t> header =
+      bytes.empty() ? std::vector<std::uint64_t>(3)
+                    : std::vector<std::uint64_t>{1, bytes.size(), bytes.size(), packed.size()};
+  text += fmt::format(R"(<DataArray type="{}" Name="{}" NumberOfComponents="{}" format="binary">)", type,
+                      name, components);
+  append_base64(as_bytes(header), text);
+  append_base64(packed, text);
+  text += "</DataArray>\n";
+}
+
+/// Wraps a file's content in place.
+std::string file(const char* type, const char* attributes, std::string content) {
+  content.insert(
+      0, fmt::format(
+             "<?xml version=\"1.0\"?>\n<VTKFile type=\"{0}\" version=\"1.0\" byte_order=\"LittleEndian\" "
+             "header_type=\"UInt64\" compressor=\"vtkZLibDataCompressor\">\n<{0}{1}>\n",
+             type, attributes));
+  content += fmt::format("</{}>\n</VTKFile>\n", type);
+  return content;
 }
 
 }  // namespace
 
 std::string vtu(const Piece& piece) {
-  const auto arrays = [](const std::vector<Piece::Array>& all) {
-    std::string text;
-    for (const auto& [name, components, values] : all)
-      text += data_array("Float64", name, components, values);
-    return text;
-  };
   std::vector<std::int64_t> connectivity(piece.points.size() / 3);
   std::iota(connectivity.begin(), connectivity.end(), 0);
-  return file(
-      "UnstructuredGrid", "",
-      fmt::format(
-          "<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\">\n<PointData "
-          "Scalars=\"temperature\">\n{}</PointData>\n<CellData>\n{}</CellData>\n"
-          "<Points>\n{}</Points>\n<Cells>\n{}{}{}</Cells>\n</Piece>\n",
-          connectivity.size(), piece.ends.size(), arrays(piece.on_points), arrays(piece.on_cells),
-          data_array("Float64", "points", 3, piece.points),
-          data_array("Int64", "connectivity", 1, connectivity), data_array("Int64", "offsets", 1, piece.ends),
-          data_array("UInt8", "types", 1, std::vector<std::uint8_t>(piece.ends.size(), piece.cell_type))));
+  std::string text = fmt::format("<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\">\n", connectivity.size(),
+                                 piece.ends.size());
+  const auto append_all = [&](const std::vector<Piece::Array>& arrays) {
+    for (const auto& [name, components, values] : arrays)
+      append_array("Float64", name, components, values, text);
+  };
+  text += "<PointData Scalars=\"temperature\">\n";
+  append_all(piece.on_points);
+  text += "</PointData>\n<CellData>\n";
+  append_all(piece.on_cells);
+  text += "</CellData>\n<Points>\n";
+  append_array("Float64", "points", 3, piece.points, text);
+  text += "</Points>\n<Cells>\n";
+  append_array("Int64", "connectivity", 1, connectivity, text);
+  append_array("Int64", "offsets", 1, piece.ends, text);
+  append_array("UInt8", "types", 1, std::vector<std::uint8_t>(piece.ends.size(), piece.cell_type), text);
+  text += "</Cells>\n</Piece>\n";
+  return file("UnstructuredGrid", "", std::move(text));
 }
 
 std::string pvtu(const Piece& piece, const std::vector<std::string>& files) {

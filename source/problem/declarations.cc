@@ -275,11 +275,11 @@ const std::vector<Declaration>& declarations() {
        [](E e, S s) { s.adaptivity.time = adaptation(e); }},
       {"Adaptivity/Maximum DoFs", "1000000", "Adaptivity refines no slab's space beyond this dimension.",
        [](E e, S s) { s.adaptivity.maximum_dofs = e.whole(s.definitions, 1, limits::unknowns); }},
-      {"Solver/Cache memory", "automatic",
-       "Gigabytes in which each rank keeps local matrices and factors for reuse. Automatic: a sixth of the "
-       "machine's memory, divided among its ranks.",
+      {"Solver/Memory", "automatic",
+       "Gigabytes for each rank. Adaptivity refines no further than they allow, and a sixth of them keeps "
+       "local matrices for reuse. Automatic: all that the machine has, divided among its ranks.",
        [](E e, S s) {
-         if (e.has_value()) s.solver.cache_bytes = 1e9 * e.positive(s.definitions);
+         if (e.has_value()) s.solver.memory = 1e9 * e.positive(s.definitions);
        }},
       {"Solver/Method", "auto", "`direct`, `iterative`, or `auto` to choose by the slab's size.",
        [](E e, S s) {

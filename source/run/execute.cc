@@ -2,6 +2,7 @@
 #include "equiflux/run/process.h"
 #include "equiflux/run/simulation.h"
 #include "equiflux/run/study.h"
+#include "equiflux/support/interruption.h"
 
 namespace equiflux::run {
 namespace {
@@ -23,7 +24,7 @@ int simulate(const problem::Parameters& parameters, bool resume, output::Termina
   const output::Summary summary = simulation.run(resume);
   if (summary.status == output::Status::interrupted) {
     terminal.warn(summary.reason);
-    return 128 + caught_signal();
+    return 128 + interruption::signal();
   }
   terminal.say(fmt::format("Results are in {}.\n{}", parameters.settings().output.directory.string(),
                            in_words(summary)));

@@ -1,6 +1,7 @@
 #include "equiflux/run/process.h"
 
 #include "equiflux/support/error.h"
+#include "equiflux/support/interruption.h"
 #include "equiflux/support/parallel.h"
 #include "equiflux/support/stopwatch.h"
 
@@ -20,7 +21,6 @@ namespace {
 
 std::optional<dealii::Utilities::MPI::MPI_InitFinalize> mpi;
 MPI_Comm for_errors = MPI_COMM_NULL;
-volatile std::sig_atomic_t noted_signal = 0;
 
 bool has_launcher() {
   return std::getenv("OMPI_COMM_WORLD_SIZE") != nullptr || std::getenv("PMIX_RANK") != nullptr ||
@@ -85,16 +85,12 @@ void catch_signals() {
   action.sa_handler = [](int signal) {
     // Wrappers such as timeout deliver one signal twice, so only a later Ctrl-C counts as a second.
     static volatile std::time_t first = 0;
-    if (noted_signal == 0) first = std::time(nullptr);
+    if (!interruption::is_noted()) first = std::time(nullptr);
     if (signal == SIGINT && std::time(nullptr) > first + 1) std::_Exit(128 + signal);
-    noted_signal = signal;
+    interruption::note(signal);
   };
   action.sa_flags = SA_RESTART;
   for (const int signal : {SIGINT, SIGTERM}) sigaction(signal, &action, nullptr);
-}
-
-int caught_signal() {
-  return static_cast<int>(parallel::max(noted_signal));
 }
 
 double peak_memory() {

@@ -1,8 +1,11 @@
 #include "equiflux/run/simulation.h"
 
+#include "equiflux/adapt/footprint.h"
 #include "equiflux/adapt/schedule.h"
 #include "equiflux/mesh/prescription.h"
+#include "equiflux/run/pilot.h"
 #include "equiflux/run/process.h"
+#include "equiflux/support/interruption.h"
 #include "equiflux/support/limits.h"
 #include "equiflux/support/parallel.h"
 
@@ -14,14 +17,14 @@ namespace {
 /// Refuses prescribed meshes that the machine cannot hold, from a sample of their cells and times.
 void check_size(const problem::Settings& settings, const mesh::CoarseMesh& coarse) {
   const problem::Discretization& formulas = settings.discretization;
-  const double memory = parallel::memory_per_rank() * parallel::size();
+  const double memory = adapt::memory_at_hand(settings) * parallel::size();
   const int samples =
       formulas.mesh_moves() || formulas.time_degree.expression().depends_on(formula::time_mask) ? 8 : 0;
   for (int n = 0; n <= samples; ++n) {
     const basis::Step step =
         adapt::prescribed_step(settings, settings.physics.end_time * std::max(n - 0.01, 0.0) / 8);
     const mesh::SizeEstimate size = mesh::estimate_size(coarse, formulas, n == 0 ? 0 : step.end);
-    const double bytes = 2500 * size.cells + 8.0 * (3 + 1.5 * coarse.dim()) * size.modes * step.modes();
+    const double bytes = adapt::shared_footprint(size.cells, size.modes, coarse.dim(), step.modes());
     if (size.cells > limits::cells || bytes > memory)
       refuse(
           "{}: the mesh would have {:.2g} cells and need {:.2g} GB; the limits are {:.2g} cells and the "
@@ -34,7 +37,7 @@ std::unique_ptr<mesh::Forest> plant(const problem::Settings& settings) {
   const std::vector<int>& parts = settings.geometry.subdivisions;
   double cells = 1;
   for (const int n : parts) cells *= n;
-  if (const double memory = parallel::memory_per_rank(); 6000 * cells > memory)
+  if (const double memory = adapt::memory_at_hand(settings); 6000 * cells > memory)
     refuse(
         "Geometry/Subdivisions: {:g} coarse cells need more than the {:.3g} GB of memory that a rank has. "
         "Use Discretization/Refinement level instead.",
@@ -42,10 +45,7 @@ std::unique_ptr<mesh::Forest> plant(const problem::Settings& settings) {
   mesh::CoarseMesh coarse;
   parallel::together([&] { coarse = mesh::make_coarse_mesh(settings.geometry); });
   check_size(settings, coarse);
-  // The rest of the memory is for the slab itself, and for other programs.
-  constexpr double cache_share = 1.0 / 6;
-  coarse.cache = std::make_shared<Cache>(
-      settings.solver.cache_bytes.value_or(cache_share * parallel::memory_per_rank()));
+  coarse.cache = std::make_shared<Cache>(adapt::cache_budget(adapt::memory_at_hand(settings)));
   return mesh::make_forest(std::move(coarse));
 }
 
@@ -71,37 +71,10 @@ Simulation::Simulation(const problem::Parameters& parameters, output::Terminal& 
     for (const std::string& warning : *warnings) terminal.warn("Warning: " + warning);
 }
 
-// A relative tolerance needs the solution's norm first. A sweep with the norm N and the bound B shows that it
-// is at least N − B, and the final sweep's norm is at most its own bound below that.
-std::optional<double> Simulation::absolute_tolerance(output::Record& pilots) {
-  const std::optional<double> wanted = settings_.adaptivity.tolerance;
-  if (!wanted || !settings_.adaptivity.relative) return wanted;
-  std::optional<double> tolerance;
-  for (int round = 0;; ++round) {
-    Sweep pilot(settings_, model_, *forest_, tolerance, false);
-    output::Record& record = pilot.record();
-    record.seconds += pilots.seconds;
-    const auto show = [&](const output::Finished& finished, const scheme::Start* /*start*/,
-                          int /*attempts*/) {
-      record.seconds.total = watch_.seconds();
-      terminal_.show_progress(record, finished.slab.dofs, settings_.physics.end_time, "pilot: ");
-    };
-    while (!pilot.is_done() && caught_signal() == 0) terminal_.show_attempt(pilot.attempt(show), "pilot: ");
-    pilots.seconds = record.seconds;
-    pilots.attempts += record.attempts;
-
-    const double norm = std::sqrt(record.energy);
-    const std::optional<double> bound = record.bound();
-    // Fixed steps may miss a switch of the boundary temperature that adaptive ones find.
-    if (pilot.is_done() && !bound && round == 0 && norm > 0) {
-      tolerance = 0.2 * norm;
-      continue;
-    }
-    if (!pilot.is_done() || !bound || *bound == 0) return std::nullopt;
-    if (*bound <= 0.3 * norm || round == 8 || (tolerance && *bound > *tolerance))
-      return *wanted * std::max(norm - *bound, 0.5 * norm) / (1 + *wanted);
-    tolerance = std::max(0.2 * norm, 0.02 * *bound);
-  }
+void Simulation::show(const output::Record& record, const output::AttemptReport& report, long dofs,
+                      const char* phase) {
+  terminal_.show_attempt(report, phase);
+  terminal_.show_progress(record, report, {dofs, peak_memory(), settings_.physics.end_time, phase});
 }
 
 void Simulation::march(Sweep& sweep, const output::Fingerprint& fingerprint) {
@@ -118,11 +91,11 @@ void Simulation::march(Sweep& sweep, const output::Fingerprint& fingerprint) {
   };
   const auto write = [&](const output::Finished& finished, const scheme::Start* start, int attempts) {
     results_.add(finished, start, record, attempts);
-    record.seconds.total = seconds_before_ + watch_.seconds();
-    terminal_.show_progress(record, finished.slab.dofs, settings_.physics.end_time, "");
   };
-  for (long saved = record.slabs; !sweep.is_done() && caught_signal() == 0;) {
-    terminal_.show_attempt(sweep.attempt(write), "");
+  for (long saved = record.slabs; !sweep.is_done();) {
+    const std::optional<output::AttemptReport> report = sweep.attempt(write);
+    if (!report) break;
+    show(record, *report, sweep.dofs(), "");
     if (record.slabs > saved && !sweep.is_done() &&
         parallel::any(since_saved.seconds() >= settings_.output.checkpoint_interval)) {
       save();
@@ -160,12 +133,16 @@ output::Summary Simulation::run(bool resume) {
     terminal_.warn(fmt::format("There is no checkpoint in {}, so the run starts at t = 0.",
                                results_.folder().path().string()));
 
-  output::Record pilots;
-  Sweep sweep(settings_, model_, *forest_,
-              checkpoint ? checkpoint->record.tolerance : absolute_tolerance(pilots),
-              settings_.output.measure_error);
-  sweep.record().seconds += pilots.seconds;
-  sweep.record().attempts = pilots.attempts;
+  const auto show_pilot = [&](const auto&... news) { show(news..., "pilot: "); };
+  Briefing briefing;
+  if (checkpoint)
+    briefing.tolerance = checkpoint->record.tolerance;
+  else
+    briefing = fly_pilots(settings_, model_, *forest_, show_pilot);
+  Sweep sweep(settings_, model_, *forest_, briefing.tolerance, settings_.output.measure_error);
+  if (briefing.plan) sweep.follow(std::move(*briefing.plan), briefing.first_mesh);
+  sweep.record().seconds += briefing.seconds;
+  sweep.record().attempts = briefing.attempts;
   if (checkpoint) {
     seconds_before_ = checkpoint->record.seconds.total;
     results_.reopen(std::move(checkpoint->bookmark));
@@ -183,8 +160,8 @@ output::Summary Simulation::run(bool resume) {
       {static_cast<double>(forest_->grid()->size()), static_cast<double>(sweep.own_unknowns()),
        traffic.messages, traffic.bytes, peak_memory()}});
   const std::string stopped =
-      fmt::format("Stopped by signal {} at t = {:g}. Run again with --resume to go on.", caught_signal(),
-                  sweep.record().time);
+      fmt::format("Stopped by signal {} at t = {:g}. Run again with --resume to go on.",
+                  interruption::signal(), sweep.record().time);
   output::Summary summary;
   parallel::together([&] {
     summary =

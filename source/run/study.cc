@@ -3,6 +3,7 @@
 #include "equiflux/problem/declarations.h"
 #include "equiflux/run/process.h"
 #include "equiflux/run/simulation.h"
+#include "equiflux/support/interruption.h"
 #include "equiflux/support/parallel.h"
 #include "equiflux/support/text.h"
 
@@ -122,7 +123,7 @@ int run_study(const problem::Parameters& parameters, bool resume, output::Termin
     }
     if (summary.status == output::Status::interrupted) {
       terminal.warn(summary.reason);
-      return 128 + caught_signal();
+      return 128 + interruption::signal();
     }
 
     const Figures row = row_of(std::exchange(before, summary), summary);

@@ -1,6 +1,7 @@
 #include "equiflux/run/sweep.h"
 
 #include "equiflux/mesh/prescription.h"
+#include "equiflux/support/interruption.h"
 #include "equiflux/support/limits.h"
 #include "equiflux/support/parallel.h"
 #include "equiflux/support/stopwatch.h"
@@ -43,6 +44,11 @@ Sweep::Sweep(const problem::Settings& settings, const data::Model& model, mesh::
   timed(record_.seconds.adapt, [&] { mesh::prescribe(forest, settings.discretization, 0); });
 }
 
+void Sweep::follow(adapt::Plan plan, const std::vector<mesh::Leaf>& first_mesh) {
+  controller_.follow(std::move(plan));
+  timed(record_.seconds.adapt, [&] { forest_.adapt(mesh::wishes_for(first_mesh)); });
+}
+
 void Sweep::resume(output::Checkpoint checkpoint) {
   checkpoint.record.totals.underflow = record_.totals.underflow;
   record_ = std::move(checkpoint.record);
@@ -75,39 +81,55 @@ void Sweep::withdraw_bound(const std::string& reason) {
   controller_.give_up();
 }
 
-output::AttemptReport Sweep::attempt(const Observer& observer) {
-  output::Seconds& seconds = record_.seconds;
+std::optional<Sweep::Candidate> Sweep::try_next_slab() try {
+  const interruption::Allowed allowed;
+  interruption::check();
   const scheme::Start* start = project_initial_value();
-  const adapt::Controller::Proposal proposal = timed(seconds.adapt, [&] {
+  const adapt::Controller::Proposal proposal = timed(record_.seconds.adapt, [&] {
     return controller_.propose({record_.time, record_.slabs, record_.totals, record_.energy});
   });
-  ++record_.attempts;
-
   scheme::Slab slab = solver_.solve(state_, proposal.step, proposal.precision);
-  const estimate::Estimator::Estimate estimate =
-      timed(seconds.estimate, [&] { return estimate_(slab, record_.totals); });
-  const estimate::Indicators& indicators = estimate.indicators;
-  data::Findings findings =
-      timed(seconds.estimate, [&] { return findings_about(slab.step, indicators, start); });
+  interruption::check();
+  estimate::Estimator::Estimate estimate =
+      timed(record_.seconds.estimate, [&] { return estimate_(slab, record_.totals); });
+  interruption::check();
+  return Candidate{start, std::move(slab), std::move(estimate)};
+} catch (const interruption::Interrupted&) {
+  return std::nullopt;
+}
+
+std::optional<output::AttemptReport> Sweep::attempt(const Observer& observer) {
+  std::optional<Candidate> candidate = try_next_slab();
+  if (!candidate) return std::nullopt;
+  ++record_.attempts;
+  const scheme::Slab& slab = candidate->slab;
+  const estimate::Indicators& indicators = candidate->estimate.indicators;
+  data::Findings findings = timed(record_.seconds.estimate,
+                                  [&] { return findings_about(slab.step, indicators, candidate->start); });
   if (!findings.failure.empty()) withdraw_bound(findings.failure);
   const output::AttemptReport report{record_.slabs + 1, controller_.attempts(), slab.step, slab.dofs,
-                                     judge(slab, indicators, start)};
-  if (!report.judgement.accepts()) return report;
+                                     judge(slab, indicators, candidate->start)};
+  if (report.judgement.accepts()) accept(*candidate, std::move(findings), report.attempt, observer);
+  return report;
+}
 
+void Sweep::accept(Candidate& candidate, data::Findings findings, int attempts, const Observer& observer) {
+  scheme::Slab& slab = candidate.slab;
+  const estimate::Estimator::Estimate& estimate = candidate.estimate;
   record_.assumptions.merge(findings.assumptions);
   record_.warnings.merge(findings.warnings);
-  enter(slab, indicators);
+  enter(slab, estimate.indicators);
   check(slab, estimate.sigma);
   if (estimate.second) check(slab, *estimate.second);
-  const estimate::Errors errors = timed(seconds.error, [&] { return measure_errors(slab, indicators); });
-  timed(seconds.output, [&] {
-    observer({slab, estimate.sigma, indicators, errors.cells, measure_error_.has_value()}, start,
-             report.attempt);
+  const estimate::Errors errors =
+      timed(record_.seconds.error, [&] { return measure_errors(slab, estimate.indicators); });
+  timed(record_.seconds.output, [&] {
+    observer({slab, estimate.sigma, estimate.indicators, errors.cells, measure_error_.has_value()},
+             candidate.start, attempts);
   });
   state_ = std::move(slab.end);
   start_.reset();
   initial_.clear();
-  return report;
 }
 
 data::Findings Sweep::findings_about(const basis::Step& step, const estimate::Indicators& indicators,

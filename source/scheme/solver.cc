@@ -4,6 +4,7 @@
 #include "equiflux/data/refinement.h"
 #include "equiflux/scheme/dirichlet.h"
 #include "equiflux/solvers/slab_system.h"
+#include "equiflux/support/interruption.h"
 #include "equiflux/support/parallel.h"
 #include "equiflux/support/stopwatch.h"
 
@@ -36,8 +37,8 @@ struct Solver::Workspace {
   /// The solution on the cells, for loads and the fit of the boundary temperature.
   algebra::Field solve(const algebra::Field& loads, const Dirichlet::Fit& fit, const SlabSystem::Form& form,
                        double tolerance) {
-    if (is_direct && !plan) plan.emplace(space);
-    if (!system || !system->fits(form)) system.emplace(space, kinds, is_direct ? &*plan : nullptr, form);
+    if (is_direct && !reusable.plan) reusable.plan.emplace(space);
+    if (!system || !system->fits(form)) system.emplace(space, kinds, reusable, form);
     const auto modes = static_cast<int>(form.upwind.rows());
     SlabSystem::Function u =
         system->extend(dirichlet ? dirichlet->imposed(fit, modes - 1) : Matrix::Zero(modes, space.size()));
@@ -58,8 +59,8 @@ struct Solver::Workspace {
 
   /// The function of least L² norm that has these fixed unknowns.
   algebra::Field least_extension(Matrix fixed) {
-    if (is_direct && !plan) plan.emplace(space);
-    const SlabSystem projection(space, kinds, is_direct ? &*plan : nullptr, SlabSystem::Form::projection());
+    if (is_direct && !reusable.plan) reusable.plan.emplace(space);
+    const SlabSystem projection(space, kinds, reusable, SlabSystem::Form::projection());
     SlabSystem::Function u = projection.extend(std::move(fixed));
     constexpr double tolerance = 1e-4;  // any extension is valid; the least is only the best
     projection.solve(
@@ -77,8 +78,9 @@ struct Solver::Workspace {
   Space space;
   bool is_direct;
   std::optional<Dirichlet> dirichlet;
+  bool is_assembled = false;
   std::vector<solvers::CellKind> kinds;
-  std::optional<solvers::DirectPlan> plan;
+  SlabSystem::Reusable reusable;
   std::optional<SlabSystem> system;
   std::shared_ptr<const SlabMesh> mesh;
   std::optional<SlabSystem::Function> last;  ///< the end of the last solution, from which iterations start
@@ -94,22 +96,31 @@ Solver::Solver(mesh::Forest& forest, const data::Model& model, Options options, 
 
 Solver::~Solver() = default;
 
-Solver::Workspace& Solver::workspace() {
+Solver::Workspace& Solver::numbered() {
   if (!workspace_ || workspace_->space.shared_grid() != forest_.grid())
     timed(seconds_.assemble, [&] {
       workspace_.reset();
       workspace_ = std::make_unique<Workspace>(forest_, model_, options_);
-      parallel::together([&] { workspace_->kinds = solvers::cell_kinds(workspace_->space, model_); });
     });
   return *workspace_;
 }
 
+Solver::Workspace& Solver::workspace() {
+  Workspace& work = numbered();
+  if (!work.is_assembled)
+    timed(seconds_.assemble,
+          [&] { parallel::together([&] { work.kinds = solvers::cell_kinds(work.space, model_); }); });
+  work.is_assembled = true;
+  interruption::check();
+  return work;
+}
+
 long Solver::dofs() {
-  return workspace().space.dimension();
+  return numbered().space.dimension();
 }
 
 long Solver::own_unknowns() {
-  return workspace().space.own_dimension();
+  return numbered().space.own_dimension();
 }
 
 Start Solver::project_initial_value(const Precision& precision) {
@@ -165,6 +176,7 @@ Slab Solver::solve(const State& before, const basis::Step& step, const Precision
     if (!work.mesh || parallel::any(!(old.leaves == work.mesh->previous())))
       work.mesh = std::make_shared<const SlabMesh>(work.space, old.leaves, options_.flux);
     slab.mesh = work.mesh;
+    interruption::check();
     slab.jump = slab.mesh->from_previous(old.temperature);
     expand_data(slab, model_, precision, *refiner_);
     if (work.dirichlet) {
@@ -187,6 +199,7 @@ Slab Solver::solve(const State& before, const basis::Step& step, const Precision
   slab.is_iterative = !work.is_direct;
   slab.iterations = work.report.iterations;
   slab.stalled = work.report.stalled;
+  slab.solver_error = work.report.error;
   if (work.dirichlet)
     slab.lifting = timed(seconds_.lift, [&] {
       return work.dirichlet->lifting(fit, *slab.mesh, step.degree, old.lifting, added);

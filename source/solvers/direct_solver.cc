@@ -78,7 +78,7 @@ class DirectSolver : public CondensedSolver {
       Dense<Scalar>& matrix = known[kind->cells.size() > 1 ? kind : nullptr];
       if (matrix.size() == 0 || kind->cells.size() == 1) {
         if constexpr (std::is_same_v<Scalar, double>)
-          matrix = systems_.cell_matrix(*kind, systems_.shifts()[s]).real();
+          matrix = systems_.cell_matrix(*kind, systems_.shifts()[s].real());
         else
           matrix = systems_.cell_matrix(*kind, systems_.shifts()[s]);
       }

@@ -1,7 +1,7 @@
 #include "equiflux/solvers/iterative_solver.h"
 
-#include "equiflux/solvers/multigrid.h"
-#include "equiflux/solvers/stars.h"
+#include "equiflux/solvers/preconditioner.h"
+#include "equiflux/support/interruption.h"
 
 #include <utility>
 
@@ -12,8 +12,8 @@ constexpr int most_iterations = 500;
 
 class IterativeSolver : public CondensedSolver {
  public:
-  IterativeSolver(const ShiftedSystems& systems, const CellMatrices& matrices)
-      : systems_(systems), stars_(systems.space(), matrices), multigrid_(systems.space(), matrices) {
+  IterativeSolver(const ShiftedSystems& systems, std::shared_ptr<const Preconditioner> preconditioner)
+      : systems_(systems), preconditioner_(std::move(preconditioner)) {
     for (const Space::Block& block : systems.space().blocks())
       for (int i = 0; i < block.size && block.owner == parallel::rank(); ++i)
         owned_.push_back(static_cast<int>(block.first) + i);
@@ -27,7 +27,9 @@ class IterativeSolver : public CondensedSolver {
     double least = now.norm;
     Report report;
     for (int since_progress = 0; now.norm > goal; ++report.iterations, ++since_progress) {
-      if (report.iterations == most_iterations || since_progress == 50) return {report.iterations, true};
+      if (report.iterations == most_iterations || since_progress == 50)
+        return {report.iterations, true, now.norm};
+      interruption::check();
       Matrix image = systems_(direction);
       const ComplexVector length = quotient(now.bilinear, products(direction, image).bilinear);
       as_complex(function) += length.asDiagonal() * as_complex(direction);
@@ -41,6 +43,7 @@ class IterativeSolver : public CondensedSolver {
         since_progress = 0;
       }
     }
+    report.error = now.norm;
     return report;
   }
 
@@ -73,33 +76,22 @@ class IterativeSolver : public CondensedSolver {
             sums[rows]};
   }
 
-  Matrix precondition(const Matrix& residual) const {
-    Matrix correction = stars_(residual);
-    multigrid_.add(residual, correction);
-    systems_.space().halo().distribute(correction);
-    return correction;
-  }
+  Matrix precondition(const Matrix& residual) const { return (*preconditioner_)(systems_, residual); }
 
   const ShiftedSystems& systems_;
-  Stars stars_;
-  Multigrid multigrid_;
+  std::shared_ptr<const Preconditioner> preconditioner_;
   std::vector<int> owned_;
 };
 
 }  // namespace
 
-std::unique_ptr<CondensedSolver> make_iterative_solver(const ShiftedSystems& systems) {
-  const double shift = systems.shifts().cwiseAbs().mean();
-  CellMatrices matrices(systems.space().grid().size());
-  const CellKind* last = nullptr;
-  std::shared_ptr<const Matrix> matrix;
-  for (const CellKind& kind : systems.kinds()) {
-    if (last == nullptr || !kind.is_like(*last))
-      matrix = std::make_shared<const Matrix>(systems.cell_matrix(kind, shift).real());
-    last = &kind;
-    for (const int cell : kind.cells) matrices[cell] = matrix;
+std::unique_ptr<CondensedSolver> make_iterative_solver(const ShiftedSystems& systems,
+                                                       std::shared_ptr<const Preconditioner>& kept) {
+  if (!kept || !kept->suits(systems)) {
+    kept.reset();  // so that two are never in memory
+    kept = std::make_shared<const Preconditioner>(systems);
   }
-  return std::make_unique<IterativeSolver>(systems, matrices);
+  return std::make_unique<IterativeSolver>(systems, kept);
 }
 
 }  // namespace equiflux::solvers

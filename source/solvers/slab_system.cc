@@ -1,14 +1,12 @@
 #include "equiflux/solvers/slab_system.h"
 
-#include "equiflux/solvers/iterative_solver.h"
-
 namespace equiflux::solvers {
 
 using algebra::combine_rows;
 using algebra::times;
 using algebra::times_transposed;
 
-SlabSystem::SlabSystem(const Space& space, const std::vector<CellKind>& kinds, const DirectPlan* plan,
+SlabSystem::SlabSystem(const Space& space, const std::vector<CellKind>& kinds, Reusable& reusable,
                        const Form& form)
     : space_(space),
       kinds_(kinds),
@@ -16,8 +14,9 @@ SlabSystem::SlabSystem(const Space& space, const std::vector<CellKind>& kinds, c
       upwind_(form.upwind),
       diagonal_(diagonalize(upwind_)),
       systems_(space, kinds, diagonal_.shifts, tau_),
-      is_direct_(plan != nullptr),
-      solver_(is_direct_ ? make_direct_solver(systems_, *plan) : make_iterative_solver(systems_)) {}
+      is_direct_(reusable.plan.has_value()),
+      solver_(is_direct_ ? make_direct_solver(systems_, *reusable.plan)
+                         : make_iterative_solver(systems_, reusable.preconditioner)) {}
 
 SlabSystem::Diagonal SlabSystem::diagonalize(const Matrix& upwind) {
   const auto [values, vectors, inverse] = algebra::diagonalize(upwind);
@@ -55,7 +54,7 @@ CondensedSolver::Report SlabSystem::solve(const algebra::Field& loads, Function&
   if (wanted > 1e-15 * magnification) return correct(loads, u, wanted);
   const CondensedSolver::Report first = correct(loads, u, std::sqrt(wanted));
   const CondensedSolver::Report second = correct(loads, u, std::sqrt(wanted));
-  return {first.iterations + second.iterations, first.stalled || second.stalled};
+  return {first.iterations + second.iterations, first.stalled || second.stalled, second.error};
 }
 
 CondensedSolver::Report SlabSystem::correct(const algebra::Field& loads, Function& u,
@@ -67,23 +66,24 @@ CondensedSolver::Report SlabSystem::correct(const algebra::Field& loads, Functio
   for (int k = 0; k < count(kinds_); ++k) {
     const CellKind& kind = kinds_[k];
     const Element& element = *kind.element;
-    Matrix residual = times_transposed(loads.stack(kind.cells), element.functions);
+    const Matrix moments = loads.stack(kind.cells);
+    Matrix on_frame = times_transposed(moments, element.frame->outer);
+    Matrix on_inner = times_transposed(moments, element.inner_functions);
     if (!starts_from_zero) {
       const Matrix outer = space_.gather(u.outer, kind.cells, element.outer());
-      const Matrix& inner = u.inner[k];
-      Matrix mass(residual.rows(), residual.cols());
-      mass << times(outer, element.mass) + times_transposed(inner, element.coupling),
-          times(outer, element.coupling) + inner;
-      residual -= kind.capacity * combine_rows(upwind_, mass);
-      residual.leftCols(element.outer()) -= tau_ * kind.conductance * times(outer, element.stiffness);
-      residual.rightCols(element.inner()) -=
-          tau_ * kind.conductance * (inner * element.eigenvalues.asDiagonal());
+      on_frame -= kind.capacity * combine_rows(upwind_, times(outer, element.frame->mass)) +
+                  tau_ * kind.conductance * times(outer, element.stiffness);
+      on_inner -= kind.capacity * combine_rows(upwind_, times(outer, element.coupling) + u.inner[k]);
     }
-    residual = combine_rows(diagonal_.to_shifts, residual);
-    inner_residuals[k] = residual.rightCols(element.inner());
-    if (element.inner() > 0)
-      residual.leftCols(element.outer()) -=
-          systems_.load_on_outer(kind, systems_.solve_inner(kind, inner_residuals[k]));
+    if (element.inner() > 0) {
+      on_frame += times_transposed(on_inner, element.coupling);
+      on_inner -= tau_ * kind.conductance * (u.inner[k] * element.eigenvalues.asDiagonal());
+    }
+    Matrix residual = combine_rows(diagonal_.to_shifts, on_frame);
+    if (element.inner() > 0) {
+      inner_residuals[k] = combine_rows(diagonal_.to_shifts, on_inner);
+      residual -= systems_.load_on_outer(kind, systems_.solve_inner(kind, inner_residuals[k]));
+    }
     space_.scatter(residual, kind.cells, change);
   }
   space_.halo().sum(change);
@@ -108,9 +108,11 @@ algebra::Field SlabSystem::on_cells(const Function& u) const {
                        [&](int i) { return grid.reference().modes(grid.degree(i)); });
   for (int k = 0; k < count(kinds_); ++k) {
     const Element& element = *kinds_[k].element;
-    Matrix coefficients = space_.gather(u.outer, kinds_[k].cells, element.functions.rows());
-    coefficients.rightCols(element.inner()) = u.inner[k];
-    field.add(kinds_[k].cells, times(coefficients, element.functions));
+    const Matrix outer = space_.gather(u.outer, kinds_[k].cells, element.outer());
+    Matrix coefficients = times(outer, element.frame->outer);
+    if (element.inner() > 0)
+      coefficients += times(times(outer, element.coupling) + u.inner[k], element.inner_functions);
+    field.add(kinds_[k].cells, coefficients);
   }
   return field;
 }

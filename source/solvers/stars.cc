@@ -1,5 +1,7 @@
 #include "equiflux/solvers/stars.h"
 
+#include "equiflux/support/interruption.h"
+
 #include <string_view>
 #include <unordered_map>
 #include <utility>
@@ -39,15 +41,17 @@ class Stars::Builder {
       }
 
     std::sort(own.begin(), own.end());
-    for (auto entry = own.begin(); entry != own.end();) {
-      const int vertex = entry->first;
-      std::vector<Part> parts;
-      for (; entry != own.end() && entry->first == vertex; ++entry)
-        parts.push_back(part_of(vertex, entry->second));
-      if (const auto found = received.find(vertex); found != received.end())
-        parts.insert(parts.end(), found->second.begin(), found->second.end());
-      add_star(parts);
-    }
+    position_.resize(stars_.columns_, -1);
+    parallel::together([&] {
+      std::vector<int> cells;
+      for (auto entry = own.begin(); entry != own.end(); cells.clear()) {
+        interruption::poll();
+        const int vertex = entry->first;
+        for (; entry != own.end() && entry->first == vertex; ++entry) cells.push_back(entry->second);
+        const auto found = received.find(vertex);
+        add_star(vertex, cells, found != received.end() ? found->second : std::vector<Part>());
+      }
+    });
     stars.halo_ = algebra::Halo(blocks_);
   }
 
@@ -60,16 +64,17 @@ class Stars::Builder {
     Matrix matrix;
   };
 
+  bool is_in_star(int vertex, int unknown) const {
+    const Space::Block& block = space_.block_of(unknown);
+    return !block.is_fixed && std::count(block.vertices.begin(), block.vertices.end(), vertex) > 0;
+  }
+
   Part part_of(int vertex, int cell) {
     Part part;
-    for (const Space::Term& term : space_.terms(cell)) {
-      const Space::Block& block = space_.block_of(term.unknown);
-      const bool in_star =
-          !block.is_fixed && std::count(block.vertices.begin(), block.vertices.end(), vertex) > 0;
-      if (in_star && (!space_.skeleton().has_hanging(cell) ||
-                      std::count(part.columns.begin(), part.columns.end(), term.unknown) == 0))
+    for (const Space::Term& term : space_.terms(cell))
+      if (is_in_star(vertex, term.unknown) &&
+          std::count(part.columns.begin(), part.columns.end(), term.unknown) == 0)
         part.columns.push_back(term.unknown);
-    }
     constrain_(cell, *matrices_[cell], part.columns, part.matrix);
     return part;
   }
@@ -101,35 +106,62 @@ class Stars::Builder {
     return part;
   }
 
-  void add_star(std::vector<Part>& parts) {
-    position_.resize(stars_.columns_, -1);
+  void add_star(int vertex, const std::vector<int>& cells, const std::vector<Part>& parts) {
     std::vector<int> columns;
-    for (Part& part : parts)
-      for (int& column : part.columns) {
-        if (position_[column] < 0) {
-          position_[column] = count(columns);
-          columns.push_back(column);
-        }
-        column = position_[column];
-      }
-    for (const int column : columns) position_[column] = -1;
-    if (columns.empty()) return;
+    const auto include = [&](int column) {
+      if (position_[column] >= 0) return;
+      position_[column] = count(columns);
+      columns.push_back(column);
+    };
+    for (const int cell : cells)
+      for (const Space::Term& term : space_.terms(cell))
+        if (position_[term.unknown] < 0 && is_in_star(vertex, term.unknown)) include(term.unknown);
+    for (const Part& part : parts) std::for_each(part.columns.begin(), part.columns.end(), include);
+
     Matrix matrix = Matrix::Zero(count(columns), count(columns));
-    for (const Part& part : parts) matrix(part.columns, part.columns) += part.matrix;
+    for (const int cell : cells) add_cell(cell, matrix);
+    for (const Part& part : parts)
+      for (int j = 0; j < count(part.columns); ++j)
+        for (int i = 0; i < count(part.columns); ++i)
+          matrix(position_[part.columns[i]], position_[part.columns[j]]) += part.matrix(i, j);
+    for (const int column : columns) position_[column] = -1;
+    if (!columns.empty()) file(matrix, columns);
+  }
 
-    // Stars that agree to five digits are the same to a preconditioner.
+  void add_cell(int cell, Matrix& star) {
+    kept_.clear();
+    for (const Space::Term& term : space_.terms(cell))
+      if (position_[term.unknown] >= 0) kept_.push_back({term.mode, position_[term.unknown], term.weight});
+    const Matrix& matrix = *matrices_[cell];
+    for (const Space::Term& b : kept_)
+      for (const Space::Term& a : kept_)
+        star(a.unknown, b.unknown) += a.weight * b.weight * matrix(a.mode, b.mode);
+  }
 
+  /// Puts a star with its equals.
+  void file(const Matrix& matrix, const std::vector<int>& columns) {
+    constexpr Index many = 8;
+    const Index size = matrix.rows();
+    const auto [entry, is_new] = kind_by_hash_.try_emplace({hash_of(matrix), size}, stars_.kinds_.size());
+    if (is_new) stars_.kinds_.push_back({size, algebra::RoughInverse(matrix), {}, {}});
+    Kind& kind = stars_.kinds_[entry->second];
+    kind.columns.insert(kind.columns.end(), columns.begin(), columns.end());
+    if (count(kind.columns) == many * size)
+      kind.inverse = algebra::solve_positive(matrix, Matrix::Identity(size, size));
+    ++stars_.size_;
+  }
+
+  /// Stars that agree to five digits, in their diagonal and on an irregular vector, are the same to a
+  /// preconditioner.
+  static std::size_t hash_of(const Matrix& matrix) {
+    constexpr double golden_ratio = 1.618033988749895;
     const Vector scale = matrix.diagonal().cwiseSqrt().cwiseInverse();
-    Matrix rounded = (scale.asDiagonal() * matrix * scale.asDiagonal() * 1e5).array().round() + 0.0;
-    rounded.diagonal() = (1e5 * matrix.diagonal().array().log()).round();
-    const std::size_t hash =
-        std::hash<std::string_view>()({reinterpret_cast<const char*>(rounded.data()), bytes_of(rounded)});
-    const auto [entry, is_new] = kind_by_hash_.try_emplace({hash, matrix.rows()}, stars_.kinds_.size());
-    if (is_new)
-      stars_.kinds_.push_back(
-          {algebra::solve_positive(matrix, Matrix::Identity(matrix.rows(), matrix.rows())), {}});
-    std::vector<int>& all = stars_.kinds_[entry->second].columns;
-    all.insert(all.end(), columns.begin(), columns.end());
+    const Eigen::ArrayXd multiples = golden_ratio * Eigen::ArrayXd::LinSpaced(scale.size(), 1, count(scale));
+    const Vector probe = scale.array() * (1 + multiples - multiples.floor());
+    Matrix rounded(scale.size(), 2);
+    rounded << scale.array().log(), scale.cwiseProduct(algebra::times(matrix, probe));
+    rounded = (1e5 * rounded).array().round() + 0.0;  // adding 0 makes one of −0 and 0
+    return std::hash<std::string_view>()({reinterpret_cast<const char*>(rounded.data()), bytes_of(rounded)});
   }
 
   const Space& space_;
@@ -139,11 +171,31 @@ class Stars::Builder {
   std::vector<algebra::Halo::Block> blocks_;
   std::unordered_map<long, Index> first_column_;
   std::map<std::pair<std::size_t, Index>, std::size_t> kind_by_hash_;
-  std::vector<int> position_;
+  std::vector<int> position_;      ///< of each column in the star at hand, or −1
+  std::vector<Space::Term> kept_;  ///< a cell's terms in it, with those positions
 };
 
 Stars::Stars(const Space& space, const CellMatrices& matrices) {
   const Builder builder(space, matrices, *this);
+}
+
+void Stars::add_stacked(const Kind& kind, const Matrix& residual, Matrix& sum) {
+  const Index size = kind.size;
+  const Index stars = count(kind.columns) / size;
+  algebra::with_rows(static_cast<int>(residual.rows()), [&](auto rows) {
+    for (Index first = 0, step = algebra::batch_size(size); first < stars; first += step) {
+      const Index members = std::min(step, stars - first);
+      const int* columns = &kind.columns[first * size];
+      Matrix stacked(members * rows, size);
+      for (Index m = 0; m < members; ++m)
+        for (Index i = 0; i < size; ++i)
+          algebra::copy(rows, &residual(0, columns[m * size + i]), &stacked(m * rows, i));
+      stacked = algebra::times(stacked, kind.inverse);
+      for (Index m = 0; m < members; ++m)
+        for (Index i = 0; i < size; ++i)
+          algebra::add_scaled(rows, 1, &stacked(m * rows, i), &sum(0, columns[m * size + i]));
+    }
+  });
 }
 
 Matrix Stars::operator()(const Matrix& residual) const {
@@ -151,24 +203,13 @@ Matrix Stars::operator()(const Matrix& residual) const {
   extended.leftCols(residual.cols()) = residual;
   halo_.distribute(extended);
   Matrix sum = Matrix::Zero(residual.rows(), columns_);
-  algebra::with_rows(static_cast<int>(residual.rows()), [&](auto rows) {
-    for (const Kind& kind : kinds_) {
-      const Index size = kind.inverse.rows();
-      const Index stars = count(kind.columns) / size;
-      for (Index first = 0, step = algebra::batch_size(size); first < stars; first += step) {
-        const Index members = std::min(step, stars - first);
-        const int* columns = &kind.columns[first * size];
-        Matrix stacked = Matrix::Zero(members * rows, size);
-        for (Index m = 0; m < members; ++m)
-          for (Index i = 0; i < size; ++i)
-            algebra::add_scaled(rows, 1, &extended(0, columns[m * size + i]), &stacked(m * rows, i));
-        stacked = algebra::times(stacked, kind.inverse);
-        for (Index m = 0; m < members; ++m)
-          for (Index i = 0; i < size; ++i)
-            algebra::add_scaled(rows, 1, &stacked(m * rows, i), &sum(0, columns[m * size + i]));
-      }
-    }
-  });
+  std::vector<algebra::RoughInverse::Lanes> scratch;
+  for (const Kind& kind : kinds_)
+    if (kind.inverse.size() > 0)
+      add_stacked(kind, extended, sum);
+    else
+      for (Index first = 0; first < count(kind.columns); first += kind.size)
+        kind.rough.add(&kind.columns[first], extended, sum, scratch);
   halo_.collect(sum);
   sum.conservativeResize(Eigen::NoChange, residual.cols());
   return sum;

@@ -1,16 +1,22 @@
 #include "equiflux/support/parallel.h"
 
+#include "equiflux/support/interruption.h"
+
 #include <climits>
 #include <mpi.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
+#include <cmath>
 #include <fstream>
 #include <numeric>
+#include <utility>
 
 namespace equiflux::parallel {
 namespace {
 
 Traffic sent;
+bool is_inside_together = false;
 
 void reduce(double* values, std::size_t count, MPI_Op operation) {
   if (size() > 1)
@@ -40,6 +46,26 @@ int ask(int (*question)(MPI_Comm, int*), int answer) {
   MPI_Initialized(&started);
   if (started != 0) question(MPI_COMM_WORLD, &answer);
   return answer;
+}
+
+int ranks_on_machine() {
+  MPI_Comm node = MPI_COMM_NULL;
+  MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
+  int sharing = 1;
+  MPI_Comm_size(node, &sharing);
+  MPI_Comm_free(&node);
+  return sharing;
+}
+
+/// What `ulimit -v` leaves, once the libraries are mapped.
+double room_in_address_space() {
+  rlimit limit{};
+  if (getrlimit(RLIMIT_AS, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY) return HUGE_VAL;
+  double mapped = 0;
+  double resident = 0;
+  std::ifstream("/proc/self/statm") >> mapped >> resident;
+  return static_cast<double>(limit.rlim_cur) -
+         (mapped - resident) * static_cast<double>(sysconf(_SC_PAGESIZE));
 }
 
 }  // namespace
@@ -158,20 +184,30 @@ void swap(const Arrays& outgoing, Arrays& incoming) {
 }
 
 void together(const std::function<void()>& work) {
-  std::string report;
+  enum Kind : char { input = 'I', stop = 'T', other = 'S' };
+  std::string report;  // its kind, then the message
+  const bool was_inside = std::exchange(is_inside_together, true);
   try {
     work();
   } catch (const InputError& error) {
-    report = std::string("I") + error.what();
+    report = char{input} + std::string(error.what());
+  } catch (const interruption::Interrupted&) {
+    report = char{stop};
   } catch (const std::runtime_error& error) {
-    report = std::string("S") + error.what();
+    report = char{other} + std::string(error.what());
   }
+  is_inside_together = was_inside;
   if (!any(!report.empty())) return;
   for (const Bytes& part : all_gather(Bytes(report))) {
     if (part.content().empty()) continue;
-    if (part.content().front() == 'I') throw InputError(part.content().substr(1));
+    if (part.content().front() == input) throw InputError(part.content().substr(1));
+    if (part.content().front() == stop) throw interruption::Interrupted();
     throw std::runtime_error(part.content().substr(1));
   }
+}
+
+bool may_throw_alone() {
+  return size() == 1 || is_inside_together;
 }
 
 Traffic traffic() {
@@ -183,13 +219,8 @@ double memory_per_rank() {
     double memory = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
     if (double allowed = 0; std::ifstream("/sys/fs/cgroup/memory.max") >> allowed)
       memory = std::min(memory, allowed);
-    if (size() == 1) return memory;
-    MPI_Comm node = MPI_COMM_NULL;
-    MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
-    int sharing = 1;
-    MPI_Comm_size(node, &sharing);
-    MPI_Comm_free(&node);
-    return min(memory / sharing);
+    if (size() > 1) memory /= ranks_on_machine();
+    return min(std::min(memory, room_in_address_space()));
   }();
   return bytes;
 }

@@ -42,7 +42,9 @@ TEST(Sweep, SaysWhyItRejects) {
   const auto first_verdict = [](const char* exact) {
     Trial trial({"Dimension=1", std::string("Problem/Exact solution=") + exact});
     run::Sweep sweep(trial.settings, trial.model, *trial.forest, 1e-6, false);
-    return sweep.attempt([](const auto&... /*ignored*/) {}).judgement.verdict;
+    return sweep.attempt([](const auto&... /*ignored*/) {})
+        .value_or(output::AttemptReport{})
+        .judgement.verdict;
   };
   EXPECT_EQ(first_verdict("t*x*(1-x)*1e-9"), adapt::Verdict::accepted);
   EXPECT_EQ(first_verdict("sin(9*pi*x)"), adapt::Verdict::refine_space);
@@ -71,7 +73,7 @@ TEST(Simulation, MeetsARelativeToleranceAtAnyScale) {
 TEST(Simulation, ATinyCacheChangesNoResult) {
   const Assignments problem{"Geometry/Cells=simplices", "Problem/Source=1",
                             "Discretization/Refinement level=1+2*x*t"};
-  EXPECT_NEAR(simulate(problem + Assignments{"Solver/Cache memory=1e-6"}).bound.value_or(0) /
+  EXPECT_NEAR(simulate(problem + Assignments{"Solver/Memory=0.001"}).bound.value_or(0) /
                   simulate(problem).bound.value_or(0),
               1, 1e-9);
 }

@@ -14,10 +14,12 @@ struct Progress {
   double energy = 0;  ///< ‖u_hτ‖²
 };
 
+struct Plan;
+
 /// The squared tolerance, shared out among the slabs. What one slab saves, the later ones may spend.
 class Budget {
  public:
-  Budget(double tolerance, double end_time, const Progress& progress);
+  Budget(double tolerance, double end_time, const Progress& progress, const Plan* plan = nullptr);
 
   double tolerance() const { return tolerance_; }
 
@@ -31,7 +33,7 @@ class Budget {
   std::optional<double> spent_beyond(const estimate::Totals& later) const;
 
   /// What the next slab may spend: a share by its length, one by its energy, and one just for being a slab,
-  /// which lets the ever shorter steps after a rough start through.
+  /// which lets the ever shorter steps after a rough start through. With a plan, the share that it gives.
   double allowance(double length, double energy) const;
 
  private:
@@ -39,6 +41,7 @@ class Budget {
 
   double tolerance_, end_time_;
   Progress progress_;
+  const Plan* plan_;
   double remaining_;
 };
 

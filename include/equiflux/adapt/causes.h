@@ -25,4 +25,8 @@ struct Causes {
 Causes find_causes(const scheme::Slab& slab, const estimate::Indicators& indicators,
                    const std::vector<double>& initial, const estimate::Totals& before, const Budget& budget);
 
+/// Collective. The same for a slab that has no tolerance to meet.
+Causes causes_in_pilot(const scheme::Slab& slab, const estimate::Indicators& indicators,
+                       const estimate::Totals& before);
+
 }  // namespace equiflux::adapt

@@ -1,8 +1,7 @@
 #pragma once
 
-#include "equiflux/adapt/decisions.h"
+#include "equiflux/adapt/plan.h"
 #include "equiflux/adapt/remeshing.h"
-#include "equiflux/adapt/step_control.h"
 #include "equiflux/adapt/verdict.h"
 
 #include <optional>
@@ -15,6 +14,7 @@ struct Memory {
   StepSize next_step;
   double residual = 1e-7;  ///< to which the iterative solver goes
   std::set<Limit> limits;  ///< that made a slab spend more than its share
+  std::optional<Plan> plan;
 };
 
 /// One attempt at a slab, as the controller sees it.
@@ -46,6 +46,9 @@ class Controller {
   /// Judges an attempt at what was last proposed, and prepares the next: at this slab, or at the one after.
   Judgement judge(const Attempt& attempt);
 
+  /// Before the first slab.
+  void follow(Plan plan);
+
   /// Accepts all from now on, for a run that has no bound to steer by.
   void give_up() { tolerance_.reset(); }
 
@@ -58,6 +61,8 @@ class Controller {
   struct SlabHistory {
     Progress before{-1};
     int attempts = 0;
+    std::optional<Budget> budget;  ///< as of the last attempt
+    Policy policy;
     Limits limits;
     TimeError last_too_long;     ///< the last step that was rejected for its error in time
     double unsolved = HUGE_VAL;  ///< what the last solve left, if it had to be repeated
@@ -65,9 +70,11 @@ class Controller {
 
   bool adapts_time() const { return tolerance_ && settings_.adaptivity.time != problem::Adaptation::none; }
   bool adapts_time_degree() const { return settings_.adaptivity.time == problem::Adaptation::hp; }
-  Budget budget(const Progress& progress) const {
-    return {*tolerance_, settings_.physics.end_time, progress};
-  }
+  /// For the slab after `progress`. A relative tolerance follows the energy that is known up to `known.time`.
+  Budget budget(const Progress& progress, const Progress& known) const;
+  /// The same for a slab that is still to be solved.
+  Budget budget_for(const Progress& progress, double length) const;
+  Policy policy(const Budget& budget, double t, double length) const;
 
   basis::Step adapted_step(double t) const;
   double allowance_for_data(const basis::Step& step) const;
@@ -79,12 +86,14 @@ class Controller {
   bool retry_in_time(const Attempt& attempt, const Causes& causes, double allowance);
   void note_limits(const Causes& causes);
   void prepare_next_slab(const Attempt& attempt, const Causes& causes, const Progress& after);
+  void prepare_planned_slab(const Attempt& attempt, const Causes& causes, const Progress& after);
 
   const problem::Settings& settings_;
   const data::Model& model_;
   mesh::Forest& forest_;
   Remesher remesh_;
   std::optional<double> tolerance_;
+  bool has_edges_;  ///< see Forecast
   Memory memory_;
   SlabHistory slab_;
 };

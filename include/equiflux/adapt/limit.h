@@ -12,6 +12,7 @@ enum class Limit {
   fixed_space,
   fixed_steps,
   maximum_dofs,
+  memory,
   deepest_level,
   shortest_step,
   number_of_steps,

@@ -16,6 +16,8 @@ struct Forecast {
   const scheme::Start* start = nullptr;  ///< if the errors include η_init
   double margin = 1;                     ///< see coarsening_margin()
   bool is_for_retry = true;              ///< which only refines
+  bool has_edges = false;                ///< whether this is a real part in 3D, whose edges limit the rates
+  bool only_splits = false;  ///< as if the degrees were to be raised too, but leaving that for later
 
   double growth_on(int cell) const { return growth.empty() ? 1 : growth[cell]; }
 };
@@ -51,6 +53,8 @@ class Marking {
   void write_family_menus(const scheme::Slab& slab, const Forecast& forecast);
 
   void offer_finer(int cell, double error, double decay, bool is_surging, Menu& menu) const;
+  void offer_at_edges(int cell, double error, double decay, Menu& menu) const;
+  static void drop_dominated(Menu& menu);
   void offer_degrees(int cell, double error, double decay, bool is_surging, Menu& menu) const;
   void offer_splits(int cell, double error, double decay, Menu& menu) const;
   void offer_coarser(const mesh::Cell& cell, double error, const Vector& spectrum, int highest, double scale,
@@ -70,7 +74,7 @@ class Marking {
 
   const mesh::Grid& grid_;
   const data::Model& model_;
-  bool adapts_degrees_;
+  bool adapts_degrees_, has_edges_, only_splits_;
   double margin_;
   double inertia_;  ///< (q + 1) / τ of the next slab
   std::vector<Menu> menus_;

@@ -6,12 +6,13 @@
 
 namespace equiflux::adapt {
 
-/// Changes the forest as a marking chooses, within the limit on the unknowns.
+/// Changes the forest as a marking chooses, within the limits on the unknowns and the memory.
 struct Remesher {
   const problem::Settings& settings;
   const data::Model& model;
   mesh::Forest& forest;
   scheme::Solver& solver;  ///< which counts the unknowns
+  double share = 1;        ///< of both limits, that it may use
 
   struct Outcome {
     bool has_changed;

@@ -3,6 +3,7 @@
 #include "equiflux/basis/time.h"
 
 #include <functional>
+#include <optional>
 
 namespace equiflux::adapt {
 
@@ -24,6 +25,12 @@ using Target = std::function<double(double)>;
 
 /// The step that advances fastest for its cost, with a length of at most `longest`.
 StepSize step_for_next_slab(const TimeError& last, const Target& target, double longest, bool adapts_degree);
+
+/// The lowest degree up to `highest` with which a step of the same length would have at most this error.
+std::optional<int> degree_for(const TimeError& last, double allowed, int highest);
+
+/// The length for a step that starts where the data are switched on, given one that was too long.
+double length_after_rough_start(const TimeError& too_long, const Target& target);
 
 /// A step for repeating a slab. The attempt before, if it had a length, tells how fast the error really
 /// falls.

@@ -2,6 +2,7 @@
 
 #include "equiflux/mesh/coarse_mesh.h"
 #include "equiflux/output/record.h"
+#include "equiflux/output/time_left.h"
 #include "equiflux/support/stopwatch.h"
 
 #include <string>
@@ -18,8 +19,15 @@ class Terminal {
   void say(const std::string& text);
   void warn(const std::string& text);
 
-  /// One line that is overwritten on a terminal, and otherwise repeated now and then.
-  void show_progress(const Record& record, long dofs, double end_time, const char* phase);
+  /// Where a sweep stands.
+  struct Situation {
+    long dofs;      ///< of the next attempt
+    double memory;  ///< the most that the first rank has used, in bytes
+    double end_time;
+    const char* phase;
+  };
+  /// After each attempt: one line that is overwritten on a terminal, and otherwise repeated now and then.
+  void show_progress(const Record& record, const AttemptReport& last, const Situation& now);
   void end_progress();
 
   /// A line for each attempt, if it is verbose.
@@ -29,7 +37,8 @@ class Terminal {
   Verbosity verbosity_;
   bool is_interactive_;
   bool line_is_open_ = false;
-  Stopwatch since_shown_;
+  Stopwatch since_shown_, since_accepted_;
+  TimeLeft time_left_;
   int tenth_shown_ = -1;
 };
 

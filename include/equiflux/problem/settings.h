@@ -60,7 +60,7 @@ struct Adaptivity {
 struct Solver {
   Method method = Method::automatic;
   std::optional<double> tolerance;
-  std::optional<double> cache_bytes;  ///< for each rank
+  std::optional<double> memory;  ///< bytes for each rank
 };
 
 /// A parameter and its value in each run of a study.

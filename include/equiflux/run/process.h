@@ -23,9 +23,6 @@ int exit_code_for(const std::exception& error);
 /// From now on SIGINT and SIGTERM are only noted. A second SIGINT, some seconds later, ends the process.
 void catch_signals();
 
-/// Collective. The signal that any rank has noted, or 0.
-int caught_signal();
-
 /// The most memory that this rank has used, in bytes.
 double peak_memory();
 

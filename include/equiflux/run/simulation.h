@@ -21,7 +21,7 @@ class Simulation {
   output::Summary run(bool resume);
 
  private:
-  std::optional<double> absolute_tolerance(output::Record& pilots);
+  void show(const output::Record& record, const output::AttemptReport& report, long dofs, const char* phase);
   void march(Sweep& sweep, const output::Fingerprint& fingerprint);
   output::Summary conclude(Sweep& sweep, std::optional<output::Status> status, const std::string& reason);
 

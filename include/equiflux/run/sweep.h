@@ -27,15 +27,31 @@ class Sweep {
   /// All of a checkpoint but the bookmark.
   output::Checkpoint checkpoint();
 
-  /// Makes one attempt at the next slab.
-  output::AttemptReport attempt(const Observer& observer);
+  /// Before the first attempt.
+  void follow(adapt::Plan plan, const std::vector<mesh::Leaf>& first_mesh);
+  /// Lets the iterative solver start with its loosest tolerance, as suits a pilot.
+  void solve_roughly() { controller_.memory().residual = adapt::greatest_residual; }
+
+  /// Makes one attempt at the next slab. After a signal it abandons that, and returns nothing.
+  std::optional<output::AttemptReport> attempt(const Observer& observer);
 
   bool is_done() const { return record_.time >= settings_.physics.end_time; }
   output::Record& record() { return record_; }
+  /// Of the space on which the next attempt is made.
+  long dofs() { return solver_.dofs(); }
   long own_unknowns() { return solver_.own_unknowns(); }
   const std::set<adapt::Limit>& limits() { return controller_.memory().limits; }
 
  private:
+  /// A slab that is solved and estimated, and has changed nothing yet.
+  struct Candidate {
+    const scheme::Start* start;
+    scheme::Slab slab;
+    estimate::Estimator::Estimate estimate;
+  };
+  std::optional<Candidate> try_next_slab();
+  void accept(Candidate& candidate, data::Findings findings, int attempts, const Observer& observer);
+
   const scheme::Start* project_initial_value();
   void withdraw_bound(const std::string& reason);
   data::Findings findings_about(const basis::Step& step, const estimate::Indicators& indicators,

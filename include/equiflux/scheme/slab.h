@@ -41,6 +41,7 @@ struct Slab {
   int iterations = 0;
   bool is_iterative = false;
   bool stalled = false;
+  double solver_error = 0;  ///< about the squared energy of what the iterations leave
 };
 
 /// For a batch of the slab's mesh, the projection onto `degree` of hᵈ J (f − c ∂ₜℐu): what ∇̂·σ has to

@@ -51,6 +51,8 @@ class Solver {
 
  private:
   struct Workspace;
+  /// That of the forest's grid: with its space only, and with its cells' matrices too.
+  Workspace& numbered();
   Workspace& workspace();
 
   mesh::Forest& forest_;

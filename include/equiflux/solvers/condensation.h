@@ -35,6 +35,7 @@ class ShiftedSystems {
   const Space& space() const { return space_; }
   const std::vector<CellKind>& kinds() const { return kinds_; }
   const ComplexVector& shifts() const { return shifts_; }
+  double tau() const { return tau_; }
 
   /// Solves the interior equations of a stack of cells for loads.
   Matrix solve_inner(const CellKind& kind, Matrix loads) const;
@@ -47,9 +48,17 @@ class ShiftedSystems {
   Matrix operator()(const Matrix& function) const;
 
   /// A cell's condensed matrix for any shift.
+  Matrix cell_matrix(const CellKind& kind, double shift) const;
   ComplexMatrix cell_matrix(const CellKind& kind, Complex shift) const;
 
  private:
+  /// What an inner function adds to the condensed matrix, over the product of its couplings.
+  Complex response(const CellKind& kind, Complex shift, Index inner) const;
+  /// The real part of `turn` times the condensed matrix.
+  Matrix part_of_matrix(const CellKind& kind, Complex shift, Complex turn) const;
+  void apply_to_stack(const CellKind& kind, const Matrix& function, Matrix& result) const;
+  void apply_to_cell(const CellKind& kind, int cell, const Matrix& function, Matrix& result,
+                     Matrix& scratch) const;
   Matrix times_shifts(const CellKind& kind, Matrix stacked) const;
 
   const Space& space_;
@@ -102,6 +111,7 @@ class CondensedSolver {
   struct Report {
     int iterations = 0;
     bool stalled = false;
+    double error = 0;  ///< about what the solve leaves, as a squared energy over the slab
   };
 
   /// Collective. Replaces summed loads by the solution, to a relative residual of `tolerance` at least.

@@ -4,8 +4,11 @@
 
 namespace equiflux::solvers {
 
-/// Collective. Conjugate orthogonal gradients for all shifts in step. One real preconditioner serves them
-/// all: exact solves on the stars of the vertices, plus algebraic multigrid on the functions of degree 1.
-std::unique_ptr<CondensedSolver> make_iterative_solver(const ShiftedSystems& systems);
+class Preconditioner;
+
+/// Collective. Conjugate orthogonal gradients for all shifts in step. `kept` is the last preconditioner on
+/// this space, if any; it is replaced unless it suits.
+std::unique_ptr<CondensedSolver> make_iterative_solver(const ShiftedSystems& systems,
+                                                       std::shared_ptr<const Preconditioner>& kept);
 
 }  // namespace equiflux::solvers

@@ -3,6 +3,9 @@
 #include "equiflux/algebra/field.h"
 #include "equiflux/basis/time.h"
 #include "equiflux/solvers/direct_solver.h"
+#include "equiflux/solvers/iterative_solver.h"
+
+#include <optional>
 
 namespace equiflux::solvers {
 
@@ -21,9 +24,14 @@ class SlabSystem {
     static Form steady() { return {Matrix::Zero(1, 1), 1}; }
   };
 
+  /// What the systems on one space share.
+  struct Reusable {
+    std::optional<DirectPlan> plan;
+    std::shared_ptr<const Preconditioner> preconditioner;
+  };
+
   /// Collective. Solves by sparse factorisation if there is a plan, else iteratively.
-  SlabSystem(const Space& space, const std::vector<CellKind>& kinds, const DirectPlan* plan,
-             const Form& form);
+  SlabSystem(const Space& space, const std::vector<CellKind>& kinds, Reusable& reusable, const Form& form);
   SlabSystem(const SlabSystem&) = delete;
   SlabSystem& operator=(const SlabSystem&) = delete;
 

@@ -53,6 +53,9 @@ void swap(const Arrays& outgoing, Arrays& incoming);
 /// Runs `work`, which must not communicate. If it throws on any rank, all ranks throw that error.
 void together(const std::function<void()>& work);
 
+/// Whether the other ranks would learn of an exception here.
+bool may_throw_alone();
+
 /// What exchange() and swap() have sent from this rank to others.
 struct Traffic {
   double messages = 0;
@@ -60,7 +63,7 @@ struct Traffic {
 };
 Traffic traffic();
 
-/// The physical memory that falls to each rank, in bytes.
+/// The memory that falls to each rank, in bytes: its share of the machine's or the container's, or its limit.
 double memory_per_rank();
 
 }  // namespace equiflux::parallel

@@ -199,7 +199,7 @@ bool Controller::retry_in_space(const Attempt& attempt, const Causes& causes, do
 // Returns whether the step has changed.
 bool Controller::retry_in_time(const Attempt& attempt, const Causes& causes, double allowance) {
   const auto aim = aim_of_retry(causes.time, share_out(allowance, causes, 1, slab_.limits, slab_.policy).time,
-                                causes.space);
+                                causes.space, slab_.policy);
   if (slab_.limits.time || !aim) return false;
   const basis::Step& step = attempt.slab.step;
   const estimate::Hints& hints = attempt.indicators.total.hints;

@@ -1,5 +1,6 @@
 #include "equiflux/mesh/triangulation.h"
 
+#include <deque>
 #include <numeric>
 #include <unordered_map>
 #include <utility>
@@ -18,35 +19,48 @@ class BisectionForest : public Forest {
 
  private:
   struct Vertex {
-    unsigned depth = 0;  ///< the greatest of the cells at it
+    unsigned depth = 0;  ///< the greatest of the cells at it, in 1D
     int number = -1;
   };
 
-  // Growing the trees anew from their roots coarsens as well as it refines.
   Cells refine_and_coarsen(const std::vector<Wish>& own_wishes) override {
     const std::vector<Wish> wishes = parallel::all_gather(own_wishes);
+    const auto keeps = [](const Wish& wish, const CellId& id) {
+      return wish.id == id && wish.depth == id.depth;
+    };
+    if (!std::equal(wishes.begin(), wishes.end(), leaves_.begin(), leaves_.end(), keeps)) regrow(wishes);
+
+    std::vector<ActiveCell> all;
+    all.reserve(leaves_.size());
+    for (const CellId& id : leaves_)
+      all.push_back({id, 0, static_cast<unsigned>(all.size()), wish_for(wishes, id).degree});
+    return share_out(all);
+  }
+
+  // Growing the trees anew from their roots coarsens as well as it refines.
+  void regrow(const std::vector<Wish>& wishes) {
     std::unordered_map<Key, Vertex, Key::Hash> vertices;
-    std::vector<Node> leaves;
+    std::deque<Node> leaves;
     for (std::uint32_t tree = 0; tree < coarse()->trees.size(); ++tree) leaves.emplace_back(*coarse(), tree);
     const auto sweep = [&](const auto& must_split) {
-      std::vector<Node> next;
-      next.reserve(leaves.size());
-      for (const Node& node : leaves) grow(node, must_split, vertices, next);
-      return std::exchange(leaves, std::move(next)).size() != leaves.size();
+      // Most sweeps split few cells, and the last none.
+      const auto first = std::find_if(leaves.begin(), leaves.end(), must_split);
+      if (first == leaves.end()) return false;
+      const std::vector<Node> rest(first, leaves.end());
+      leaves.erase(first, leaves.end());
+      for (const Node& node : rest) grow(node, must_split, vertices, leaves);
+      return true;
     };
     sweep([&](const Node& node) { return wish_for(wishes, node.id).depth > node.id.depth; });
     while (sweep([&](const Node& node) { return is_irregular(node, vertices); })) continue;
 
     number_vertices(leaves, vertices);
-    std::vector<ActiveCell> all;
-    all.reserve(leaves.size());
-    for (const Node& node : leaves)
-      all.push_back({node.id, 0, static_cast<unsigned>(all.size()), wish_for(wishes, node.id).degree});
-    return share_out(all);
+    leaves_.clear();
+    for (const Node& node : leaves) leaves_.push_back(node.id);
   }
 
   template <class Rule, class Vertices>
-  void grow(const Node& node, const Rule& must_split, Vertices& vertices, std::vector<Node>& leaves) const {
+  void grow(const Node& node, const Rule& must_split, Vertices& vertices, std::deque<Node>& leaves) const {
     if (!must_split(node)) return leaves.push_back(node);
     if (node.id.depth == 63)
       fail("A cell cannot be bisected more than 63 times. Lower the refinement level.");
@@ -54,7 +68,11 @@ class BisectionForest : public Forest {
       Node child = node;
       child.halve(reference_, half);
       for (int c = 0; c < reference_.corners(); ++c)
-        vertices[child.keys[c]].depth = std::max(vertices[child.keys[c]].depth, child.id.depth);
+        if (reference_.dim() == 1 ||
+            (half == 0 && !(child.keys[c] == node.keys[c]))) {  // the midpoint is enough
+          unsigned& depth = vertices[child.keys[c]].depth;
+          depth = std::max(depth, child.id.depth);
+        }
       grow(child, must_split, vertices, leaves);
     }
   }
@@ -74,7 +92,7 @@ class BisectionForest : public Forest {
   }
 
   template <class Vertices>
-  void number_vertices(const std::vector<Node>& leaves, Vertices& vertices) {
+  void number_vertices(const std::deque<Node>& leaves, Vertices& vertices) {
     triangulation_ = {};
     positions_.clear();
     corners_.assign(leaves.size(), {});
@@ -121,6 +139,7 @@ class BisectionForest : public Forest {
   }
 
   ReferenceCell reference_;
+  std::vector<CellId> leaves_;
   std::vector<Point> positions_;
   std::vector<std::array<int, 8>> corners_;
   std::pair<AnyTriangulation, std::shared_ptr<void>> triangulation_;

@@ -30,7 +30,8 @@ void Forest::adapt(const std::vector<Wish>& wishes) {
   for (int i = 0; same && i < grid_->size(); ++i)
     same = Leaf{cells.own[i].id, cells.own[i].degree} == before[i] &&
            cells.own[i].index == grid_->active(i).index;
-  if (parallel::any(!same)) grid_ = std::make_shared<const Grid>(coarse_, cells.own, std::move(cells.ghosts));
+  if (parallel::any(!same))
+    grid_ = std::make_shared<const Grid>(coarse_, cells.own, std::move(cells.ghosts), grid_.get());
 }
 
 void Forest::plant(CoarseMesh coarse) {

@@ -3,7 +3,7 @@
 namespace equiflux::mesh {
 
 Grid::Grid(std::shared_ptr<const CoarseMesh> coarse, const std::vector<ActiveCell>& own,
-           std::vector<ActiveCell> ghosts)
+           std::vector<ActiveCell> ghosts, const Grid* before)
     : coarse_(std::move(coarse)),
       size_(count(own)),
       global_size_(std::lround(parallel::sum(size_))),
@@ -23,7 +23,12 @@ Grid::Grid(std::shared_ptr<const CoarseMesh> coarse, const std::vector<ActiveCel
 
   CellMaker make(*coarse_);
   cells_.reserve(active_.size());
-  for (const ActiveCell& cell : active_) cells_.push_back(make(cell.id));
+  const int known = before != nullptr ? before->size() : 0;
+  int old = 0;
+  for (const ActiveCell& cell : active_) {
+    while (old < known && before->active(old).id < cell.id) ++old;
+    cells_.push_back(old < known && before->active(old).id == cell.id ? (*before)[old] : make(cell.id));
+  }
 }
 
 std::vector<Leaf> Grid::leaves() const {

@@ -23,10 +23,12 @@ bool must_split(const CoarseMesh& coarse, const Node& node, const formula::Progr
 }
 
 /// The depth of the first of a cell's ancestors that does not split, else one step more than the cell's.
+/// Simplices, which every rank holds anyway, go the whole way at once if the level is the same everywhere.
 unsigned wanted_depth(const CoarseMesh& coarse, const CellId& id, const formula::Program& level, double t) {
+  const bool at_once = coarse.halvings() == 1 && !level.expression().depends_on(formula::space_mask);
   Node node(coarse, id.tree);
   while (must_split(coarse, node, level, t)) {
-    if (node.id == id) return id.depth + coarse.halvings();
+    if (node.id == id && !at_once) return id.depth + coarse.halvings();
     for (int i = 0; i < coarse.halvings(); ++i) node.halve(coarse.reference, id.half(node.id.depth));
   }
   return node.id.depth;

@@ -152,6 +152,22 @@ std::map<files::Path, long> parts_in(const files::Path& folder) {
   return parts;
 }
 
+std::uint32_t checksum_of(const mesh::CoarseMesh& mesh) {
+  Bytes cells;
+  // Single precision ignores the last bits, in which builds for different processors may differ.
+  for (const Point& vertex : mesh.vertices)
+    for (const double x : vertex) cells.put(static_cast<float>(x));
+  for (const mesh::Tree& tree : mesh.trees) {
+    cells.put(tree.vertices.data(), mesh.reference.corners());
+    cells.put(tree.boundaries);
+    cells.put(tree.material);
+  }
+  for (const auto* regions : {&mesh.materials, &mesh.boundaries})
+    for (const mesh::Region& region : *regions)
+      for (const geometry::Group& group : region) cells.put(checksum(group.title()));
+  return checksum(cells.content());
+}
+
 }  // namespace
 
 Fingerprint fingerprint(const problem::Parameters& parameters, const mesh::CoarseMesh& mesh) {
@@ -169,19 +185,7 @@ Fingerprint fingerprint(const problem::Parameters& parameters, const mesh::Coars
   for (const problem::Entry& entry : parameters.entries())
     if (free.count(entry.key) == 0)
       result[entry.key] = checksum(text::join(text::words(text::plain(entry.text)), ""));
-  Bytes cells;
-  // Single precision ignores the last bits, in which builds for different processors may differ.
-  for (const Point& vertex : mesh.vertices)
-    for (const double x : vertex) cells.put(static_cast<float>(x));
-  for (const mesh::Tree& tree : mesh.trees) {
-    cells.put(tree.vertices.data(), mesh.reference.corners());
-    cells.put(tree.boundaries);
-    cells.put(tree.material);
-  }
-  for (const auto* regions : {&mesh.materials, &mesh.boundaries})
-    for (const mesh::Region& region : *regions)
-      for (const geometry::Group& group : region) cells.put(checksum(group.title()));
-  result["mesh"] = checksum(cells.content());
+  result["mesh"] = checksum_of(mesh);
   return result;
 }
 
@@ -251,6 +255,11 @@ std::optional<Checkpoint> read_checkpoint(const files::Path& folder, const Finge
     checkpoint.state = scheme::State::take(std::move(parts));
   });
   return checkpoint;
+}
+
+bool has_checkpoint_for(const files::Path& folder, const mesh::CoarseMesh& mesh) {
+  return has_checkpoint(folder) &&
+         json::from_cbor(read_sealed(head_in(folder))).at("fingerprint").at("mesh") == checksum_of(mesh);
 }
 
 bool has_checkpoint(const files::Path& folder) {

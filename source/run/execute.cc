@@ -20,8 +20,8 @@ int check(const problem::Parameters& parameters) {
 }
 
 int simulate(const problem::Parameters& parameters, bool resume, output::Terminal& terminal) {
-  Simulation simulation(parameters, terminal);
-  const output::Summary summary = simulation.run(resume);
+  Simulation simulation(parameters, terminal, resume ? Start::from_checkpoint : Start::anew);
+  const output::Summary summary = simulation.run();
   if (summary.status == output::Status::interrupted) {
     terminal.warn(summary.reason);
     return 128 + interruption::signal();

@@ -3,6 +3,7 @@
 #include "equiflux/adapt/footprint.h"
 #include "equiflux/adapt/schedule.h"
 #include "equiflux/mesh/prescription.h"
+#include "equiflux/mesh/tree_order.h"
 #include "equiflux/run/pilot.h"
 #include "equiflux/run/process.h"
 #include "equiflux/support/interruption.h"
@@ -33,7 +34,7 @@ void check_size(const problem::Settings& settings, const mesh::CoarseMesh& coars
   }
 }
 
-std::unique_ptr<mesh::Forest> plant(const problem::Settings& settings) {
+std::unique_ptr<mesh::Forest> plant(const problem::Settings& settings, Start start) {
   const std::vector<int>& parts = settings.geometry.subdivisions;
   double cells = 1;
   for (const int n : parts) cells *= n;
@@ -43,7 +44,13 @@ std::unique_ptr<mesh::Forest> plant(const problem::Settings& settings) {
         "Use Discretization/Refinement level instead.",
         cells, memory / 1e9);
   mesh::CoarseMesh coarse;
-  parallel::together([&] { coarse = mesh::make_coarse_mesh(settings.geometry); });
+  parallel::together([&] {
+    coarse = mesh::make_coarse_mesh(settings.geometry);
+    // Boxes get their order from p4est. Checkpoints of earlier releases have simplices in the file's order.
+    if (!settings.geometry.file.empty() && coarse.reference.is_simplex() &&
+        !(start == Start::from_checkpoint && output::has_checkpoint_for(settings.output.directory, coarse)))
+      mesh::sort_trees(coarse);
+  });
   check_size(settings, coarse);
   coarse.cache = std::make_shared<Cache>(adapt::cache_budget(adapt::memory_at_hand(settings)));
   return mesh::make_forest(std::move(coarse));
@@ -60,11 +67,12 @@ std::string repeatable(problem::Parameters parameters) {
   return parameters.printed();
 }
 
-Simulation::Simulation(const problem::Parameters& parameters, output::Terminal& terminal)
-    : parameters_(parameters),
+Simulation::Simulation(const problem::Parameters& parameters, output::Terminal& terminal, Start start)
+    : start_(start),
+      parameters_(parameters),
       terminal_(terminal),
       settings_(parameters.settings()),
-      forest_(plant(settings_)),
+      forest_(plant(settings_, start)),
       model_(settings_.physics, coarse_mesh()),
       results_(settings_.output, coarse_mesh(), model_, repeatable(parameters)) {
   for (const auto* warnings : {&coarse_mesh().warnings, &std::as_const(settings_).warnings})
@@ -125,7 +133,8 @@ output::Summary Simulation::conclude(Sweep& sweep, std::optional<output::Status>
   return summary;
 }
 
-output::Summary Simulation::run(bool resume) {
+output::Summary Simulation::run() {
+  const bool resume = start_ == Start::from_checkpoint;
   const output::Fingerprint fingerprint = output::fingerprint(parameters_, coarse_mesh());
   std::optional<output::Checkpoint> checkpoint;
   if (resume) checkpoint = output::read_checkpoint(results_.folder().path(), fingerprint);

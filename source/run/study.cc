@@ -103,7 +103,7 @@ int run_study(const problem::Parameters& parameters, bool resume, output::Termin
   for (std::size_t run = 0; run < runs.size(); ++run) {
     Summary summary;
     try {
-      Simulation simulation(runs[run], silent);
+      Simulation simulation(runs[run], silent, resume ? Start::from_checkpoint : Start::anew);
       // Earlier results stay until a run's input has proved good.
       parallel::together([&] {
         if (parallel::rank() != 0) return;
@@ -114,7 +114,7 @@ int run_study(const problem::Parameters& parameters, bool resume, output::Termin
         folder.enter_folder(folder_of(run));
       });
       is_open = true;
-      summary = simulation.run(resume);
+      summary = simulation.run();
       codes.insert(summary.exit_code());
     } catch (const std::runtime_error& error) {
       if (parallel::size() > 1 && exit_code_for(error) != 2) throw;

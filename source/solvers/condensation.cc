@@ -26,11 +26,14 @@ std::vector<CellKind> cell_kinds(const Space& space, const data::Model& model) {
                      model.coefficients(grid[i]).conductance(), std::move(cells)});
   }
   // Batches of one kind follow each other, so that they can share what is computed for it.
+  // Otherwise they keep the order of the cells, which is that of the memory.
+  std::map<decltype(kind(0)), int> first_cell_of_kind;
+  std::vector<int> first_alike(grid.size());
+  for (const CellKind& batch : kinds)
+    first_alike[batch.cells[0]] =
+        first_cell_of_kind.try_emplace(kind(batch.cells[0]), batch.cells[0]).first->second;
   std::stable_sort(kinds.begin(), kinds.end(), [&](const CellKind& a, const CellKind& b) {
-    const auto order = [&](const CellKind& k) {
-      return std::tuple(grid[k.cells[0]].shape->id(), k.element->outer(), k.capacity);
-    };
-    return order(a) < order(b);
+    return first_alike[a.cells[0]] < first_alike[b.cells[0]];
   });
   return kinds;
 }

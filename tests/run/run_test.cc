@@ -57,7 +57,7 @@ output::Summary simulate(const Assignments& assignments) {
   for (const std::string& assignment : assignments) parameters.assign(assignment);
   parameters.set("Output/Directory", folder.path(), "--output");
   output::Terminal terminal(output::Verbosity::quiet);
-  return run::Simulation(parameters, terminal).run(false);
+  return run::Simulation(parameters, terminal).run();
 }
 
 TEST(Simulation, MeetsARelativeToleranceAtAnyScale) {

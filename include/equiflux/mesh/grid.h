@@ -18,9 +18,9 @@ struct ActiveCell {
 /// by the ghosts, which are the other ranks' cells that touch them.
 class Grid {
  public:
-  /// Collective. Ghosts get their degrees from their owners.
+  /// Collective. Ghosts get their degrees from their owners. Cells that `before` has are copied from it.
   Grid(std::shared_ptr<const CoarseMesh> coarse, const std::vector<ActiveCell>& own,
-       std::vector<ActiveCell> ghosts);
+       std::vector<ActiveCell> ghosts, const Grid* before);
 
   const CoarseMesh& coarse() const { return *coarse_; }
   const ReferenceCell& reference() const { return coarse_->reference; }

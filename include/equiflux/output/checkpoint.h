@@ -30,6 +30,9 @@ void write_checkpoint(const files::Path& folder, const Fingerprint& fingerprint,
 /// Collective, on any number of ranks. Throws an InputError if it is damaged or from another problem.
 std::optional<Checkpoint> read_checkpoint(const files::Path& folder, const Fingerprint& fingerprint);
 
+/// Whether there is one that numbers the trees as this mesh does.
+bool has_checkpoint_for(const files::Path& folder, const mesh::CoarseMesh& mesh);
+
 bool has_checkpoint(const files::Path& folder);
 void remove_checkpoint(const files::Path& folder);
 

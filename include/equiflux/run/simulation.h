@@ -9,16 +9,19 @@
 
 namespace equiflux::run {
 
+/// A run that finds no checkpoint starts anew all the same.
+enum class Start { anew, from_checkpoint };
+
 /// One run, from its parameters to its summary. All its methods are collective.
 class Simulation {
  public:
   /// Checks all input and writes nothing. Throws an InputError.
-  Simulation(const problem::Parameters& parameters, output::Terminal& terminal);
+  Simulation(const problem::Parameters& parameters, output::Terminal& terminal, Start start = Start::anew);
 
   const mesh::CoarseMesh& coarse_mesh() const { return *forest_->coarse(); }
 
-  /// Solves and writes the results. If `resume`, it goes on from the checkpoint, if there is one.
-  output::Summary run(bool resume);
+  /// Solves and writes the results.
+  output::Summary run();
 
  private:
   void show(const output::Record& record, const output::AttemptReport& report, long dofs, const char* phase);
@@ -26,6 +29,7 @@ class Simulation {
   output::Summary conclude(Sweep& sweep, std::optional<output::Status> status, const std::string& reason);
 
   Stopwatch watch_;
+  Start start_;
   const problem::Parameters& parameters_;
   output::Terminal& terminal_;
   problem::Settings settings_;

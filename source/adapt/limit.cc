@@ -28,6 +28,16 @@ std::string name_of(Limit limit) {
   return names().at(limit);
 }
 
+std::string remedy_for(Limit limit) {
+  switch (limit) {
+    case Limit::memory: return "Give the run more memory or more machines, or loosen the tolerance.";
+    case Limit::maximum_dofs: return "Raise Adaptivity/Maximum DoFs, or loosen the tolerance.";
+    case Limit::fixed_space: return "Let the space adapt, or refine it.";
+    case Limit::fixed_steps: return "Let the steps adapt, or take more.";
+    default: return "";
+  }
+}
+
 std::optional<Limit> limit_named(const std::string& name) {
   for (const auto& [limit, words] : names())
     if (words == name) return limit;

@@ -148,6 +148,12 @@ void CellMeans::balance(const Matrix& outflows, Eigen::Ref<Matrix> on_faces) con
   for (int face = 0; face < unknowns_.faces(); ++face)
     means.col(face) = on_faces.col(unknowns_.first_column(face));
   Matrix defects = outflows - net_outflows(means);
+  // The higher modes of a large face have a mean on a part of it.
+  for (int m = 0; m < mesh_.size(); ++m)
+    for (int f = 0; f < mesh_.reference().faces(); ++f)
+      if (const FaceUnknowns::Side& side = unknowns_.side(m, f); side.transfer != nullptr)
+        defects.col(m) -= on_faces.middleCols(side.first + 1, side.modes - 1)
+                              .lazyProduct(side.transfer->col(0).tail(side.modes - 1));
   spread_surplus(defects);
   means += flows(potentials_for(std::move(defects)));
   for (int face = 0; face < unknowns_.faces(); ++face)

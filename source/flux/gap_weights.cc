@@ -68,6 +68,10 @@ class Builder {
       diagonal += energies.head(side.modes);
     else
       diagonal += side.transfer->cwiseAbs2().lazyProduct(energies);
+    // A large face's odd modes have a mean on a small one, so to change them would upset its cell's balance.
+    constexpr double round_off = 1e-12;
+    for (Index mode = 1; mode < side.modes && side.transfer != nullptr && penalty == 0; ++mode)
+      if (std::abs((*side.transfer)(mode, 0)) > round_off) diagonal[mode] = HUGE_VAL;
     sums_(side.is_holder() ? holders_resistance : others_resistance, side.face) +=
         square(side.share) * energies[0];
     sums_(slow_penalty, side.face) += square(side.share) * penalty;

@@ -98,6 +98,9 @@ Summary summarize(const Record& record, const std::set<adapt::Limit>& limits,
   } else if (summary.tolerance && *summary.bound > *summary.tolerance) {
     summary.status = Status::above_tolerance;
     summary.reason = list_of(limits.empty() ? std::set{adapt::Limit::round_off} : limits);
+    for (const adapt::Limit limit : limits)
+      if (const std::string remedy = adapt::remedy_for(limit); !remedy.empty())
+        summary.remedies += " " + remedy;
   }
   return summary;
 }

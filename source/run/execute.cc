@@ -33,8 +33,9 @@ int simulate(const problem::Parameters& parameters, bool resume, output::Termina
   if (summary.status == output::Status::no_bound)
     terminal.warn(fmt::format("No bound is claimed: {}.", summary.reason));
   if (summary.status == output::Status::above_tolerance)
-    terminal.warn(fmt::format("The bound, {:.3g}, misses the tolerance, {:.3g}. The limit was: {}.",
-                              summary.bound.value_or(0), summary.tolerance.value_or(0), summary.reason));
+    terminal.warn(fmt::format("The bound, {:.3g}, misses the tolerance, {:.3g}. The limit was: {}.{}",
+                              summary.bound.value_or(0), summary.tolerance.value_or(0), summary.reason,
+                              summary.remedies));
   return summary.exit_code();
 }
 

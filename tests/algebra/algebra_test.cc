@@ -1,5 +1,6 @@
 #include "equiflux/algebra/factorization.h"
 #include "equiflux/algebra/field.h"
+#include "equiflux/algebra/rough_inverse.h"
 
 #include <gtest/gtest.h>
 
@@ -8,6 +9,24 @@
 
 namespace equiflux::algebra {
 namespace {
+
+TEST(RoughInverse, InvertsToFiveDigitsAtAnyScale) {
+  for (const Index size : {1, 8, 9, 70})
+    for (const double scale : {1e-90, 1.0, 1e90}) {
+      const Matrix root = Matrix::Random(size, 2 * size);
+      const Matrix matrix = scale * (times_transposed(root, root) + Matrix::Identity(size, size));
+      std::vector<int> columns(size);
+      std::iota(columns.begin(), columns.end(), 1);
+      const Matrix wanted = Matrix::Random(4, size);
+      Matrix loads = Matrix::Zero(4, size + 1);
+      loads.rightCols(size) = times(wanted, matrix);
+      Matrix sum = Matrix::Ones(4, size + 1);
+      std::vector<RoughInverse::Lanes> scratch;
+      RoughInverse(matrix).add(columns.data(), loads, sum, scratch);
+      EXPECT_TRUE(sum.col(0).isOnes(0));
+      EXPECT_LT((sum.rightCols(size).array() - 1 - wanted.array()).abs().maxCoeff(), 1e-5);
+    }
+}
 
 TEST(Products, MatchThePlainSumForAllSmallSizes) {
   for (int rows = 1; rows <= 30; ++rows)

@@ -76,9 +76,7 @@ void expect_guarantee(const Kind& kind, unsigned seed, const Assignments& solver
   EXPECT_GE(record.totals.bound_at_end(), at_end);
   if (solver.size() > 1) return;
   const double entered = std::accumulate(record.heat.entered.begin(), record.heat.entered.end(), 0.0);
-  if (solver.empty()) {  // the economical flux leaves slow cells unbalanced on purpose
-    EXPECT_LT(record.equilibration, kind.distortion > 0 && !kind.simplex ? 1e-4 : 1e-7);
-  }
+  EXPECT_LT(record.equilibration, kind.distortion > 0 && !kind.simplex ? 1e-4 : 1e-7);
   EXPECT_NEAR(record.heat.supplied + entered, record.heat.stored,
               1e-5 * (1 + std::abs(record.heat.supplied)));
 }

@@ -54,6 +54,32 @@ TEST(Terms, TheSolversResidualIsNeeded) {
                 [](Terms& t, const PaperTerms& /*paper*/) { t.mean = 0, t.space = 0.1 * t.space; });
 }
 
+TEST(Terms, TheUnbalancedHeatIsNeeded) {
+  // The cell sees next to nothing of this source, which has about the time to level out.
+  expect_needed(
+      {"Dimension=1", "Problem/Exact solution=t*cos(12*pi*x)", "Boundary/Heat flux=all: 0",
+       "Boundary/Transfer coefficient=xmin: 1e-6", "Boundary/Ambient temperature=xmin: exact",
+       "Problem/End time=2e-4", "Discretization/Refinement level=0", "Discretization/Flux=economical"},
+      [](Terms& t, const PaperTerms& /*paper*/) { t.unbalanced = 0; });
+}
+
+TEST(Terms, WhatTestsTheFilmIsNeeded) {
+  expect_needed({"Problem/Exact solution=t*cos(3*y)*cosh(3*x)", "Boundary/Transfer coefficient=all: 1e5",
+                 "Boundary/Ambient temperature=all: exact", "Discretization/Refinement level=1",
+                 "Discretization/Flux=economical"},
+                [](Terms& t, const PaperTerms& paper) { t.space = paper.flux; });
+}
+
+TEST(Terms, UnbalancedHeatAddsLinearlyToTheBoundSoFar) {
+  estimate::Totals totals;
+  totals.initial = square(3);
+  Terms terms;
+  terms.space = square(4);
+  terms.unbalanced = square(2);
+  totals.add(terms, {0, 9, 0});
+  EXPECT_NEAR(totals.bound(), std::hypot(3, 4) + std::sqrt(9) * 2, 1e-9);
+}
+
 TEST(Terms, TheInitialErrorIsNeeded) {
   const output::Record record =
       Trial({"Dimension=1", "Problem/Exact solution=exp(-(16*pi)^2*t)*sin(16*pi*x)", "Boundary/Temperature=0",

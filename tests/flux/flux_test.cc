@@ -21,6 +21,26 @@ TEST(CellProblem, DirectionByDirectionEqualsTheDenseSolution) {
   }
 }
 
+TEST(EconomicalFlux, BalancesEveryCellAndIsWithinTwiceThePapers) {
+  for (const Kind& kind : all_kinds) {
+    const auto run_with = [&](const char* flux) {
+      Dice dice(2);
+      return Trial(kind.assignments() + Assignments{"Geometry/Subdivisions=2", "Problem/Source=exp(x)",
+                                                    "Solver/Method=direct",
+                                                    "Discretization/Refinement level=if(x<0.3,1,0)",
+                                                    "Discretization/Space degree=if(y<0.5,2,3)",
+                                                    "Discretization/Time steps=1", flux},
+                   [&](geometry::RawMesh& raw) { dice.distort(raw, kind.distortion); })
+          .run();
+    };
+    const output::Record economical = run_with("Discretization/Flux=economical");
+    EXPECT_LT(economical.equilibration, 1e-9) << kind.name;
+    EXPECT_LT(economical.jumps.flux, 1e-10) << kind.name;
+    EXPECT_LT(std::sqrt(economical.paper.flux / run_with("Discretization/Flux=paper").paper.flux), 2)
+        << kind.name;
+  }
+}
+
 TEST(Flux, IsExactForAnExactSolutionOnManyEqualCells) {
   for (const Kind& kind : all_kinds) {
     const output::Record record =

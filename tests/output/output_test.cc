@@ -4,7 +4,7 @@
 
 #include <boost/archive/iterators/binary_from_base64.hpp>
 #include <boost/archive/iterators/transform_width.hpp>
-#include <zlib.h>
+#include <libdeflate.h>
 
 namespace equiflux::tests {
 namespace {
@@ -69,7 +69,7 @@ TEST(Checkpoint, GivesBackWhatWasStoredToTheSameProblemOnly) {
   stored.record.energy = 2;
   stored.record.paper.flux = 3;
   stored.record.totals.layer_heat = 4;
-  stored.controller = {{0.5, 6}, 1e-9, {adapt::Limit::attempts}};
+  stored.controller = {{0.5, 6}, 1e-9, {adapt::Limit::attempts}, std::nullopt};
   output::write_checkpoint(folder.path(), {{"mesh", 1}}, stored);
 
   const output::Checkpoint read = output::read_checkpoint(folder.path(), {{"mesh", 1}}).value();
@@ -90,12 +90,14 @@ TEST(Vtu, ArraysDecodeToTheirValues) {
     const std::size_t first = file.find("binary\">") + 8 + header;
     const std::size_t end = file.find('<', first);
     EXPECT_EQ((end - first) % 4, 0U);
-    std::vector<Bytef> packed((std::min(file.find('=', first), end) - first) * 3 / 4);
+    std::vector<unsigned char> packed((std::min(file.find('=', first), end) - first) * 3 / 4);
     std::copy_n(Decoder(&file[first]), packed.size(), packed.begin());
     std::vector<double> decoded(values.size());
-    uLongf size = values.size() * sizeof(double);
-    EXPECT_EQ(uncompress(reinterpret_cast<Bytef*>(decoded.data()), &size, packed.data(), packed.size()),
-              Z_OK);
+    libdeflate_decompressor* decompressor = libdeflate_alloc_decompressor();
+    EXPECT_EQ(libdeflate_zlib_decompress(decompressor, packed.data(), packed.size(), decoded.data(),
+                                         values.size() * sizeof(double), nullptr),
+              LIBDEFLATE_SUCCESS);
+    libdeflate_free_decompressor(decompressor);
     EXPECT_EQ(decoded, values);
   }
 }

@@ -48,6 +48,15 @@ class Restart(ProgramTest):
             self.assertEqual(table(self.out)[:len(first)], first)
             self.assertLessEqual(summary(self.out)["bound"], 3e-4)
 
+    def test_a_signal_abandons_the_attempt_at_hand(self):
+        # The second slab has 700 times the unknowns of the first.
+        settings = ("Dimension=3", "Problem/Source=1", "Discretization/Time steps=2", "Output/Fields=none",
+                    "Discretization/Refinement level=if(t < 0.7, 2, 4)", "Discretization/Space degree=if(t < 0.7, 2, 4)")
+        self.assertEqual(self.stop_after(1, 0.02, signal.SIGTERM, *settings), 128 + signal.SIGTERM)
+        self.assertEqual((summary(self.out)["slabs"], summary(self.out)["attempts"]), (1, 1))
+        self.solve(*settings, "--resume")
+        self.assertEqual(len(table(self.out)), 2)
+
     def test_damaged_and_foreign_checkpoints_are_refused_untouched(self):
         settings = ("Problem/Source=1", "Output/Checkpoint interval=0")
         self.solve(*settings)

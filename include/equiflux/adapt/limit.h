@@ -25,4 +25,7 @@ enum class Limit {
 std::string name_of(Limit limit);
 std::optional<Limit> limit_named(const std::string& name);
 
+/// What a user can do about a limit, as a sentence; empty if nothing.
+std::string remedy_for(Limit limit);
+
 }  // namespace equiflux::adapt

@@ -21,7 +21,8 @@ struct Summary {
   using Figure = std::optional<double>;
 
   Status status = Status::failed;
-  std::string reason;  ///< for any status but `finished`
+  std::string remedies;  ///< for a missed tolerance: sentences, each after a space
+  std::string reason;    ///< for any status but `finished`
   Record record;
   Figure tolerance, bound, rms_bound, eta_x, eta_y, oscillation_y, error, reconstruction_error, effectivity,
       efficiency, local_efficiency;

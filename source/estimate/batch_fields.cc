@@ -41,10 +41,18 @@ BatchFields::BatchFields(const scheme::Slab& slab, const flux::Flux& sigma, cons
 void BatchFields::measure_residual(const scheme::Slab& slab, const data::Model& model,
                                    const Components& flux) {
   const basis::ReferenceCell& reference = slab.mesh->reference();
-  const int degree = slab.mesh->flux_degree(subcells[0]) + 1;
-  divergence = flux::divergence(reference, flux, degree);
+  const spaces::SlabMesh::Subcell& first = (*slab.mesh)[subcells[0]];
+  const int of_flux = slab.mesh->flux_degree(subcells[0]) + 1;
+  // The density of a box that is not affine has the degree d − 1 in each direction.
+  const int degree =
+      std::max(of_flux, first.degree + (first.cell->shape->is_affine() ? 0 : reference.dim() - 1));
+  divergence = flux::divergence(reference, flux, of_flux);
   source = scheme::net_source(slab, model, subcells, degree);
-  const Matrix sums = algebra::times((source - divergence).cwiseAbs2(), residual_weights(reference, degree));
+  const Matrix squares =
+      degree == of_flux
+          ? Matrix((source - divergence).cwiseAbs2())
+          : Matrix((source - basis::with_degree(reference, divergence, of_flux, degree)).cwiseAbs2());
+  const Matrix sums = algebra::times(squares, residual_weights(reference, degree));
   residual_mean_squares = sums.col(0);
   residual_rest_squares = sums.col(1);
   residual_dual_squares = sums.col(2);

@@ -32,14 +32,22 @@ Load poincare_load(const Site& site, double residual, double mean_residual) {
 }
 
 /// On a slow cell the film takes a part of it. The rest tests the root mean square of φ on the face, which
-/// for any t > 0 is at most (t + 1/t)/2 times that in the cell, plus ℓ/t times that of the gradient.
+/// for any s > 0 is at most (s + 1/s)/2 times that in the cell, plus ℓ/s times that of the gradient.
 Load skin_load(const Site& site, int face, double residual) {
   const double film = site.slack->film(site.cell, face);
   const double skin = site.slack->skin(site.cell, face);
-  const double t = site.slack->trace_parameter(site.cell, face);
+  const double s = site.slack->trace_parameter(site.cell, face);
   const double rest = residual * skin / (film + skin);
-  return {rest * site.shape.trace_length(face) / (t * std::sqrt(site.conductance)), 0, rest * (t + 1 / t) / 2,
+  return {rest * site.shape.trace_length(face) / (s * std::sqrt(site.conductance)), 0, rest * (s + 1 / s) / 2,
           residual * std::sqrt(film) / (film + skin)};
+}
+
+/// On a warped face, α u_hτ times the area's density is within 2 · gap · α · rms(u_hτ) of its projection.
+double missed_by_area_fit(const Site& site, int face) {
+  const double weight = 2 * site.shape.area_fit(face).gap * site.model.coefficients(site.cell).transfer(face);
+  if (weight == 0) return 0;
+  return weight * site.area() *
+         basis::trace(site.cell.reference(), site.degree(), face)(site.slab.temperature[site.subcell]).norm();
 }
 
 }  // namespace
@@ -51,15 +59,24 @@ std::vector<FaceFlux> face_fluxes(const scheme::Slab& slab, const flux::Flux& si
   const int rows = slab.step.modes();
   std::vector<FaceFlux> fluxes(mesh.boundary().size());
   for (const spaces::SlabMesh::FaceBatch& batch : mesh.boundary_batches()) {
-    const int degree = mesh.flux_degree(batch.subcells[0]) + 1;
-    const Matrix outflow =
-        flux::normal_trace(reference, sigma.components(batch.subcells, reference.dim()), degree, batch.face);
-    const Matrix prescribed = scheme::prescribed_outflows(slab, model, batch, degree);
-    const Matrix residual = outflow - prescribed;
+    const int of_flux = mesh.flux_degree(batch.subcells[0]) + 1;
+    int degree = of_flux;
+    for (const int m : batch.subcells)
+      if (model.coefficients(*mesh[m].cell).transfer(batch.face) > 0)
+        degree = std::max(degree, mesh[m].degree + mesh[m].cell->shape->area_fit(batch.face).degree);
+
+    const Matrix outflow = basis::with_degree(
+        reference.face_cell(),
+        flux::normal_trace(reference, sigma.components(batch.subcells, reference.dim()), of_flux, batch.face),
+        of_flux, degree);
+    const Matrix residual = outflow - scheme::prescribed_outflows(slab, model, batch, degree);
     const Vector squares = algebra::squared_norms(residual, rows);
     const Vector mean_squares = algebra::squared_norms(residual.col(0), rows);
-    for (Index i = 0; i < count(batch.numbers); ++i)
-      fluxes[batch.numbers[i]] = {outflow(i * rows, 0), std::sqrt(squares[i]), std::sqrt(mean_squares[i])};
+    for (Index i = 0; i < count(batch.numbers); ++i) {
+      const double unseen = missed_by_area_fit(Site(slab, sigma, model, batch.subcells[i]), batch.face);
+      fluxes[batch.numbers[i]] = {outflow(i * rows, 0), std::sqrt(squares[i]) + unseen,
+                                  std::sqrt(mean_squares[i]) + unseen};
+    }
   }
   return fluxes;
 }

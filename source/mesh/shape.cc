@@ -74,6 +74,31 @@ void Shape::bound_areas() {
   }
 }
 
+// The density is the length of an area vector that is linear. Its part along one direction is a fit, and so
+// is a Chebyshev series in its square (doc/method.md, step 3).
+Shape::AreaFit Shape::area_fit(int face) const {
+  constexpr double negligible = 1e-11;
+  constexpr int most_terms = 10;
+  const ReferenceCell& cell = map_.reference();
+  if (is_affine() || cell.dim() < 3) return {};
+  const Point direction =
+      map_.area_vector(face, cell.face(face).placement(cell.face_cell().centre())).normalized();
+  AreaFit best{1, 0};
+  for (const int c : cell.face(face).corners) {
+    const Point area = map_.area_vector(face, cell.corner(c));
+    best.gap = std::max(best.gap, area.norm() - area.dot(direction));
+  }
+  const double sum = greatest_area_[face] + least_area_[face];
+  const double ratio = (greatest_area_[face] - least_area_[face]) / sum;
+  double binomial = 0.5;  // |½ choose m + 1|
+  for (int m = 1; m <= most_terms && best.gap > negligible * sum; ++m) {
+    binomial *= (m - 0.5) / (m + 1);
+    if (const double gap = sum * binomial * std::pow(ratio, m + 1) / (1 - ratio); gap < best.gap)
+      best = {2 * m, gap};
+  }
+  return best;
+}
+
 // 1/J is within the relative distance 2ρᵐ⁺¹ of a polynomial of degree m in J (doc/method.md).
 void Shape::choose_quadrature() {
   if (is_affine()) return;

@@ -27,6 +27,17 @@ Matrix times_face_density(const std::vector<const mesh::Shape*>& shapes, int fac
   return basis::projection(reference, to, points)(values);
 }
 
+/// A bound on the mean of Shape::face_density() times the square of each row. The rule is exact for its fit.
+Vector face_squares(const mesh::Shape& shape, int face, const Matrix& rows, int degree) {
+  if (shape.is_affine()) return shape.greatest_area(face) * rows.rowwise().squaredNorm();
+  const basis::ReferenceCell reference = shape.map().reference().face_cell();
+  const mesh::Shape::AreaFit fit = shape.area_fit(face);
+  const int points = degree + 1 + fit.degree / 2;
+  const Vector weights = basis::gauss(reference, points).weights.array() *
+                         (shape.face_density(face, points).array() + 2 * fit.gap);
+  return algebra::times(basis::evaluation(reference, degree, points)(rows).cwiseAbs2(), weights);
+}
+
 }  // namespace
 
 Matrix times_density(const std::vector<const mesh::Shape*>& shapes, const Matrix& stacked, int from, int to) {
@@ -103,13 +114,7 @@ Vector convective_energy(const mesh::Cell& cell, const data::Model& model, const
     if (const double alpha = model.coefficients(cell).transfer(f); alpha > 0) {
       const Matrix traces = basis::trace(cell.reference(), degree, f)(rows);
       const double weight = alpha * cell.size_to(cell.reference().dim() - 1);
-      if (cell.shape->is_affine())
-        energy += weight * cell.shape->greatest_area(f) * traces.rowwise().squaredNorm();
-      else
-        energy += weight * times_face_density({cell.shape.get()}, f, traces, degree, degree)
-                               .cwiseProduct(traces)
-                               .rowwise()
-                               .sum();
+      energy += weight * face_squares(*cell.shape, f, traces, degree);
     }
   return energy;
 }

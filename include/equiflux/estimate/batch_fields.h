@@ -22,9 +22,8 @@ struct BatchFields {
   const algebra::Batch& subcells;
   int rows;
 
-  // Of the degree flux_degree() + 1.
-  Matrix source;      ///< hᵈ J (f − c ∂ₜℐu)
-  Matrix divergence;  ///< ∇̂·σ̂
+  Matrix source;      ///< hᵈ J (f − c ∂ₜℐu), but for the tails of f
+  Matrix divergence;  ///< ∇̂·σ̂, of the degree flux_degree() + 1
 
   // For each row.
   spaces::Metric::Products gap_squares;  ///< of the gap σ̂ + κ hᵈ⁻² G ∇̂u, with the weight G⁻¹

@@ -30,7 +30,7 @@ class Slack {
   /// Whether a face is convective, and not so faintly that the film would only magnify round-off.
   bool has_film(const mesh::Cell& cell, int face) const;
 
-  /// The t with which the trace inequality, in the form of doc/method.md's step 3, gives skin().
+  /// The s with which the trace inequality, in the form of doc/method.md's step 9, gives skin().
   double trace_parameter(const mesh::Cell& cell, int face) const;
 
  private:

@@ -52,6 +52,13 @@ class Shape {
   double least_area(int face) const { return least_area_[face]; }
   double greatest_area(int face) const { return greatest_area_[face]; }
 
+  /// On a warped face, face_density() is no polynomial. It is within `gap` of one of this degree.
+  struct AreaFit {
+    int degree = 0;
+    double gap = 0;
+  };
+  AreaFit area_fit(int face) const;
+
   /// C with mean((v − mean v)²) ≤ C² mean(∇̂v · G ∇̂v), all means being over the reference cell.
   double poincare() const { return poincare_; }
   /// The same with both means on the left over any one face.

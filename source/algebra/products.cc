@@ -1,5 +1,6 @@
 #include "equiflux/algebra/dense.h"
 
+#include <array>
 #include <cstring>
 
 namespace equiflux::algebra {
@@ -25,9 +26,9 @@ struct Product {
 };
 
 /// A block of `height` vectors by `breadth` columns, summed in registers. The last vector may overlap
-/// the one before it, which spares a scalar loop for the remaining rows.
+/// the one before it, which spares a scalar loop for the remaining rows. Inlined, it is slower.
 template <int width, int height, int breadth>
-inline void tile(const Product& p, Index row, Index column) {
+[[gnu::noinline]] void tile(const Product& p, Index row, Index column) {
   typedef double Lanes __attribute__((vector_size(8 * width)));  // NOLINT(modernize-use-using): GCC needs it
   Lanes sums[height][breadth] = {};
   Index starts[height];
@@ -78,6 +79,38 @@ void by_stripes(const Product& p) {
     stripe<width, 1>(p, row);
 }
 
+/// For a short inner dimension, as in sum factorisation: a stripe of `a` stays in registers for all columns.
+template <int inner>
+void from_registers(const Product& p) {
+  typedef double Lanes __attribute__((vector_size(8 * widest)));  // NOLINT(modernize-use-using): GCC needs it
+  constexpr Index height = inner <= 4 ? 3 : 2;
+  const auto [rows, unused, columns, a, a_stride, b, out] = p;  // copies, which the stores cannot change
+  for (Index next = 0; next < rows; next += height * widest) {
+    const Index row = std::min(next, rows - height * widest);
+    Lanes x[inner][height];
+#pragma GCC unroll 8
+    for (Index k = 0; k < inner; ++k) {
+#pragma GCC unroll 4
+      for (Index i = 0; i < height; ++i)
+        std::memcpy(&x[k][i], a + k * a_stride + row + i * widest, sizeof(Lanes));
+    }
+    for (Index j = 0; j < columns; ++j) {
+      const double* factors = b.data + j * b.column_stride;
+      Lanes sums[height] = {};
+#pragma GCC unroll 8
+      for (Index k = 0; k < inner; ++k) {
+#pragma GCC unroll 4
+        for (Index i = 0; i < height; ++i) sums[i] += x[k][i] * factors[k];
+      }
+#pragma GCC unroll 4
+      for (Index i = 0; i < height; ++i) {
+        const Lanes sum = sums[i];
+        std::memcpy(out + j * rows + row + i * widest, &sum, sizeof sum);
+      }
+    }
+  }
+}
+
 /// Beyond this size the operands leave the cache, and Eigen's packed product wins.
 bool is_large(Index rows, Index inner, Index columns) {
   return rows > 96 && inner > 96 && columns > 96;
@@ -87,7 +120,13 @@ bool is_large(Index rows, Index inner, Index columns) {
 
 void multiply(Index rows, Index inner, Index columns, const double* a, Index a_stride, Strided b,
               double* out) {
-  by_stripes<widest>({rows, inner, columns, a, a_stride, b, out});
+  static constexpr std::array short_kernels{from_registers<1>, from_registers<2>, from_registers<3>,
+                                            from_registers<4>, from_registers<5>, from_registers<6>};
+  const Product product{rows, inner, columns, a, a_stride, b, out};
+  if (inner > 0 && inner <= count(short_kernels) && rows >= Index{3} * widest && b.row_stride == 1)
+    short_kernels[inner - 1](product);
+  else
+    by_stripes<widest>(product);
 }
 
 Matrix times(const View& a, const View& b) {

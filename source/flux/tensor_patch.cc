@@ -3,19 +3,30 @@
 namespace equiflux::flux {
 namespace {
 
-/// Calls `work(rows, cell's column, stack's column)` for one cell of each patch.
+/// Calls `work(rows, cell's column, stack's column)` for one cell of each patch. It takes several patches at
+/// once, so that the memory can fetch their cells together, and a column's place is looked up once for all.
 template <class Work>
 void for_columns(algebra::Field& field, const int* subcells, Index step, Index first,
                  const std::vector<int>& columns, Matrix& stacked, const Work& work) {
   const Index height = stacked.rows();
   algebra::with_rows(field.rows(), [&](auto rows) {
-    for (Index row = 0; row < height; row += rows, subcells += step) {
-      double* own = &field[*subcells](0, first);
+    const auto take = [&](auto patches, Index patch) {
+      std::array<double*, decltype(patches)::value> own;
+      for (Index i = 0; i < patches; ++i) own[i] = &field[subcells[(patch + i) * step]](0, first);
+      double* const stack = stacked.data() + patch * rows;
+      Index offset = 0;
       for (const int column : columns) {
-        work(rows, own, stacked.data() + column * height + row);
-        own += rows;
+        double* const all = stack + column * height;
+#pragma GCC unroll 6
+        for (Index i = 0; i < decltype(patches)::value; ++i) work(rows, own[i] + offset, all + i * rows);
+        offset += rows;
       }
-    }
+    };
+    constexpr Index several = 6;
+    Index patch = 0;
+    for (; (patch + several) * rows <= height; patch += several)
+      take(std::integral_constant<Index, several>(), patch);
+    for (; patch * rows < height; ++patch) take(std::integral_constant<Index, 1>(), patch);
   });
 }
 

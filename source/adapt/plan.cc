@@ -35,7 +35,8 @@ double sum_between(const std::vector<Stage>& stages, double Stage::*member, doub
 }
 
 /// The first one's share of `pool`, for stages that now have these errors. If to lower an error by a factor
-/// costs a power of that factor, the best shares are a power of the errors. No stage takes more than it has.
+/// costs a power of that factor, the best shares are a power of the errors. No stage takes much more than it
+/// has.
 double first_share(const std::vector<double>& errors, double pool, double power) {
   const double total = std::accumulate(errors.begin(), errors.end(), 0.0);
   if (!(total > 0)) return pool / count(errors);
@@ -44,6 +45,7 @@ double first_share(const std::vector<double>& errors, double pool, double power)
     return std::min(error, level * std::pow(error / total, power));
   };
 
+  constexpr double evenly = 0.03;  // so that a stage without error can afford a change of the space
   constexpr int bisections = 50;
   double low = pool / count(errors);
   double high = total;
@@ -53,7 +55,7 @@ double first_share(const std::vector<double>& errors, double pool, double power)
     for (const double error : errors) sum += share(error, level);
     (sum <= pool ? low : high) = level;
   }
-  return share(errors[0], low);
+  return (1 - evenly) * share(errors[0], low) + evenly * pool / count(errors);
 }
 
 }  // namespace

@@ -29,7 +29,9 @@ TEST(Plan, StagesThatSpendTheirSharesUseUpTheBudget) {
 }
 
 TEST(Plan, AStageWithLittleErrorStaysAsItIs) {
-  EXPECT_DOUBLE_EQ(plan_with({1e-3, 20, 300}, {0, 0, 0}).shares(0, 1, 50).space, 1e-3);
+  for (const double error : {0.0, 1e-3})
+    EXPECT_THAT(plan_with({error, 20, 300}, {0, 0, 0}).shares(0, 1, 50).space,
+                testing::AllOf(testing::Gt(error), testing::Lt(1)));
 }
 
 TEST(Plan, TheLargestErrorMustFallMost) {

@@ -7,7 +7,7 @@
 
 // Gmsh's own parser is not ours to fuzz; the checks before it are.
 equiflux::geometry::RawMesh equiflux::geometry::open_with_gmsh(const files::Path& path,
-                                                           const std::string& /*name*/) {
+                                                               const std::string& /*name*/) {
   if (files::read(path, SIZE_MAX).rfind("$MeshFormat", 0) != 0) std::abort();
   return {};
 }

@@ -7,7 +7,8 @@ import time
 from support import ROOT, ProgramTest, command, summary, table
 
 PART = ("Dimension=3", f"Geometry/File={ROOT}/prm/meshes/bracket.msh", "Output/Fields=none")
-HEATED = (*PART, "Problem/Source=1", "Problem/End time=1e-3", "Boundary/Transfer coefficient=all: 50", "Boundary/Ambient temperature=all: 0")
+HEATED = (*PART, "Problem/Source=1", "Problem/End time=1e-3", "Boundary/Transfer coefficient=all: 50",
+          "Boundary/Ambient temperature=all: 0")
 
 
 class Parts(ProgramTest):

@@ -35,7 +35,7 @@ std::array<Point, 2> ends_of(const mesh::Tree& tree, const basis::Entity& entity
 
 }  // namespace
 
-TemperatureCheck::TemperatureCheck(const Model& model, const mesh::CoarseMesh& mesh) : mesh_(mesh) {
+TemperatureCheck::TemperatureCheck(const Model& model, const mesh::CoarseMesh& mesh) {
   if (!model.needs_lifting()) return;
   std::map<std::pair<int, int>, Face> first_at_rim;
   for (std::uint32_t t = 0; t < mesh.trees.size(); ++t)

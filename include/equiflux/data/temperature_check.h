@@ -36,7 +36,6 @@ class TemperatureCheck {
   Findings prove_claims(const basis::Step& step, double tolerance);
   void prove_bounded(const basis::Step& step, Findings& findings);
 
-  const mesh::CoarseMesh& mesh_;
   std::vector<Face> faces_;
   std::vector<Claim> claims_;
   std::map<const formula::Program*, bool> may_jump_;

@@ -85,9 +85,10 @@ Controller::Proposal Controller::propose(const Progress& progress) {
   if (progress.slabs == 0 && adapts_space())
     slab_.before.totals.initial = 0;  // it is the first slab's to spend
 
-  const basis::Step step =
-      adapts_time() ? adapted_step(progress.time) : prescribed_step(settings_, progress.time);
-  if (!adapts_space() && settings_.discretization.mesh_moves())
+  const basis::Step step = !itinerary_.empty() ? itinerary_[progress.slabs]
+                           : adapts_time()     ? adapted_step(progress.time)
+                                               : prescribed_step(settings_, progress.time);
+  if (itinerary_.empty() && !adapts_space() && settings_.discretization.mesh_moves())
     mesh::prescribe(forest_, settings_.discretization, step.end);
   return {step,
           {{allowance_for_data(step), settings_.discretization.quadrature_tolerance},
@@ -220,7 +221,7 @@ void Controller::note_limits(const Causes& causes) {
   if (slab_.attempts >= most_attempts) memory_.limits.insert(Limit::attempts);
   if (is_limited_by_remainder(causes)) memory_.limits.insert(Limit::remainder);
   for (const std::optional<Limit>& limit : {slab_.limits.space, slab_.limits.time})
-    if (limit) memory_.limits.insert(*limit);
+    if (limit && !(limit == Limit::fixed_steps && model_.is_steady())) memory_.limits.insert(*limit);
 }
 
 void Controller::prepare_next_slab(const Attempt& attempt, const Causes& causes, const Progress& after) {

@@ -18,7 +18,8 @@ const std::map<Limit, std::string>& names() {
       {Limit::number_of_steps, "the number of steps"},
       {Limit::attempts, fmt::format("{} attempts at one slab", most_attempts)},
       {Limit::round_off, "round-off"},
-      {Limit::remainder, "the accuracy of the solver and of the integrals of data"}};
+      {Limit::remainder, "the accuracy of the solver and of the integrals of data"},
+      {Limit::rounds, "further rounds gained nothing"}};
   return table;
 }
 

@@ -63,15 +63,25 @@ Marking::Marking(const scheme::Slab& slab, const data::Model& model, const Forec
     write_family_menus(slab, forecast);
 }
 
+Vector Marking::spectrum_on(int cell, const scheme::Slab& slab, const Forecast& forecast) const {
+  if (forecast.spectra != nullptr) return (*forecast.spectra)[cell].transpose();
+  const int p = grid_.degree(cell);
+  Vector spectrum = slab.step.length() * energy_spectrum(grid_[cell], model_, slab.on_cells[cell], p);
+  if (forecast.start == nullptr) return spectrum;
+  const Matrix start = forecast.start->state.temperature[cell];
+  // The error of a steady start is one in energy, times C_F.
+  if (model_.before_start() != nullptr)
+    return spectrum + square(model_.friedrichs()) * energy_spectrum(grid_[cell], model_, start, p);
+  return spectrum + value_spectrum(grid_[cell], model_, start, p);
+}
+
 void Marking::write_menus(const scheme::Slab& slab, const Forecast& forecast) {
   constexpr double surge = 10;  // a rise of the error's rate that announces an approaching front
   const double tau = slab.step.length();
   const std::vector<double> errors = has_edges_ ? smoothed(*slab.mesh, forecast.errors) : forecast.errors;
   for (int i = 0; i < grid_.size(); ++i) {
     const int p = grid_.degree(i);
-    Vector spectrum = tau * energy_spectrum(grid_[i], model_, slab.on_cells[i], p);
-    if (forecast.start != nullptr)
-      spectrum += value_spectrum(grid_[i], model_, forecast.start->state.temperature[i], p);
+    const Vector spectrum = spectrum_on(i, slab, forecast);
     const double growth = forecast.growth_on(i);
     const double error = growth * errors[i];
     Menu& menu = menus_[i];

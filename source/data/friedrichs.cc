@@ -9,8 +9,8 @@
 namespace equiflux::data {
 namespace {
 
-/// Each rank factors the network whole, which takes seconds at this size.
-constexpr int most_cells = 200'000;
+/// Each rank factors the network whole, which takes a second at this size. A larger one loses its loops.
+constexpr int most_cells_with_loops = 50'000;
 
 /// The field with constant divergence that carries a unit of heat out of the reference cell through one face.
 Point unit_outflow(const basis::ReferenceCell& cell, int face, const Point& x) {
@@ -69,6 +69,45 @@ struct Network {
   double within_cells = 0;  ///< the squared Poincaré constant, for what the cells' means leave out
 };
 
+/// Keeps only each cell's shortest way to a grounded one. Cutting links never makes a network cool faster.
+void cut_loops(Network& network) {
+  const auto cells = static_cast<int>(network.capacities.size());
+  std::vector<std::vector<int>> links_at(cells);
+  for (int l = 0; l < count(network.links); ++l)
+    for (const int cell : {network.links[l].a, network.links[l].b}) links_at[cell].push_back(l);
+
+  std::vector<int> queue;
+  std::vector<bool> is_reached(cells);
+  for (int cell = 0; cell < cells; ++cell)
+    if (network.to_ground[cell] > 0) {
+      queue.push_back(cell);
+      is_reached[cell] = true;
+    }
+  std::vector<Network::Link> kept;
+  for (int next = 0; next < count(queue); ++next)
+    for (const int l : links_at[queue[next]]) {
+      const Network::Link& link = network.links[l];
+      const int other = link.a + link.b - queue[next];
+      if (is_reached[other]) continue;
+      is_reached[other] = true;
+      queue.push_back(other);
+      kept.push_back(link);
+    }
+  network.links = std::move(kept);
+}
+
+/// A coarse cell of a body that has neither a temperature nor convection anywhere, or null.
+const mesh::Tree* find_closed_body(const Model& model, const mesh::CoarseMesh& mesh) {
+  const std::vector<int> body = mesh::first_of_body(mesh);
+  std::vector<bool> is_open(body.size());
+  for (int t = 0; t < count(body); ++t)
+    for (int f = 0; f < mesh.reference.faces(); ++f)
+      if (model.condition(t, f).is_dirichlet() || model.condition(t, f).transfer > 0) is_open[body[t]] = true;
+  for (int t = 0; t < count(body); ++t)
+    if (!is_open[body[t]]) return &mesh.trees[t];
+  return nullptr;
+}
+
 /// About the network's slowest mode, by inverse iteration.
 Vector slowest_mode(const Network& network) {
   constexpr int iterations = 12;
@@ -112,11 +151,41 @@ double least_cooling_rate(const Network& network, const Vector& temperatures) {
 }  // namespace
 
 double friedrichs_constant(const Model& model, const mesh::CoarseMesh& mesh) {
-  if (count(mesh.trees) > most_cells) return HUGE_VAL;
-  const Network network(model, mesh);
-  if (network.to_ground.isZero(0)) return HUGE_VAL;
+  if (find_closed_body(model, mesh) != nullptr) return HUGE_VAL;
+  Network network(model, mesh);
+  if (count(mesh.trees) > most_cells_with_loops) cut_loops(network);
   const double rate = least_cooling_rate(network, slowest_mode(network));
   return rate > 0 ? std::sqrt(1 / rate + network.within_cells) : HUGE_VAL;
+}
+
+double friedrichs_of_bounding_box(const Model& model, const mesh::CoarseMesh& mesh) {
+  double least_conductivity = HUGE_VAL;
+  double greatest_capacity = 0;
+  for (int t = 0; t < count(mesh.trees); ++t) {
+    least_conductivity = std::min(least_conductivity, model.material(t).conductivity);
+    greatest_capacity = std::max(greatest_capacity, model.material(t).capacity);
+  }
+  const auto [low, high] = mesh.bounding_box();
+  return std::sqrt(greatest_capacity / least_conductivity) /
+         (M_PI * (high - low).head(mesh.dim()).cwiseInverse().norm());
+}
+
+void require_unique_steady_state(const Model& model, const mesh::CoarseMesh& mesh) {
+  if (std::isfinite(model.friedrichs())) return;
+  const mesh::Tree* tree = find_closed_body(model, mesh);
+  if (tree == nullptr)
+    refuse(
+        "The steady state is not unique within round-off: the transfer coefficients, or some conductivities, "
+        "are "
+        "too small beside the others. Check their values and units.");
+  const Point x = tree->map(mesh.reference.centre());
+  refuse(
+      "The body at ({:g}, {:g}, {:g}) has no unique steady state. It has neither a temperature nor "
+      "convection "
+      "anywhere, so a net heat supply would warm it for ever, and otherwise any constant could be "
+      "added.\nSet "
+      "Boundary/Temperature or Boundary/Transfer coefficient on one of its boundaries.",
+      x[0], x[1], x[2]);
 }
 
 }  // namespace equiflux::data

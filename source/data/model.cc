@@ -13,6 +13,17 @@ using formula::Program;
 using problem::ByName;
 using problem::NamedFormula;
 
+namespace {
+
+/// Appends the program if it is new.
+int position_among(std::vector<const Program*>& known, const Program* program) {
+  const auto position = static_cast<int>(std::find(known.begin(), known.end(), program) - known.begin());
+  if (position == count(known)) known.push_back(program);
+  return position;
+}
+
+}  // namespace
+
 class Model::Binder {
  public:
   Binder(Model& model, const problem::Physics& physics, const mesh::CoarseMesh& mesh)
@@ -63,9 +74,7 @@ class Model::Binder {
     if (temperature == nullptr && !boundary_is_unset_) return {-1, zero(), 0};
 
     const Program* g = volume_data(physics_.temperature, region, {}, [](const Expression& u) { return u; });
-    auto& known = model_.temperatures_;
-    if (std::find(known.begin(), known.end(), g) == known.end()) known.push_back(g);
-    return {static_cast<int>(std::find(known.begin(), known.end(), g) - known.begin()), zero(), 0};
+    return {position_among(model_.temperatures_, g), zero(), 0};
   }
 
   const Program* zero() {
@@ -91,7 +100,9 @@ class Model::Binder {
   const Program* compiled(const Recipe& recipe, const std::string& label, const Make& make,
                           Program::Origin origin = Program::Origin::given) {
     const Program*& program = compiled_[recipe];
-    if (program == nullptr) program = &model_.programs_.emplace_back(make(), label, origin);
+    if (program == nullptr)
+      program =
+          &model_.programs_.emplace_back(model_.is_steady_ ? at_time(make(), 0) : make(), label, origin);
     return program;
   }
 
@@ -236,15 +247,19 @@ class Model::Binder {
   bool boundary_is_unset_ = true;
 };
 
-Model::Model(const problem::Physics& physics, const mesh::CoarseMesh& mesh) {
+Model::Model(const problem::Physics& physics, const mesh::CoarseMesh& mesh)
+    : Model(physics, mesh, physics.is_steady) {
+  if (is_steady_) scale_capacities(least_decay_rate());
+  // NOLINTNEXTLINE(modernize-make-unique): the constructor is private
+  if (physics.starts_steady) before_start_.reset(new Model(physics, mesh, true));
+}
+
+Model::Model(const problem::Physics& physics, const mesh::CoarseMesh& mesh, bool is_steady)
+    : is_steady_(is_steady) {
   Binder binder(*this, physics, mesh);
   conditions_.push_back({-1, binder.zero(), 0});
-  double least_conductivity = HUGE_VAL;
-  double greatest_capacity = 0;
   for (const mesh::Tree& tree : mesh.trees) {
     const Material& material = materials_.emplace_back(binder.material(tree));
-    least_conductivity = std::min(least_conductivity, material.conductivity);
-    greatest_capacity = std::max(greatest_capacity, material.capacity);
     total_capacity_ += material.capacity * mesh::volume_of(tree.map);
     std::array<int, 6>& numbers = condition_of_.emplace_back();
     for (int f = 0; f < mesh.reference.faces(); ++f)
@@ -253,22 +268,60 @@ Model::Model(const problem::Physics& physics, const mesh::CoarseMesh& mesh) {
         conditions_.push_back(binder.condition(tree, f, material.conductivity));
       }
   }
+  prepare_lifting(mesh);
+  bound_decay(mesh);
+  if (is_steady) require_unique_steady_state(*this, mesh);
+}
+
+Model::Model(const Model& primal, const mesh::CoarseMesh& mesh, const DualData& data)
+    : is_steady_(primal.is_steady_),
+      materials_(primal.materials_),
+      conditions_(primal.conditions_),
+      condition_of_(primal.condition_of_),
+      friedrichs_(primal.friedrichs_),
+      friedrichs_of_box_(primal.friedrichs_of_box_),
+      total_capacity_(primal.total_capacity_) {
+  std::map<std::pair<const Expression*, double>, const Program*> made;
+  const auto multiple = [&](double factor, const Expression& formula) {
+    const Program*& program = made[{&formula, factor}];
+    if (program == nullptr) program = &programs_.emplace_back(factor * formula, data.label);
+    return program;
+  };
+  for (int t = 0; t < count(mesh.trees); ++t) {
+    const DualData::Factors& factors = data.factors[t];
+    materials_[t].source = multiple(factors.source, data.weight);
+    materials_[t].initial_value = multiple(factors.initial_value, data.weight);
+    for (int f = 0; f < mesh.reference.faces(); ++f) {
+      if (mesh.trees[t].boundaries[f] < 0) continue;
+      Condition& condition = conditions_[condition_of_[t][f]];
+      condition.inflow = multiple(factors.inflow[f], data.pulse);
+      if (condition.is_dirichlet())
+        condition.temperature = position_among(temperatures_, multiple(factors.temperature[f], data.pulse));
+    }
+  }
+  prepare_lifting(mesh);
+}
+
+void Model::prepare_lifting(const mesh::CoarseMesh& mesh) {
   for (const Program* g : temperatures_)
     for (int variable = 0; variable < 4; ++variable)
       slopes_.emplace_back(weak_derivative(g->expression(), variable), "the derivative of " + g->label(),
                            Program::Origin::derived);
   if (needs_lifting()) layers_ = layers_of(*this, mesh);
-  if (std::all_of(conditions_.begin() + 1, conditions_.end(),
-                  [](const Condition& c) { return c.is_dirichlet(); })) {
-    const auto [low, high] = mesh.bounding_box();
-    friedrichs_ = friedrichs_of_box_ = std::sqrt(greatest_capacity / least_conductivity) /
-                                       (M_PI * (high - low).head(mesh.dim()).cwiseInverse().norm());
-  } else if (const std::vector<const Program*> data = time_dependent_data();
-             std::any_of(data.begin(), data.end(),
-                         [](const Program* f) { return f->expression().depends_on(formula::time_mask); })) {
-    // Only tails in time make the constant worth its cost.
-    friedrichs_ = friedrichs_constant(*this, mesh);
-  }
+}
+
+void Model::bound_decay(const mesh::CoarseMesh& mesh) {
+  const bool is_all_dirichlet = std::all_of(conditions_.begin() + 1, conditions_.end(),
+                                            [](const Condition& c) { return c.is_dirichlet(); });
+  if (is_all_dirichlet) friedrichs_of_box_ = friedrichs_of_bounding_box(*this, mesh);
+  friedrichs_ = is_all_dirichlet ? friedrichs_of_box_ : friedrichs_constant(*this, mesh);
+}
+
+void Model::scale_capacities(double factor) {
+  for (Material& material : materials_) material.capacity *= factor;
+  total_capacity_ *= factor;
+  friedrichs_ *= std::sqrt(factor);
+  friedrichs_of_box_ *= std::sqrt(factor);
 }
 
 bool Model::needs_lifting() const {

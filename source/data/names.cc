@@ -5,9 +5,7 @@
 #include <algorithm>
 
 namespace equiflux::data {
-namespace {
 
-/// A name spelt exactly so wins over one in another letter case, and both win over a number.
 std::vector<int> regions_named(const std::string& name, const std::vector<mesh::Region>& regions) {
   const std::array<std::function<bool(const geometry::Group&)>, 3> tests{
       [&](const geometry::Group& group) { return group.name == name; },
@@ -23,8 +21,6 @@ std::vector<int> regions_named(const std::string& name, const std::vector<mesh::
   }
   return found;
 }
-
-}  // namespace
 
 std::vector<const problem::NamedFormula*> match_names(const problem::ByName& parameter,
                                                       const std::vector<mesh::Region>& regions,

@@ -47,6 +47,7 @@ void BatchFields::measure_residual(const scheme::Slab& slab, const data::Model& 
   const int degree =
       std::max(of_flux, first.degree + (first.cell->shape->is_affine() ? 0 : reference.dim() - 1));
   divergence = flux::divergence(reference, flux, of_flux);
+  source_degree = degree;
   source = scheme::net_source(slab, model, subcells, degree);
   const Matrix squares =
       degree == of_flux

@@ -25,12 +25,6 @@ TraceConstants coarse_trace_constants(const Site& site, int face) {
           2 * shape->trace_length() * area / std::sqrt(capacity * coefficients.conductivity())};
 }
 
-/// A residual on a face tests φ less its mean over the cell, by the trace inequality; its own mean tests
-/// that.
-Load poincare_load(const Site& site, double residual, double mean_residual) {
-  return {site.shape.face_poincare() * residual / std::sqrt(site.conductance), mean_residual, 0, 0};
-}
-
 /// On a slow cell the film takes a part of it. The rest tests the root mean square of φ on the face, which
 /// for any s > 0 is at most (s + 1/s)/2 times that in the cell, plus ℓ/s times that of the gradient.
 Load skin_load(const Site& site, int face, double residual) {
@@ -52,24 +46,31 @@ double missed_by_area_fit(const Site& site, int face) {
 
 }  // namespace
 
+FaceResidual face_residual(const scheme::Slab& slab, const flux::Flux& sigma, const data::Model& model,
+                           const spaces::SlabMesh::FaceBatch& batch) {
+  const spaces::SlabMesh& mesh = *slab.mesh;
+  const basis::ReferenceCell& reference = mesh.reference();
+  const int of_flux = mesh.flux_degree(batch.subcells[0]) + 1;
+  int degree = of_flux;
+  for (const int m : batch.subcells)
+    if (model.coefficients(*mesh[m].cell).transfer(batch.face) > 0)
+      degree = std::max(degree, mesh[m].degree + mesh[m].cell->shape->area_fit(batch.face).degree);
+
+  Matrix outflow = basis::with_degree(
+      reference.face_cell(),
+      flux::normal_trace(reference, sigma.components(batch.subcells, reference.dim()), of_flux, batch.face),
+      of_flux, degree);
+  Matrix residual = outflow - scheme::prescribed_outflows(slab, model, batch, degree);
+  return {degree, std::move(outflow), std::move(residual)};
+}
+
 std::vector<FaceFlux> face_fluxes(const scheme::Slab& slab, const flux::Flux& sigma,
                                   const data::Model& model) {
   const spaces::SlabMesh& mesh = *slab.mesh;
-  const basis::ReferenceCell& reference = mesh.reference();
   const int rows = slab.step.modes();
   std::vector<FaceFlux> fluxes(mesh.boundary().size());
   for (const spaces::SlabMesh::FaceBatch& batch : mesh.boundary_batches()) {
-    const int of_flux = mesh.flux_degree(batch.subcells[0]) + 1;
-    int degree = of_flux;
-    for (const int m : batch.subcells)
-      if (model.coefficients(*mesh[m].cell).transfer(batch.face) > 0)
-        degree = std::max(degree, mesh[m].degree + mesh[m].cell->shape->area_fit(batch.face).degree);
-
-    const Matrix outflow = basis::with_degree(
-        reference.face_cell(),
-        flux::normal_trace(reference, sigma.components(batch.subcells, reference.dim()), of_flux, batch.face),
-        of_flux, degree);
-    const Matrix residual = outflow - scheme::prescribed_outflows(slab, model, batch, degree);
+    const auto [degree, outflow, residual] = face_residual(slab, sigma, model, batch);
     const Vector squares = algebra::squared_norms(residual, rows);
     const Vector mean_squares = algebra::squared_norms(residual.col(0), rows);
     for (Index i = 0; i < count(batch.numbers); ++i) {
@@ -79,6 +80,10 @@ std::vector<FaceFlux> face_fluxes(const scheme::Slab& slab, const flux::Flux& si
     }
   }
   return fluxes;
+}
+
+Load poincare_load(const Site& site, double residual, double mean_residual) {
+  return {site.shape.face_poincare() * residual / std::sqrt(site.conductance), mean_residual, 0, 0};
 }
 
 Load face_load(const Site& site, int face, const FaceFlux& flux, const data::Tail& tail) {

@@ -90,7 +90,8 @@ void ContinuityCheck::find_pairs() {
   });
 }
 
-Jumps ContinuityCheck::operator()(const scheme::Slab& slab, const flux::Flux& sigma) {
+Jumps ContinuityCheck::operator()(const scheme::Slab& slab, const flux::Flux& sigma,
+                                  const data::Model& model) {
   if (mesh_ != slab.mesh) {
     mesh_ = slab.mesh;
     find_pairs();
@@ -105,8 +106,14 @@ Jumps ContinuityCheck::operator()(const scheme::Slab& slab, const flux::Flux& si
                    probes_[n].flux->dot(
                        Eigen::Map<const Vector>(flux.data() + probes_[n].first, probes_[n].flux->size()))};
   };
-  for (int m = 0; m < mesh_->size(); ++m)
-    probe(m, slab.temperature.combined(instant, m), sigma.values.combined(instant, m));
+  // The flux of a uniform temperature is all round-off, and no measure for its own jumps.
+  constexpr double least_variation = 1e-6;
+  for (int m = 0; m < mesh_->size(); ++m) {
+    const Matrix u = slab.temperature.combined(instant, m);
+    probe(m, u, sigma.values.combined(instant, m));
+    sizes[1] = std::max(
+        sizes[1], least_variation * std::abs(u(0)) * model.coefficients(*(*mesh_)[m].cell).conductance());
+  }
 
   const basis::ReferenceCell& cell = mesh_->reference();
   int ghost = 0;

@@ -74,9 +74,15 @@ Estimator::Estimator(const data::Model& model, problem::FluxKind kind, double en
       paper_(kind == problem::FluxKind::paper ? flux::make_paper_equilibrator(model) : nullptr),
       economical_(model, end_time) {}
 
+void Estimator::serve_quantities() {
+  asks_second_opinions_ = false;
+  economical_.fix_horizon();
+}
+
 Estimator::Estimate Estimator::operator()(const scheme::Slab& slab, const Totals& before) {
-  Estimate estimate{paper_ ? (*paper_)(slab) : economical_(slab), std::nullopt, {}};
+  Estimate estimate{equilibrate(slab), std::nullopt, {}};
   estimate.indicators = indicators(slab, estimate.sigma, model_);
+  if (!asks_second_opinions_) return estimate;
   ask_second_opinion(slab, before, economical_.lasting_slack(slab.step), estimate);
   // What a coarsening loses is a residual of this one slab.
   if (has_coarsened(*slab.mesh)) ask_second_opinion(slab, before, {model_, slab.step.length()}, estimate);

@@ -52,11 +52,13 @@ struct EconomicalEquilibrator::Setup {
 };
 
 EconomicalEquilibrator::EconomicalEquilibrator(const data::Model& model, double lifetime)
-    : model_(model), lifetime_(lifetime) {}
+    : model_(model), lifetime_(model.is_steady() ? square(model.friedrichs()) : lifetime) {}
 
 EconomicalEquilibrator::~EconomicalEquilibrator() = default;
 
 Slack EconomicalEquilibrator::lasting_slack(const basis::Step& step) const {
+  if (model_.is_steady()) return {model_, HUGE_VAL};
+  if (has_fixed_horizon_) return {model_, lifetime_};
   // The bound hardly feels a factor of 2 in the horizon, and a round one lets many slabs share their weights.
   return {model_, lifetime_ * std::pow(4, std::round(std::log(step.end / lifetime_) / std::log(4)))};
 }

@@ -81,6 +81,18 @@ class Differentiator {
   std::unordered_map<const Node*, Expression> done_;
 };
 
+Expression with_time(const Expression& f, double t, std::unordered_map<const Node*, Expression>& done) {
+  const Node& node = *f.node();
+  if (!f.depends_on(time_mask)) return f;
+  if (node.op == Op::variable) return t;
+  if (const auto found = done.find(&node); found != done.end()) return found->second;
+  const auto operand = [&](int i) { return with_time(Expression(node.operands[i]), t, done); };
+  Expression result = node.op == Op::select ? select(operand(0), operand(1), operand(2))
+                      : node.op < Op::add   ? apply(node.op, operand(0))
+                                            : apply(node.op, operand(0), operand(1));
+  return done.emplace(&node, std::move(result)).first->second;
+}
+
 }  // namespace
 
 Expression::Expression(double value)
@@ -185,6 +197,11 @@ Expression derivative(const Expression& expression, int variable) {
 
 Expression weak_derivative(const Expression& expression, int variable) {
   return Differentiator(variable, true)(expression.node());
+}
+
+Expression at_time(const Expression& expression, double t) {
+  std::unordered_map<const Node*, Expression> done;
+  return with_time(expression, t, done);
 }
 
 }  // namespace equiflux::formula

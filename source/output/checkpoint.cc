@@ -15,6 +15,8 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Totals, initial, slabs, mean_integral, mean_s
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(PaperTotals, flux, jump, oscillation, residual, eta_x_slabs, eta_y_slabs)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Jumps, solution, flux)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Heat, supplied, stored, entered)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Decay::Window, start, end, energy, heat)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Decay::Split, on_gradient, on_value)
 }  // namespace equiflux::estimate
 
 namespace equiflux::basis {
@@ -27,6 +29,15 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(TimeError, step, error, top_mode)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Plan::Stage, in_time, in_space, energy, is_rough)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Plan, stages, dofs, doubt)
 }  // namespace equiflux::adapt
+
+namespace equiflux::goal {
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Course, round, sweeps, has_raised_degrees, is_last, least_excess,
+                                   idle_rounds)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Ball, centre, radius)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Account::Entry, sum, magnitude)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Account, entries, measure, failure)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Standing, course, accounts, worst_rms_bound, signature)
+}  // namespace equiflux::goal
 
 namespace equiflux::output {
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Seconds, total, assemble, solve, estimate, adapt, error, output)
@@ -99,10 +110,55 @@ Record restore_record(const json& stored) {
   return record;
 }
 
+json stored(const std::set<adapt::Limit>& limits) {
+  std::set<std::string> names;
+  for (const adapt::Limit limit : limits) names.insert(adapt::name_of(limit));
+  return names;
+}
+
+std::set<adapt::Limit> restore_limits(const json& names) {
+  std::set<adapt::Limit> limits;
+  for (const json& name : names)
+    if (const auto limit = adapt::limit_named(name)) limits.insert(*limit);
+  return limits;
+}
+
+json stored(const goal::Standing& standing) {
+  json result = standing;
+  result["limits"] = stored(standing.course.limits);
+  if (standing.course.data_accuracy) result["data_accuracy"] = *standing.course.data_accuracy;
+  return result;
+}
+
+goal::Standing restore_standing(const json& stored) {
+  auto standing = stored.get<goal::Standing>();
+  standing.course.limits = restore_limits(stored.at("limits"));
+  if (stored.contains("data_accuracy"))
+    standing.course.data_accuracy = stored.at("data_accuracy").get<double>();
+  return standing;
+}
+
+json decay_of(const Record& record) {
+  json result{{"windows", record.decay.windows}, {"error_at_end", record.error_at_end}};
+  if (record.decay.initial) result["initial"] = *record.decay.initial;
+  return result;
+}
+
+/// A file without windows has the whole error so far in one.
+void read_decay(const json& head, Record& record) {
+  if (!head.contains("decay")) {
+    record.error_at_end = record.totals.bound_at_end();
+    record.decay.windows = {{0, record.time, 0, record.totals.bound()}};
+    return;
+  }
+  const json& decay = head.at("decay");
+  decay.at("windows").get_to(record.decay.windows);
+  decay.at("error_at_end").get_to(record.error_at_end);
+  if (decay.contains("initial")) record.decay.initial = decay.at("initial").get<estimate::Decay::Split>();
+}
+
 json stored(const adapt::Memory& memory) {
-  std::set<std::string> limits;
-  for (const adapt::Limit limit : memory.limits) limits.insert(adapt::name_of(limit));
-  json result{{"pace", memory.next_step}, {"residual", memory.residual}, {"limits", limits}};
+  json result{{"pace", memory.next_step}, {"residual", memory.residual}, {"limits", stored(memory.limits)}};
   if (memory.plan) result["plan"] = *memory.plan;
   return result;
 }
@@ -111,8 +167,7 @@ adapt::Memory restore_controller(const json& stored) {
   adapt::Memory memory;
   stored.at("pace").get_to(memory.next_step);
   stored.at("residual").get_to(memory.residual);
-  for (const json& name : stored.at("limits"))
-    if (const auto limit = adapt::limit_named(name)) memory.limits.insert(*limit);
+  memory.limits = restore_limits(stored.at("limits"));
   if (stored.contains("plan")) memory.plan = stored.at("plan").get<adapt::Plan>();
   return memory;
 }
@@ -168,23 +223,39 @@ std::uint32_t checksum_of(const mesh::CoarseMesh& mesh) {
   return checksum(cells.content());
 }
 
+/// Keys that are in a fingerprint only if they are set, since the first files of format 1 know nothing of
+/// them.
+const std::set<std::string>& optional_keys() {
+  static const std::set<std::string> keys{"Problem/Steady", "Adaptivity/Temperature tolerance",
+                                          "Quantities/Mean temperature", "Quantities/Heat flow"};
+  return keys;
+}
+
+/// A key in which two fingerprints differ, if any.
+std::optional<std::string> difference(const Fingerprint& stored, const Fingerprint& now) {
+  for (const std::string& key : optional_keys())
+    if (now.count(key) != stored.count(key)) return key;
+  for (const auto& [key, sum] : stored)
+    if (now.count(key) == 0 || now.at(key) != sum) return key;
+  return std::nullopt;
+}
+
 }  // namespace
 
 Fingerprint fingerprint(const problem::Parameters& parameters, const mesh::CoarseMesh& mesh) {
-  static const std::set<std::string> free{"Geometry/File",
-                                          "Output/Directory",
-                                          "Output/Fields",
-                                          "Output/Times",
-                                          "Output/Checkpoint interval",
-                                          "Solver/Method",
-                                          "Solver/Tolerance",
-                                          "Solver/Memory",
-                                          "Adaptivity/Maximum DoFs",
-                                          "Discretization/Flux"};
+  static const std::set<std::string> free{
+      "Geometry/File",      "Output/Directory", "Output/Fields", "Output/Checkpoint interval",
+      "Solver/Method",      "Solver/Tolerance", "Solver/Memory", "Adaptivity/Maximum DoFs",
+      "Discretization/Flux"};
+  const problem::Settings settings = parameters.settings();
+  const auto counts = [&](const problem::Entry& entry) {
+    if (entry.key == "Output/Times") return settings.wants_answers();
+    if (entry.key == "Problem/Steady") return settings.physics.is_steady;
+    return optional_keys().count(entry.key) > 0 ? entry.has_value() : free.count(entry.key) == 0;
+  };
   Fingerprint result;
   for (const problem::Entry& entry : parameters.entries())
-    if (free.count(entry.key) == 0)
-      result[entry.key] = checksum(text::join(text::words(text::plain(entry.text)), ""));
+    if (counts(entry)) result[entry.key] = checksum(text::join(text::words(text::plain(entry.text)), ""));
   result["mesh"] = checksum_of(mesh);
   return result;
 }
@@ -210,14 +281,16 @@ void write_checkpoint(const files::Path& folder, const Fingerprint& fingerprint,
 
   parallel::together([&] {
     if (parallel::rank() != 0) return;
-    const json head{{"fingerprint", fingerprint},
-                    {"generation", generation},
-                    {"parts", checksums},
-                    {"record", stored(checkpoint.record)},
-                    {"tolerance", checkpoint.record.tolerance.value_or(-1)},
-                    {"proof", proof_of(checkpoint.record)},
-                    {"course", stored(checkpoint.controller)},
-                    {"bookmark", checkpoint.bookmark}};
+    json head{{"fingerprint", fingerprint},
+              {"generation", generation},
+              {"parts", checksums},
+              {"record", stored(checkpoint.record)},
+              {"tolerance", checkpoint.record.tolerance.value_or(-1)},
+              {"proof", proof_of(checkpoint.record)},
+              {"decay", decay_of(checkpoint.record)},
+              {"course", stored(checkpoint.controller)},
+              {"bookmark", checkpoint.bookmark}};
+    if (checkpoint.standing) head["standing"] = stored(*checkpoint.standing);
     std::string payload;
     json::to_cbor(head, payload);
     write_sealed(head_in(folder), payload);
@@ -230,14 +303,15 @@ std::optional<Checkpoint> read_checkpoint(const files::Path& folder, const Finge
   Checkpoint checkpoint;
   parallel::together([&] {
     const json head = json::from_cbor(read_sealed(head_in(folder)));
-    for (const auto& [key, sum] : head.at("fingerprint").get<Fingerprint>())
-      if (fingerprint.count(key) == 0 || fingerprint.at(key) != sum)
-        refuse(
-            "The checkpoint {} is from another problem: its {} differs. Undo that change, or run without "
-            "--resume to start again.",
-            head_in(folder).string(), key);
+    if (const auto key = difference(head.at("fingerprint").get<Fingerprint>(), fingerprint))
+      refuse(
+          "The checkpoint {} is from another problem: its {} differs. Undo that change, or run without "
+          "--resume to start again.",
+          head_in(folder).string(), *key);
     checkpoint.record = restore_record(head.at("record"));
     read_proof(head, checkpoint.record);
+    read_decay(head, checkpoint.record);
+    if (head.contains("standing")) checkpoint.standing = restore_standing(head.at("standing"));
     checkpoint.controller = restore_controller(head.at("course"));
     head.at("bookmark").get_to(checkpoint.bookmark);
     if (head.at("tolerance") >= 0) checkpoint.record.tolerance = head.at("tolerance").get<double>();

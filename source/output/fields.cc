@@ -84,6 +84,7 @@ std::vector<Piece::Array> cell_arrays(const Finished& finished, const data::Mode
   add("eta_flux", [&](int i) { return std::sqrt(cells[i].paper.flux); });
   add("eta_jump", [&](int i) { return std::sqrt(cells[i].paper.jump); });
   add("eta_oscillation", [&](int i) { return std::sqrt(cells[i].paper.oscillation); });
+  if (finished.goal != nullptr) add("eta_goal", [&](int i) { return (*finished.goal)[i]; });
   if (finished.has_errors) add("error", [&](int i) { return std::sqrt(finished.errors[i]); });
   add("degree", [&](int i) { return grid.degree(i); });
   add("level", [&](int i) { return grid[i].level(); });

@@ -22,7 +22,12 @@ void on_first_rank(const std::function<void()>& work) {
   });
 }
 
-std::string slab_row(const Finished& finished, const Record& record, int attempts) {
+/// A steady problem's tables and fields have the time 0.
+double shown(double time, const data::Model& model) {
+  return model.is_steady() ? 0 : time;
+}
+
+std::string slab_row(const Finished& finished, const Record& record, const data::Model& model, int attempts) {
   const scheme::Slab& slab = finished.slab;
   const mesh::Grid& grid = slab.mesh->grid();
   const estimate::PaperTerms& terms = finished.indicators.total.paper;
@@ -31,10 +36,11 @@ std::string slab_row(const Finished& finished, const Record& record, int attempt
     range = {std::max<double>(range[0], -grid.degree(i)), std::max<double>(range[1], grid.degree(i))};
   parallel::max(range);
   const double error = parallel::sum(std::accumulate(finished.errors.begin(), finished.errors.end(), 0.0));
-  return fmt::format("{},{},{},{},{},{},{},{:g},{:g},{},{},{},{},{},{}\n", record.slabs, slab.step.end,
-                     slab.step.length(), slab.step.degree, grid.global_size(), slab.mesh->global_size(),
-                     slab.dofs, -range[0], range[1], field(std::sqrt(terms.flux)),
-                     field(std::sqrt(terms.jump)), field(std::sqrt(terms.oscillation)), field(record.bound()),
+  return fmt::format("{},{},{},{},{},{},{},{:g},{:g},{},{},{},{},{},{}\n", record.slabs,
+                     shown(slab.step.end, model), shown(slab.step.length(), model), slab.step.degree,
+                     grid.global_size(), slab.mesh->global_size(), slab.dofs, -range[0], range[1],
+                     field(std::sqrt(terms.flux)), field(std::sqrt(terms.jump)),
+                     field(std::sqrt(terms.oscillation)), field(record.bound()),
                      finished.has_errors ? field(std::sqrt(error)) : "", attempts);
 }
 
@@ -78,6 +84,8 @@ void Results::open() {
     folder_.write("parameters.prm", parameters_);
     for (const auto& [name, header] : headers()) folder_.write(name, header + "\n");
   });
+  frames_.clear();
+  indexed_frames_ = 0;
   is_open_ = true;
 }
 
@@ -114,11 +122,12 @@ void Results::add_frame(const Finished& finished, double time) {
     if (parallel::size() > 1) folder_.write("fields/" + stem + ".pvtu", pvtu(piece, pieces));
   });
   parallel::together([&] { files::write(folder_.path() / "fields" / pieces[parallel::rank()], vtu(piece)); });
-  frames_.push_back({time, "fields/" + stem + (parallel::size() == 1 ? ".vtu" : ".pvtu")});
+  frames_.push_back({shown(time, model_), "fields/" + stem + (parallel::size() == 1 ? ".vtu" : ".pvtu")});
 }
 
 void Results::add(const Finished& finished, const scheme::Start* start, const Record& record, int attempts) {
-  if (!is_open_) open();
+  // Each round of a run replaces the results of the one before.
+  if (!is_open_ || record.slabs == 1) open();
   const basis::Step& step = finished.slab.step;
   std::string probe_rows;
   const bool every_slab = settings_.fields == problem::Fields::every_slab;
@@ -138,7 +147,7 @@ void Results::add(const Finished& finished, const scheme::Start* start, const Re
   const Matrix values = probes_(finished.slab.mesh->grid(), finished.slab.on_cells);
   for (std::size_t n = 0; n < times.size(); ++n) {
     probe_rows += probe_row(
-        times[n],
+        shown(times[n], model_),
         algebra::times(basis::value_at(step.degree, (times[n] - step.start) / step.length()), values));
     if (every_slab || (settings_.fields == problem::Fields::times && n < wanted))
       add_frame(finished, times[n]);
@@ -146,14 +155,14 @@ void Results::add(const Finished& finished, const scheme::Start* start, const Re
 
   const estimate::Heat& heat = finished.indicators.heat;
   const double entered = std::accumulate(heat.entered.begin(), heat.entered.end(), 0.0);
-  std::string heat_row =
-      fmt::format("{},{},{},{},{},{},{}", record.slabs, step.end, field(record.rms_bound(model_)),
-                  heat.supplied, heat.stored, entered, heat.supplied + entered - heat.stored);
+  std::string heat_row = fmt::format("{},{},{},{},{},{},{}", record.slabs, shown(step.end, model_),
+                                     field(record.rms_bound(model_)), heat.supplied, heat.stored, entered,
+                                     heat.supplied + entered - heat.stored);
   for (const auto& [title, regions] : boundaries_)
     heat_row += "," + field(std::accumulate(regions.begin(), regions.end(), 0.0,
                                             [&](double sum, int r) { return sum + heat.entered[r]; }));
 
-  const std::string row = slab_row(finished, record, attempts);
+  const std::string row = slab_row(finished, record, model_, attempts);
   on_first_rank([&] {
     if (probes_.size() > 0) files::append(folder_.path() / "probes.csv", probe_rows);
     files::append(folder_.path() / "heat.csv", heat_row + "\n");

@@ -1,5 +1,6 @@
 #include "equiflux/output/summary.h"
 
+#include "equiflux/output/answers.h"
 #include "equiflux/output/results.h"
 #include "equiflux/support/parallel.h"
 #include "equiflux/support/text.h"
@@ -57,6 +58,24 @@ void warn_of_useless_bound(Summary& summary) {
                     summary.bound.value_or(0), norm));
 }
 
+void note_miss(Summary& summary, std::string sentence, const std::set<adapt::Limit>& limits) {
+  summary.misses.push_back(std::move(sentence));
+  if (summary.status != Status::finished) return;
+  summary.status = Status::above_tolerance;
+  summary.reason = list_of(limits.empty() ? std::set{adapt::Limit::round_off} : limits);
+  for (const adapt::Limit limit : limits)
+    if (const std::string remedy = adapt::remedy_for(limit); !remedy.empty())
+      summary.remedies += " " + remedy;
+}
+
+/// The answers at the end time.
+std::vector<goal::Answer> last_answers(const Summary& summary) {
+  std::vector<goal::Answer> last;
+  std::copy_if(summary.answers.begin(), summary.answers.end(), std::back_inserter(last),
+               [&](const goal::Answer& answer) { return answer.time == summary.answers.back().time; });
+  return last;
+}
+
 }  // namespace
 
 Summary summarize(const Record& record, const std::set<adapt::Limit>& limits,
@@ -65,6 +84,7 @@ Summary summarize(const Record& record, const std::set<adapt::Limit>& limits,
   summary.record = record;
   summary.volume = mesh.volume();
   summary.dim = mesh.dim();
+  summary.is_steady = model.is_steady();
   summary.warnings = mesh.warnings;
   for (const auto& [title, regions] : boundary_titles(mesh))
     for (const int r : regions) summary.heat_through[title] += record.heat.entered[r];
@@ -80,7 +100,8 @@ Summary summarize(const Record& record, const std::set<adapt::Limit>& limits,
 
   summary.bound = record.bound();
   summary.rms_bound = record.rms_bound(model);
-  if (summary.bound && model.is_homogeneous()) summary.eta_x = record.paper.eta_x(record.totals.initial);
+  if (summary.bound && model.is_homogeneous() && !model.is_steady())
+    summary.eta_x = record.paper.eta_x(record.totals.initial);
   if (summary.eta_x && std::isfinite(model.friedrichs_of_box())) {
     summary.eta_y = record.paper.eta_y(record.totals.initial);
     summary.oscillation_y = model.friedrichs_of_box() * std::sqrt(record.paper.residual);
@@ -89,20 +110,51 @@ Summary summarize(const Record& record, const std::set<adapt::Limit>& limits,
   if (const auto wanted = settings.adaptivity.tolerance)
     summary.tolerance = *wanted * (settings.adaptivity.relative ? std::sqrt(record.energy) : 1);
 
-  warn_of_useless_bound(summary);
+  if (!settings.wants_answers()) warn_of_useless_bound(summary);
 
   summary.status = Status::finished;
   if (!summary.bound) {
     summary.status = Status::no_bound;
     summary.reason = record.no_bound;
   } else if (summary.tolerance && *summary.bound > *summary.tolerance) {
-    summary.status = Status::above_tolerance;
-    summary.reason = list_of(limits.empty() ? std::set{adapt::Limit::round_off} : limits);
-    for (const adapt::Limit limit : limits)
-      if (const std::string remedy = adapt::remedy_for(limit); !remedy.empty())
-        summary.remedies += " " + remedy;
+    note_miss(
+        summary,
+        fmt::format("The bound, {:.3g}, misses the tolerance, {:.3g}.", *summary.bound, *summary.tolerance),
+        limits);
   }
   return summary;
+}
+
+void add_answers(Summary& summary, std::vector<goal::Answer> answers, const goal::Standing& standing,
+                 const problem::Settings& settings) {
+  summary.answers = std::move(answers);
+  summary.rounds = standing.course.round;
+  if (summary.status == Status::no_bound) return;
+  const std::set<adapt::Limit>& limits = standing.course.limits;
+  if (const auto wanted = settings.adaptivity.temperature_tolerance;
+      wanted && standing.worst_rms_bound > *wanted)
+    note_miss(
+        summary,
+        fmt::format("The bound on the temperature's error, {:.3g} degrees, misses the tolerance, {:.3g}.",
+                    standing.worst_rms_bound, *wanted),
+        limits);
+
+  std::map<std::string, const goal::Answer*> worst;
+  for (const goal::Answer& answer : summary.answers) {
+    if (!answer.interval) {
+      summary.status = Status::no_bound;
+      summary.reason = fmt::format("{} has no interval: {}", subject_of(answer), answer.failure);
+      return;
+    }
+    const goal::Answer*& so_far = worst[answer.key];
+    if (so_far == nullptr || answer.excess() > so_far->excess()) so_far = &answer;
+  }
+  for (const auto& [key, answer] : worst)
+    if (answer->excess() > 1)
+      note_miss(summary,
+                fmt::format("The interval for {} has the half-width {:.3g}, not {:.3g}.", subject_of(*answer),
+                            answer->half_width(), answer->wanted.value_or(0)),
+                limits);
 }
 
 const char* name_of(Status status) {
@@ -132,7 +184,7 @@ std::vector<std::pair<std::string, Summary::Figure>> figures(const Summary& summ
       {"efficiency", summary.efficiency},
       {"local_efficiency", summary.local_efficiency},
       {"volume", summary.volume},
-      {"time", record.time},
+      {"time", summary.is_steady ? 0 : record.time},
       {"cells", summary.cells},
       {"slabs", record.slabs},
       {"attempts", record.attempts},
@@ -157,6 +209,12 @@ std::string to_json(const Summary& summary) {
             {"status", name_of(summary.status)},
             {"reason", summary.reason.empty() ? Json() : Json(summary.reason)}};
   for (const auto& [name, value] : figures(summary)) json[name] = number(value);
+  json["rounds"] = summary.rounds;
+  json["quantities"] = Json::object();
+  for (const goal::Answer& answer : last_answers(summary))
+    json["quantities"][answer.key] = {{"value", answer.value},
+                                      {"lower", answer.interval ? Json(answer.interval->first) : Json()},
+                                      {"upper", answer.interval ? Json(answer.interval->second) : Json()}};
   json["checks"] = {{"solution_jump", record.jumps.solution},
                     {"flux_jump", record.jumps.flux},
                     {"equilibration", record.equilibration}};
@@ -182,8 +240,11 @@ std::string to_json(const Summary& summary) {
 std::string in_words(const Summary& summary) {
   const Record& record = summary.record;
   std::string words =
-      fmt::format("Solved to t = {:g} in {} slabs, with at most {} unknowns in space, in {:.1f} s.\n",
-                  record.time, record.slabs, record.max_dofs, record.seconds.total);
+      summary.is_steady
+          ? fmt::format("Solved the steady problem with {} unknowns, in {:.1f} s.\n", record.max_dofs,
+                        record.seconds.total)
+          : fmt::format("Solved to t = {:g} in {} slabs, with at most {} unknowns in space, in {:.1f} s.\n",
+                        record.time, record.slabs, record.max_dofs, record.seconds.total);
   if (!summary.bound) return words;
   for (const std::string& assumption : summary.assumptions)
     words += fmt::format("Assumed: {}.\n", assumption);
@@ -191,11 +252,14 @@ std::string in_words(const Summary& summary) {
   words += fmt::format("{}: the error in the energy norm is at most {}", claim, upper(*summary.bound));
   if (const double norm = std::sqrt(record.energy); norm > 0)
     words += fmt::format(" ({} of the solution's norm)", upper(*summary.bound / norm));
-  words += fmt::format(".\n{}: the root-mean-square temperature error at t = {:g} is at most {} degrees.\n",
-                       claim, record.time, upper(summary.rms_bound.value_or(HUGE_VAL)));
+  words += fmt::format(".\n{}: the root-mean-square temperature error{} is at most {} degrees.\n", claim,
+                       summary.is_steady ? "" : fmt::format(" at t = {:g}", record.time),
+                       upper(summary.rms_bound.value_or(HUGE_VAL)));
   if (summary.error && *summary.error > 0)
     words += fmt::format("The true error is {:.2e}; the bound is {:.2f} times that.\n", *summary.error,
                          *summary.bound / *summary.error);
+  for (const goal::Answer& answer : last_answers(summary))
+    if (answer.interval) words += fmt::format("{}: {}.\n", claim, in_words(answer));
   return words;
 }
 

@@ -1,6 +1,7 @@
 #include "equiflux/output/terminal.h"
 
 #include "equiflux/data/names.h"
+#include "equiflux/output/answers.h"
 #include "equiflux/support/parallel.h"
 
 #include <unistd.h>
@@ -71,6 +72,12 @@ void Terminal::show_progress(const Record& record, const AttemptReport& last, co
   if (const auto left = time_left_.seconds(now.end_time)) line += fmt::format("  {:.0f} s left", *left);
   say(is_interactive_ ? line : line + "\n");
   line_is_open_ = is_interactive_;
+}
+
+void Terminal::show_round(const std::vector<goal::Answer>& answers, const std::string& phase) {
+  const auto worst = std::max_element(answers.begin(), answers.end(),
+                                      [](const auto& a, const auto& b) { return a.excess() < b.excess(); });
+  if (worst != answers.end() && worst->interval && worst->excess() > 1) say(phase + in_words(*worst) + "\n");
 }
 
 void Terminal::show_attempt(const AttemptReport& report, const char* phase) {

@@ -101,6 +101,33 @@ void read_by_name(E e, S s) {
   warn_of_capital_t(e, s, all);
 }
 
+// A definition of that name wins over the word.
+void read_initial_value(E e, S s) {
+  s.physics.starts_steady = text::folded(text::plain(e.text)) == "steady" &&
+                            std::none_of(s.definitions.begin(), s.definitions.end(), [](const auto& named) {
+                              return text::lower(named.first) == "steady";
+                            });
+  read_by_name<&Physics::initial_value>(s.physics.starts_steady ? Entry{e.key, "0", e.origin} : e, s);
+}
+
+template <Question::Kind kind>
+void read_questions(E e, S s) {
+  if (!e.has_value()) return;
+  if (s.questions.size() + e.parts(';').size() > limits::quantities)
+    e.refuse("more than {} quantities are asked for. Split them among several runs.", limits::quantities);
+  for (auto [name, width] : e.named_values()) {
+    Question& question = s.questions.emplace_back(Question{kind, name, std::nullopt, false, e});
+    if (width.text.empty()) continue;
+    question.is_relative = width.text.back() == '%';
+    if (question.is_relative) width.text.pop_back();
+    const double value = width.number(s.definitions);
+    if (value <= 0)
+      e.refuse("the half-width of \"{}\", {:g}, is not positive. Give one above 0, or none.",
+               text::excerpt(name), value);
+    question.half_width = question.is_relative ? value / 100 : value;
+  }
+}
+
 /// Sorted times within the run. One that misses the end by round-off is the end.
 std::vector<double> read_times(E e, S s) {
   std::vector<double> times = e.has_value() ? e.numbers(s.definitions) : std::vector<double>();
@@ -199,6 +226,9 @@ const std::vector<Declaration>& declarations() {
        [](E e, S s) {
          s.geometry.cells = static_cast<Cells>(e.choice({"as given", "simplices", "hypercubes"}));
        }},
+      {"Problem/Steady", "false",
+       "Whether to solve the steady problem. All entries about time are then ignored.",
+       [](E e, S s) { s.physics.is_steady = e.truth(); }},
       {"Problem/End time", "1", "The run goes from t = 0 to this time.",
        [](E e, S s) { s.physics.end_time = e.positive(s.definitions); }},
       {"Problem/Exact solution", "",
@@ -210,8 +240,9 @@ const std::vector<Declaration>& declarations() {
        "Heat supplied per volume and time: a formula, or one for each material, as in `wire: 5; insulation: "
        "0`. Unset: derived, else 0.",
        read_by_name<&Physics::source>},
-      {"Problem/Initial value", "", "The temperature at t = 0, like the source.",
-       read_by_name<&Physics::initial_value>},
+      {"Problem/Initial value", "",
+       "The temperature at t = 0, like the source; or `steady` for the steady state of the data at t = 0.",
+       read_initial_value},
       {"Problem/Conductivity", "1", "A formula, or one for each material; constant on each coarse cell.",
        read_by_name<&Physics::conductivity>},
       {"Problem/Heat capacity", "1", "Per volume (density times specific heat), like the conductivity.",
@@ -269,6 +300,17 @@ const std::vector<Declaration>& declarations() {
          s.adaptivity.relative = e.has_value();
          if (e.has_value()) s.adaptivity.tolerance = e.positive(s.definitions);
        }},
+      {"Adaptivity/Temperature tolerance", "none",
+       "Adapt until `rms_bound` is below so many degrees, at the end time and at the output times.",
+       [](E e, S s) {
+         if (e.has_value()) s.adaptivity.temperature_tolerance = e.positive(s.definitions);
+       }},
+      {"Quantities/Mean temperature", "",
+       "Means over materials, over boundaries, or weighted by definitions, as in `chip: 0.05; lid: 0.1%; "
+       "all`. A half-width after the colon turns adaptivity on.",
+       read_questions<Question::Kind::mean_temperature>},
+      {"Quantities/Heat flow", "", "Heat per time into the body through boundaries, as in `bore: 0.5%; air`.",
+       read_questions<Question::Kind::heat_flow>},
       {"Adaptivity/Space", "hp", "`hp` adapts cells and their degrees, `h` only cells, `none` neither.",
        [](E e, S s) { s.adaptivity.space = adaptation(e); }},
       {"Adaptivity/Time", "hp", "`hp` adapts steps and their degrees, `h` only steps, `none` neither.",
@@ -297,7 +339,7 @@ const std::vector<Declaration>& declarations() {
          if (e.text.empty()) e.refuse("the name is empty. Name a folder.");
          s.output.directory = e.text;
        }},
-      {"Output/Times", "", "Times at which fields and probes are also written, as in `0.1, 0.5`.",
+      {"Output/Times", "", "Times at which fields, probes and quantities are also written, as in `0.1, 0.5`.",
        [](E e, S s) { s.output.times = read_times(e, s); }},
       {"Output/Fields", "every slab",
        "When ParaView files are written: `every slab`, `none`, or only at the output `times`.",

@@ -102,6 +102,20 @@ std::vector<NamedFormula> Entry::named_formulas(const formula::Definitions& name
   return result;
 }
 
+std::vector<std::pair<std::string, Entry>> Entry::named_values() const {
+  std::vector<std::pair<std::string, Entry>> result;
+  for (const Entry& part : parts(';')) {
+    if (part.text.empty()) continue;
+    const std::size_t colon = std::min(end_of_name(part.text), part.text.size());
+    const std::string name = unquoted(text::trim(part.text.substr(0, colon)));
+    for (const auto& earlier : result)
+      if (earlier.first == name) refuse("\"{}\" is named twice. Keep one.", text::excerpt(name));
+    result.emplace_back(
+        name, Entry{key, text::trim(part.text.substr(std::min(colon + 1, part.text.size()))), origin});
+  }
+  return result;
+}
+
 std::vector<Entry> Entry::parts(char separator) const {
   std::vector<Entry> result;
   const std::string whole_text = text::plain(text);

@@ -146,7 +146,7 @@ void Parameters::set(std::string_view key, const std::string& value, const std::
 Settings Parameters::settings() const {
   Settings result;
   for (std::size_t i = 0; i < entries_.size(); ++i) declarations()[i].read(entries_[i], result);
-  return result;
+  return reconciled(std::move(result));
 }
 
 }  // namespace equiflux::problem

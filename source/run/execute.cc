@@ -3,6 +3,7 @@
 #include "equiflux/run/simulation.h"
 #include "equiflux/run/study.h"
 #include "equiflux/support/interruption.h"
+#include "equiflux/support/text.h"
 
 namespace equiflux::run {
 namespace {
@@ -33,8 +34,7 @@ int simulate(const problem::Parameters& parameters, bool resume, output::Termina
   if (summary.status == output::Status::no_bound)
     terminal.warn(fmt::format("No bound is claimed: {}.", summary.reason));
   if (summary.status == output::Status::above_tolerance)
-    terminal.warn(fmt::format("The bound, {:.3g}, misses the tolerance, {:.3g}. The limit was: {}.{}",
-                              summary.bound.value_or(0), summary.tolerance.value_or(0), summary.reason,
+    terminal.warn(fmt::format("{} The limit was: {}.{}", text::join(summary.misses, " "), summary.reason,
                               summary.remedies));
   return summary.exit_code();
 }

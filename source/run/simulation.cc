@@ -4,7 +4,7 @@
 #include "equiflux/adapt/schedule.h"
 #include "equiflux/mesh/prescription.h"
 #include "equiflux/mesh/tree_order.h"
-#include "equiflux/run/pilot.h"
+#include "equiflux/output/answers.h"
 #include "equiflux/run/process.h"
 #include "equiflux/support/interruption.h"
 #include "equiflux/support/limits.h"
@@ -69,51 +69,96 @@ std::string repeatable(problem::Parameters parameters) {
 
 Simulation::Simulation(const problem::Parameters& parameters, output::Terminal& terminal, Start start)
     : start_(start),
-      parameters_(parameters),
       terminal_(terminal),
       settings_(parameters.settings()),
       forest_(plant(settings_, start)),
       model_(settings_.physics, coarse_mesh()),
-      results_(settings_.output, coarse_mesh(), model_, repeatable(parameters)) {
+      results_(settings_.output, coarse_mesh(), model_, repeatable(parameters)),
+      fingerprint_(output::fingerprint(parameters, coarse_mesh())) {
+  if (settings_.wants_answers()) rounds_.emplace(settings_, model_, *forest_);
   for (const auto* warnings : {&coarse_mesh().warnings, &std::as_const(settings_).warnings})
     for (const std::string& warning : *warnings) terminal.warn("Warning: " + warning);
 }
 
 void Simulation::show(const output::Record& record, const output::AttemptReport& report, long dofs,
-                      const char* phase) {
-  terminal_.show_attempt(report, phase);
-  terminal_.show_progress(record, report, {dofs, peak_memory(), settings_.physics.end_time, phase});
+                      const std::string& phase) {
+  terminal_.show_attempt(report, phase.c_str());
+  const double end_time = std::max(settings_.physics.end_time, record.time);  // a dual may run longer
+  terminal_.show_progress(record, report, {dofs, peak_memory(), end_time, phase.c_str()});
 }
 
-void Simulation::march(Sweep& sweep, const output::Fingerprint& fingerprint) {
+void Simulation::save(Sweep& sweep) {
   output::Record& record = sweep.record();
-  Stopwatch since_saved;
-  const auto save = [&] {
-    record.seconds.total = seconds_before_ + watch_.seconds();
-    timed(record.seconds.output, [&] {
-      output::Checkpoint checkpoint = sweep.checkpoint();
-      parallel::together([&] { checkpoint.bookmark = results_.flush(); });
-      output::write_checkpoint(results_.folder().path(), fingerprint, checkpoint);
-    });
-    since_saved = {};
-  };
-  const auto write = [&](const output::Finished& finished, const scheme::Start* start, int attempts) {
+  record.seconds.total = seconds_before_ + watch_.seconds();
+  timed(record.seconds.output, [&] {
+    output::Checkpoint checkpoint = sweep.checkpoint();
+    if (rounds_) checkpoint.standing = rounds_->standing();
+    parallel::together([&] { checkpoint.bookmark = results_.flush(); });
+    output::write_checkpoint(results_.folder().path(), fingerprint_, checkpoint);
+  });
+}
+
+void Simulation::march(Sweep& sweep, const std::string& phase) try {
+  output::Record& record = sweep.record();
+  const auto write = [&](output::Finished finished, const scheme::Start* start, int attempts) {
+    const std::vector<double> goal = rounds_ ? rounds_->add(sweep, finished, start) : std::vector<double>();
+    if (!settings_.questions.empty()) finished.goal = &goal;
     results_.add(finished, start, record, attempts);
   };
+  Stopwatch since_saved;
   for (long saved = record.slabs; !sweep.is_done();) {
     const std::optional<output::AttemptReport> report = sweep.attempt(write);
     if (!report) break;
-    show(record, *report, sweep.dofs(), "");
+    show(record, *report, sweep.dofs(), phase);
     if (record.slabs > saved && !sweep.is_done() &&
         parallel::any(since_saved.seconds() >= settings_.output.checkpoint_interval)) {
-      save();
+      save(sweep);
       saved = record.slabs;
+      since_saved = {};
     }
   }
-  // A finished run's checkpoint lies at its end, so that resuming it changes nothing.
-  const bool keeps_one =
-      settings_.output.checkpoint_interval == 0 || output::has_checkpoint(results_.folder().path());
-  if (results_.is_open() && parallel::any(!sweep.is_done() || keeps_one)) save();
+} catch (const InputError& error) {
+  conclude(sweep, output::Status::failed, error.what());
+  throw;
+}
+
+void Simulation::resume(Sweep& sweep, output::Checkpoint checkpoint) {
+  results_.reopen(std::move(checkpoint.bookmark));
+  sweep.resume(std::move(checkpoint));
+}
+
+std::unique_ptr<Sweep> Simulation::sweep_once(std::optional<output::Checkpoint> checkpoint) {
+  Briefing briefing;
+  if (checkpoint)
+    briefing.tolerance = checkpoint->record.tolerance;
+  else
+    briefing =
+        fly_pilots(settings_, model_, *forest_, [&](const auto&... news) { show(news..., "pilot: "); });
+  auto sweep = std::make_unique<Sweep>(settings_, model_, *forest_, briefing.tolerance,
+                                       settings_.output.measure_error);
+  if (briefing.plan) sweep->follow(std::move(*briefing.plan), briefing.first_mesh);
+  sweep->record().seconds += briefing.seconds;
+  sweep->record().attempts = briefing.attempts;
+  if (checkpoint) resume(*sweep, std::move(*checkpoint));
+  march(*sweep, "");
+  return sweep;
+}
+
+// The dual solutions are not stored. If they come out differently, as on other ranks, the round starts again.
+std::unique_ptr<Sweep> Simulation::sweep_in_rounds(std::optional<output::Checkpoint> checkpoint) {
+  checkpoint ? rounds_->resume(*checkpoint) : rounds_->begin();
+  for (;; checkpoint.reset()) {
+    const std::string phase =
+        settings_.adapts() ? fmt::format("round {}: ", rounds_->standing().course.round) : "";
+    std::unique_ptr<Sweep> sweep =
+        rounds_->open_round([&](const auto&... news) { show(news..., phase + "dual: "); });
+    if (checkpoint && checkpoint->record.slabs > 0 && rounds_->continue_from(checkpoint->standing.value()))
+      resume(*sweep, std::move(*checkpoint));
+    march(*sweep, phase);
+    if (!sweep->is_done()) return sweep;
+    terminal_.show_round(rounds_->answers(sweep->record()), phase);
+    if (!rounds_->prepare_another(sweep->record())) return sweep;
+  }
 }
 
 // Does not communicate, since it also runs after an error.
@@ -122,47 +167,38 @@ output::Summary Simulation::conclude(Sweep& sweep, std::optional<output::Status>
   terminal_.end_progress();
   sweep.record().seconds.total = seconds_before_ + watch_.seconds();
   output::Summary summary =
-      output::summarize(sweep.record(), sweep.limits(), settings_, coarse_mesh(), model_);
+      output::summarize(sweep.record(), rounds_ ? rounds_->standing().course.limits : sweep.limits(),
+                        settings_, coarse_mesh(), model_);
+  if (rounds_ && sweep.is_done())
+    output::add_answers(summary, rounds_->answers(sweep.record()), rounds_->standing(), settings_);
   if (status) std::tie(summary.status, summary.reason) = std::pair(*status, reason);
   summary.cells = forest_->grid()->global_size();
   summary.by_rank = by_rank_;
   if (results_.is_open() && parallel::rank() == 0) {
     results_.flush();
+    if (!summary.answers.empty()) results_.folder().write("quantities.csv", output::to_csv(summary.answers));
     results_.folder().write("summary.json", output::to_json(summary));
   }
   return summary;
 }
 
 output::Summary Simulation::run() {
-  const bool resume = start_ == Start::from_checkpoint;
-  const output::Fingerprint fingerprint = output::fingerprint(parameters_, coarse_mesh());
   std::optional<output::Checkpoint> checkpoint;
-  if (resume) checkpoint = output::read_checkpoint(results_.folder().path(), fingerprint);
-  if (resume && !checkpoint)
-    terminal_.warn(fmt::format("There is no checkpoint in {}, so the run starts at t = 0.",
-                               results_.folder().path().string()));
-
-  const auto show_pilot = [&](const auto&... news) { show(news..., "pilot: "); };
-  Briefing briefing;
-  if (checkpoint)
-    briefing.tolerance = checkpoint->record.tolerance;
-  else
-    briefing = fly_pilots(settings_, model_, *forest_, show_pilot);
-  Sweep sweep(settings_, model_, *forest_, briefing.tolerance, settings_.output.measure_error);
-  if (briefing.plan) sweep.follow(std::move(*briefing.plan), briefing.first_mesh);
-  sweep.record().seconds += briefing.seconds;
-  sweep.record().attempts = briefing.attempts;
-  if (checkpoint) {
-    seconds_before_ = checkpoint->record.seconds.total;
-    results_.reopen(std::move(checkpoint->bookmark));
-    sweep.resume(std::move(*checkpoint));
+  if (start_ == Start::from_checkpoint) {
+    checkpoint = output::read_checkpoint(results_.folder().path(), fingerprint_);
+    if (checkpoint)
+      seconds_before_ = checkpoint->record.seconds.total;
+    else
+      terminal_.warn(fmt::format("There is no checkpoint in {}, so the run starts at t = 0.",
+                                 results_.folder().path().string()));
   }
-  try {
-    march(sweep, fingerprint);
-  } catch (const InputError& error) {
-    conclude(sweep, output::Status::failed, error.what());
-    throw;
-  }
+  const std::unique_ptr<Sweep> last =
+      rounds_ ? sweep_in_rounds(std::move(checkpoint)) : sweep_once(std::move(checkpoint));
+  Sweep& sweep = *last;
+  // A finished run's checkpoint lies at its end, so that resuming it changes nothing.
+  const bool keeps_one =
+      settings_.output.checkpoint_interval == 0 || output::has_checkpoint(results_.folder().path());
+  if (results_.is_open() && parallel::any(!sweep.is_done() || keeps_one)) save(sweep);
 
   const parallel::Traffic traffic = parallel::traffic();
   by_rank_ = parallel::all_gather(std::vector<output::RankLoad>{

@@ -14,23 +14,39 @@ namespace {
 /// The integrals of data, and of the true error, may leave open this part of what they are compared with.
 constexpr double share_of_integrals = 0.1;
 
-scheme::Solver::Options solver_options(const problem::Settings& settings, bool adapts,
-                                       problem::FluxKind flux) {
-  constexpr long many_steps = 16;
-  const problem::Discretization& prescribed = settings.discretization;
-  return {settings.solver.method, !adapts && !prescribed.mesh_moves() && prescribed.steps >= many_steps,
-          flux};
+/// So many equal steps repay a factorisation.
+constexpr long many_steps = 16;
+
+bool has_equal_steps(const adapt::Itinerary& steps) {
+  constexpr double round_off = 1e-9;
+  return count(steps) >= many_steps &&
+         std::abs(steps.front().length() / steps.back().length() - 1) < round_off;
 }
 
 }  // namespace
 
 Sweep::Sweep(const problem::Settings& settings, const data::Model& model, mesh::Forest& forest,
              std::optional<double> tolerance, bool measures_error)
+    : Sweep(settings, model, forest, tolerance, measures_error,
+            !tolerance && !settings.discretization.mesh_moves() &&
+                settings.discretization.steps >= many_steps) {
+  timed(record_.seconds.adapt, [&] { mesh::prescribe(forest, settings.discretization, 0); });
+}
+
+Sweep::Sweep(const problem::Settings& settings, const data::Model& model, mesh::Forest& forest,
+             adapt::Itinerary steps, bool measures_error)
+    : Sweep(settings, model, forest, std::nullopt, measures_error, has_equal_steps(steps)) {
+  controller_.follow(std::move(steps));
+  if (!settings.questions.empty()) estimate_.serve_quantities();
+}
+
+Sweep::Sweep(const problem::Settings& settings, const data::Model& model, mesh::Forest& forest,
+             std::optional<double> tolerance, bool measures_error, bool repeats)
     : settings_(settings),
       model_(model),
       forest_(forest),
       flux_(estimate::choose_flux(settings.discretization.flux, *forest.coarse())),
-      solver_(forest, model, solver_options(settings, tolerance.has_value(), flux_),
+      solver_(forest, model, {settings.solver.method, repeats, flux_},
               {record_.seconds.assemble, record_.seconds.solve, record_.seconds.estimate}),
       estimate_(model, flux_, settings.physics.end_time),
       check_temperature_(model, *forest.coarse()),
@@ -41,7 +57,6 @@ Sweep::Sweep(const problem::Settings& settings, const data::Model& model, mesh::
   record_.heat.entered.resize(forest.coarse()->boundaries.size());
   if (measures_error && settings.physics.exact)
     measure_error_.emplace(*settings.physics.exact, model, forest.coarse()->dim());
-  timed(record_.seconds.adapt, [&] { mesh::prescribe(forest, settings.discretization, 0); });
 }
 
 void Sweep::follow(adapt::Plan plan, const std::vector<mesh::Leaf>& first_mesh) {
@@ -63,17 +78,48 @@ output::Checkpoint Sweep::checkpoint() {
 }
 
 // An adaptive mesh takes the initial value along; a prescribed one has its own mesh at t = 0.
-const scheme::Start* Sweep::project_initial_value() {
-  if (record_.slabs > 0) return nullptr;
+const scheme::Start* Sweep::find_start() {
+  if (record_.slabs > 0 || model_.is_steady()) return nullptr;
   if (!start_ || (controller_.adapts_space() && start_->grid != forest_.grid())) {
-    start_ = solver_.project_initial_value({{share_of_integrals * record_.tolerance.value_or(0),
-                                             settings_.discretization.quadrature_tolerance}});
-    initial_ = timed(record_.seconds.estimate, [&] { return estimate::initial_indicators(*start_, model_); });
-    record_.totals.initial = parallel::sum(std::accumulate(initial_.begin(), initial_.end(), 0.0));
+    model_.before_start() != nullptr ? solve_steady_start() : project_initial_value();
     if (!controller_.adapts_space()) initial_.clear();
     state_ = start_->state;
   }
   return &*start_;
+}
+
+void Sweep::project_initial_value() {
+  start_ = solver_.project_initial_value(
+      {{share_of_integrals * record_.tolerance.value_or(0), settings_.discretization.quadrature_tolerance}});
+  initial_ = timed(record_.seconds.estimate, [&] { return estimate::initial_indicators(*start_, model_); });
+  record_.totals.initial = parallel::sum(std::accumulate(initial_.begin(), initial_.end(), 0.0));
+}
+
+// The steady problem's bound gives η_init, which the cells share as they do that bound.
+void Sweep::solve_steady_start() {
+  const problem::Settings settings = problem::as_steady(settings_);
+  Sweep steady(settings, *model_.before_start(), forest_, adapt::Itinerary{{0, 1, 0}}, false);
+  const auto take = [&](const output::Finished& finished, const scheme::Start* none, int attempts) {
+    start_ = scheme::Start{forest_.grid(), finished.slab.end, {}};
+    const estimate::Indicators& indicators = finished.indicators;
+    record_.totals.initial =
+        square(estimate::steady_error_in_values(indicators.total.terms, model_.friedrichs()));
+    const auto weight = [](const estimate::Figures& cell) {
+      return cell.terms.space + cell.terms.jump + cell.terms.layer_energy;
+    };
+    const double total = weight(indicators.total);
+    initial_.clear();
+    for (const estimate::Figures& cell : indicators.cells)
+      initial_.push_back(
+          record_.totals.initial *
+          (total > 0 ? weight(cell) / total : 1 / static_cast<double>(start_->grid->global_size())));
+    if (on_steady_start_) on_steady_start_(finished, none, attempts);
+  };
+  while (!steady.is_done())
+    if (!steady.attempt(take)) throw interruption::Interrupted();
+  const output::Record& record = steady.record();
+  start_->initial_value.findings = {record.no_bound, record.assumptions, record.warnings};
+  record_.seconds += record.seconds;
 }
 
 void Sweep::withdraw_bound(const std::string& reason) {
@@ -84,11 +130,12 @@ void Sweep::withdraw_bound(const std::string& reason) {
 std::optional<Sweep::Candidate> Sweep::try_next_slab() try {
   const interruption::Allowed allowed;
   interruption::check();
-  const scheme::Start* start = project_initial_value();
+  const scheme::Start* start = find_start();
   const adapt::Controller::Proposal proposal = timed(record_.seconds.adapt, [&] {
     return controller_.propose({record_.time, record_.slabs, record_.totals, record_.energy});
   });
-  scheme::Slab slab = solver_.solve(state_, proposal.step, proposal.precision);
+  scheme::Slab slab = model_.is_steady() ? solver_.solve_steady(proposal.precision)
+                                         : solver_.solve(state_, proposal.step, proposal.precision);
   interruption::check();
   estimate::Estimator::Estimate estimate =
       timed(record_.seconds.estimate, [&] { return estimate_(slab, record_.totals); });
@@ -173,6 +220,13 @@ void Sweep::enter(const scheme::Slab& slab, const estimate::Indicators& indicato
 
   const auto& [terms, paper, hints] = indicators.total;
   record_.totals.add(terms, slab.step);
+  if (model_.is_steady()) {
+    record_.error_at_end = estimate::steady_error_in_values(terms, model_.friedrichs()) +
+                           std::sqrt(terms.lifting_at_end) + record_.totals.underflow;
+  } else {
+    record_.decay.add(terms, slab.step, model_.friedrichs());
+    record_.error_at_end = record_.decay.bound_at_end(record_.totals);
+  }
   record_.paper.add(paper, model_.friedrichs_of_box());
   record_.energy += hints.energy;
   record_.temperature_scale = std::hypot(record_.temperature_scale, std::sqrt(hints.size));
@@ -183,7 +237,7 @@ void Sweep::enter(const scheme::Slab& slab, const estimate::Indicators& indicato
 // Withdraws the bound if what the proof takes for granted does not hold.
 void Sweep::check(const scheme::Slab& slab, const flux::Flux& sigma) {
   const estimate::Jumps jumps =
-      timed(record_.seconds.estimate, [&] { return check_continuity_(slab, sigma); });
+      timed(record_.seconds.estimate, [&] { return check_continuity_(slab, sigma, model_); });
   record_.jumps = {std::max(record_.jumps.solution, jumps.solution),
                    std::max(record_.jumps.flux, jumps.flux)};
   if (!jumps.are_negligible())

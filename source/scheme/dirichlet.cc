@@ -86,7 +86,9 @@ Dirichlet::Fit Dirichlet::fit(const basis::Step& step) const {
   const double start = data::just_after(step.start);
   const int degree = step.degree + lifting_time_degrees;
   const int n = step.length() > 0 ? degree + 2 : 0;
-  std::vector<double> times{step.start > 0 ? data::just_before(step.start) : start, start,
+  // A steady start has the temperature of t = 0 itself, from which it may be switched.
+  const bool has_past = step.start > 0 || model_.before_start() != nullptr;
+  std::vector<double> times{has_past ? data::just_before(step.start) : start, start,
                             n > 0 ? data::just_before(step.end) : start};
   for (int j = 0; j < n; ++j)
     times.push_back(std::clamp(step.time(basis::gauss_line(n).points(j, 0)), times[1], times[2]));

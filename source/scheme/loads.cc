@@ -8,7 +8,7 @@ namespace {
 /// About what a unit of each tail adds to the bound, for data that are multiplied by `measure`.
 data::Tail prices(const mesh::Cell& cell, double measure, const data::Model& model, const basis::Step& step,
                   double end_time) {
-  const double scale = measure * (step.length() > 0 ? std::sqrt(step.length()) : 1);  // 0 is a steady problem
+  const double scale = measure * std::sqrt(step.length());
   const double on_value = scale / std::sqrt(model.coefficients(cell).thermal_mass());
   const double reach = std::sqrt(basis::oscillation_constant(step.degree) * step.length() / 2);
   const double on_gradient =

@@ -80,27 +80,28 @@ Vector conductances(const Slab& slab, const data::Model& model, const algebra::B
                          [&](int m) { return model.coefficients(*(*slab.mesh)[m].cell).conductance(); });
 }
 
+Matrix convected(const SlabMesh& mesh, const data::Model& model, const SlabMesh::FaceBatch& faces,
+                 const Matrix& stacked, int from, int to) {
+  const basis::ReferenceCell face = mesh.reference().face_cell();
+  const Vector films =
+      algebra::by_row(faces.subcells, count(stacked.col(0)) / count(faces.subcells), [&](int m) {
+        return model.coefficients(*mesh[m].cell).transfer(faces.face) * mesh[m].cell->size_to(face.dim());
+      });
+  if (films.isZero(0)) return Matrix::Zero(stacked.rows(), face.modes(to));
+  const Matrix traces = basis::trace(mesh.reference(), from, faces.face)(stacked);
+  return films.asDiagonal() * times_face_density(mesh.shapes(faces.subcells), faces.face, traces, from, to);
+}
+
 Matrix prescribed_outflows(const Slab& slab, const data::Model& model, const SlabMesh::FaceBatch& faces,
                            int degree) {
   const SlabMesh& mesh = *slab.mesh;
   const basis::ReferenceCell face = mesh.reference().face_cell();
-  const int rows = slab.step.modes();
   const int first = faces.subcells[0];
-  Matrix outflows = -basis::with_degree(face, slab.inflow.coefficients.stack(faces.numbers),
-                                        mesh.flux_degree(first), degree);
-
-  const Vector transfers = algebra::by_row(
-      faces.subcells, rows, [&](int m) { return model.coefficients(*mesh[m].cell).transfer(faces.face); });
-  if (!transfers.isZero(0)) {
-    const int p = mesh[first].degree;
-    const Matrix traces =
-        basis::trace(mesh.reference(), p, faces.face)(slab.temperature.stack(faces.subcells));
-    outflows += transfers.asDiagonal() *
-                times_face_density(mesh.shapes(faces.subcells), faces.face, traces, p, degree);
-  }
-  return algebra::by_row(faces.subcells, rows, [&](int m) { return mesh[m].cell->size_to(face.dim()); })
-             .asDiagonal() *
-         outflows;
+  const Vector areas = algebra::by_row(faces.subcells, slab.step.modes(),
+                                       [&](int m) { return mesh[m].cell->size_to(face.dim()); });
+  return convected(mesh, model, faces, slab.temperature.stack(faces.subcells), mesh[first].degree, degree) -
+         areas.asDiagonal() * basis::with_degree(face, slab.inflow.coefficients.stack(faces.numbers),
+                                                 mesh.flux_degree(first), degree);
 }
 
 Vector stored_squares(const mesh::Cell& cell, const data::Model& model, const Matrix& rows, int degree) {

@@ -57,6 +57,19 @@ struct Solver::Workspace {
     return system->on_cells(u);
   }
 
+  /// Solves, and enters the solution and how it went in a slab that has its mesh.
+  void fill(Slab& slab, const algebra::Field& loads, const Dirichlet::Fit& fit, const SlabSystem::Form& form,
+            double tolerance) {
+    slab.on_cells = solve(loads, fit, form, tolerance);
+    slab.end = end_state(slab.on_cells, fit);
+    slab.temperature = slab.mesh->from_current(slab.on_cells);
+    slab.dofs = space.dimension();
+    slab.is_iterative = !is_direct;
+    slab.iterations = report.iterations;
+    slab.stalled = report.stalled;
+    slab.solver_error = report.error;
+  }
+
   /// The function of least L² norm that has these fixed unknowns.
   algebra::Field least_extension(Matrix fixed) {
     if (is_direct && !reusable.plan) reusable.plan.emplace(space);
@@ -147,27 +160,33 @@ Start Solver::project_initial_value(const Precision& precision) {
   return start;
 }
 
-State Solver::solve_steady(double t, const Precision& precision) {
+Slab Solver::solve_steady(const Precision& precision) {
   Workspace& work = workspace();
   Slab slab;
-  slab.step = {t, t, 0};
+  slab.step = {0, 1, 0};
   Dirichlet::Fit fit;
   const algebra::Field loads = timed(seconds_.assemble, [&] {
-    slab.mesh = std::make_shared<const SlabMesh>(work.space, work.space.grid().leaves(), options_.flux);
+    if (!work.mesh)
+      work.mesh = std::make_shared<const SlabMesh>(work.space, work.space.grid().leaves(), options_.flux);
+    slab.mesh = work.mesh;
+    interruption::check();
     expand_data(slab, model_, precision, *refiner_);
     if (work.dirichlet) fit = work.dirichlet->fit(slab.step);
     return steady_loads(slab, model_);
   });
-  return timed(seconds_.solve, [&] {
-    return work.end_state(work.solve(loads, fit, SlabSystem::Form::steady(), precision.residual), fit);
-  });
+  timed(seconds_.solve, [&] { work.fill(slab, loads, fit, SlabSystem::Form::steady(), precision.residual); });
+  slab.jump = {1, slab.mesh->size(), [&](int m) { return slab.temperature.columns(m); }};
+  if (work.dirichlet)
+    slab.lifting = timed(seconds_.lift, [&] {
+      return work.dirichlet->lifting(fit, *slab.mesh, 0, slab.end.lifting, std::nullopt);
+    });
+  return slab;
 }
 
 Slab Solver::solve(const State& before, const basis::Step& step, const Precision& precision) {
   Workspace& work = workspace();
   Slab slab;
   slab.step = step;
-  slab.dofs = work.space.dimension();
   State old;
   std::optional<algebra::Field> added;
   Dirichlet::Fit fit;
@@ -191,15 +210,9 @@ Slab Solver::solve(const State& before, const basis::Step& step, const Precision
   });
 
   timed(seconds_.solve, [&] {
-    slab.on_cells = work.solve(loads, fit, SlabSystem::Form::of(step), precision.residual);
-    slab.end = work.end_state(slab.on_cells, fit);
-    slab.temperature = slab.mesh->from_current(slab.on_cells);
+    work.fill(slab, loads, fit, SlabSystem::Form::of(step), precision.residual);
     slab.jump.all() -= slab.temperature.combined(basis::value_at(step.degree, 0)).all();
   });
-  slab.is_iterative = !work.is_direct;
-  slab.iterations = work.report.iterations;
-  slab.stalled = work.report.stalled;
-  slab.solver_error = work.report.error;
   if (work.dirichlet)
     slab.lifting = timed(seconds_.lift, [&] {
       return work.dirichlet->lifting(fit, *slab.mesh, step.degree, old.lifting, added);

@@ -101,8 +101,8 @@ std::optional<double> bound_over_error(unsigned seed) {
       problem.lambda == 0 ? 1 : std::sqrt(0.5 + std::sin(2 * problem.lambda) / (4 * problem.lambda));
   const double round_off = 1e-12 * (1 + std::abs(moment));
   const double error = std::max(problem.moment.distance_from(moment) - round_off, 0.0) / psi_norm;
-  EXPECT_GE(record.totals.bound_at_end(), error) << "seed " << seed;
-  return error > 0 ? record.totals.bound_at_end() / error : HUGE_VAL;
+  EXPECT_GE(record.error_at_end, error) << "seed " << seed;
+  return error > 0 ? record.error_at_end / error : HUGE_VAL;
 }
 
 TEST(Adversary, NoDataInAnySlotBeatTheBound) {

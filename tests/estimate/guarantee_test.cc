@@ -73,7 +73,7 @@ void expect_guarantee(const Kind& kind, unsigned seed, const Assignments& solver
   EXPECT_LT(record.jumps.solution, 1e-10);
   EXPECT_LT(record.jumps.flux, 1e-9);
   EXPECT_GE(record.totals.bound(), std::sqrt(record.error));
-  EXPECT_GE(record.totals.bound_at_end(), at_end);
+  EXPECT_GE(record.error_at_end, at_end);
   if (solver.size() > 1) return;
   const double entered = std::accumulate(record.heat.entered.begin(), record.heat.entered.end(), 0.0);
   EXPECT_LT(record.equilibration, kind.distortion > 0 && !kind.simplex ? 1e-4 : 1e-7);
@@ -90,6 +90,30 @@ TEST_P(Guarantee, HoldsWithTheEconomicalFlux) {
   const int trials = trials_or((GetParam().dim == 3 ? 4 : 24) / std::min(parallel::size(), 4));
   for (int seed = 0; seed < trials; ++seed)
     expect_guarantee(GetParam(), 1000 + seed, {"Discretization/Flux=economical"});
+}
+
+TEST_P(Guarantee, HoldsForSteadyProblems) {
+  const int trials = trials_or((GetParam().dim == 3 ? 4 : 24) / std::min(parallel::size(), 4));
+  for (int seed = 0; seed < trials; ++seed) {
+    Dice dice(2000 + seed);
+    Assignments problem = random_problem(GetParam(), dice);
+    const auto has_ground = [](const std::string& entry) {
+      return entry.find("Temperature=x") != std::string::npos ||
+             entry.find("coefficient=x") != std::string::npos;
+    };
+    if (std::none_of(problem.begin(), problem.end(), has_ground)) continue;
+    problem = problem + Assignments{"Problem/Steady=true", seed % 2 == 0 ? "Discretization/Flux=paper"
+                                                                         : "Discretization/Flux=economical"};
+    if (seed % 3 == 0) problem = problem + Assignments{"Solver/Method=iterative", "Solver/Tolerance=0.3"};
+    SCOPED_TRACE(testing::PrintToString(problem));
+    Trial trial(problem, [&](geometry::RawMesh& raw) { dice.distort(raw, GetParam().distortion); });
+    double at_end = 0;
+    const output::Record record =
+        trial.run([&](const output::Finished& finished) { at_end = error_at_end(trial, finished.slab); });
+    EXPECT_EQ(record.no_bound, "");
+    EXPECT_GE(record.totals.bound(), std::sqrt(record.error));
+    EXPECT_GE(record.error_at_end, at_end);
+  }
 }
 
 TEST_P(Guarantee, HoldsAfterASloppySolve) {

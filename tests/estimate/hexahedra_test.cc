@@ -24,7 +24,7 @@ TEST(Hexahedra, TheResidualOfATwistedCellCountsInFull) {
             .run();
     // So little is conducted that u_hτ(1) is the projection of u(1), which is 5z/8.
     const double error_at_end = std::sqrt(4 * (2 - M_PI_2 - 5.0 / 12));
-    EXPECT_GE(record.totals.bound_at_end(), error_at_end) << flux;
+    EXPECT_GE(record.error_at_end, error_at_end) << flux;
     EXPECT_GE(record.totals.bound(), std::sqrt(record.error)) << flux;
   }
 }

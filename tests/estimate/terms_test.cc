@@ -214,8 +214,8 @@ TEST(Continuity, ABrokenSolutionOrFluxIsNoticed) {
           slab.temperature[1](0, 1) += 1e-6;
           sigma.values[1].array() += 1e-6;
           estimate::ContinuityCheck check;
-          EXPECT_TRUE(check(finished.slab, finished.sigma).are_negligible());
-          EXPECT_FALSE(check(slab, finished.sigma).are_negligible());
+          EXPECT_TRUE(check(finished.slab, finished.sigma, trial.model).are_negligible());
+          EXPECT_FALSE(check(slab, finished.sigma, trial.model).are_negligible());
           EXPECT_FALSE(check(finished.slab, sigma).are_negligible());
         });
 }

@@ -5,7 +5,7 @@ import sys
 
 from support import PROGRAM, ROOT, SMALL, ProgramTest, summary, table
 
-MODULES = "support algebra formula problem basis geometry mesh data spaces solvers scheme flux estimate adapt output run".split()
+MODULES = "support algebra formula problem basis geometry mesh data spaces solvers scheme flux estimate adapt goal output run".split()
 
 
 class Project(ProgramTest):

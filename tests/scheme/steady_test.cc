@@ -11,21 +11,21 @@ using Steady = ForEachKind;
 TEST_P(Steady, ReproducesAQuadraticTemperature) {
   for (const std::string method : {"direct", "iterative"}) {
     Trial trial(GetParam().assignments() +
-                Assignments{"Problem/Exact solution=t*(1 + x^2)", "Problem/Source=-6*t",
-                            "Problem/Conductivity=3", "Boundary/Temperature=xmin: t",
-                            "Boundary/Transfer coefficient=xmax: 2", "Boundary/Ambient temperature=xmax: 5*t",
-                            "Discretization/Refinement level=1.4*x", "Geometry/Subdivisions=2",
-                            "Solver/Method=" + method});
+                Assignments{"Problem/Steady=true", "Problem/Exact solution=1 + x^2",
+                            "Problem/Source=-6*cos(t)", "Problem/Conductivity=3",
+                            "Boundary/Temperature=xmin: 1 + t", "Boundary/Transfer coefficient=xmax: 2",
+                            "Boundary/Ambient temperature=xmax: 5", "Discretization/Refinement level=1.4*x",
+                            "Geometry/Subdivisions=2", "Solver/Method=" + method});
     mesh::prescribe(*trial.forest, trial.settings.discretization, 0);
     double seconds = 0;
     scheme::Solver solver(*trial.forest, trial.model, {trial.settings.solver.method, false},
                           {seconds, seconds, seconds});
-    const scheme::State state = solver.solve_steady(0.5, {{}, 1e-12});
+    const scheme::State state = solver.solve_steady({{}, 1e-12}).end;
 
     const mesh::Grid& grid = *trial.forest->grid();
     for (int i = 0; i < grid.size(); ++i) {
       const Matrix points = grid[i].map.of_rows(basis::gauss(grid.reference(), 3).points);
-      const Matrix exact = data::evaluate(*trial.settings.physics.exact, points, {0.5}).transpose();
+      const Matrix exact = data::evaluate(*trial.settings.physics.exact, points, {0}).transpose();
       EXPECT_LT((basis::evaluation(grid.reference(), 2, 3)(state.temperature[i]) - exact).norm(), 1e-9)
           << method;
     }

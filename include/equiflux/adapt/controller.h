@@ -1,5 +1,6 @@
 #pragma once
 
+#include "equiflux/adapt/itinerary.h"
 #include "equiflux/adapt/plan.h"
 #include "equiflux/adapt/remeshing.h"
 #include "equiflux/adapt/verdict.h"
@@ -49,6 +50,9 @@ class Controller {
   /// Before the first slab.
   void follow(Plan plan);
 
+  /// For a controller without a tolerance: these steps, on the mesh as it is.
+  void follow(Itinerary steps) { itinerary_ = std::move(steps); }
+
   /// Accepts all from now on, for a run that has no bound to steer by.
   void give_up() { tolerance_.reset(); }
 
@@ -94,6 +98,7 @@ class Controller {
   Remesher remesh_;
   std::optional<double> tolerance_;
   bool has_edges_;  ///< see Forecast
+  Itinerary itinerary_;
   Memory memory_;
   SlabHistory slab_;
 };

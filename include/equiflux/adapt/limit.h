@@ -18,7 +18,8 @@ enum class Limit {
   number_of_steps,
   attempts,
   round_off,
-  remainder
+  remainder,
+  rounds
 };
 
 /// The words by which summary.json and checkpoints name a limit, and the way back.

@@ -18,6 +18,8 @@ struct Forecast {
   bool is_for_retry = true;              ///< which only refines
   bool has_edges = false;                ///< whether this is a real part in 3D, whose edges limit the rates
   bool only_splits = false;  ///< as if the degrees were to be raised too, but leaving that for later
+  /// For errors that come from many slabs: each cell's energy_spectrum(), weighted like them.
+  const algebra::Field* spectra = nullptr;
 
   double growth_on(int cell) const { return growth.empty() ? 1 : growth[cell]; }
 };
@@ -48,6 +50,7 @@ class Marking {
   };
   using Menu = std::vector<Option>;
 
+  Vector spectrum_on(int cell, const scheme::Slab& slab, const Forecast& forecast) const;
   void write_menus(const scheme::Slab& slab, const Forecast& forecast);
   void undo_coarsening(const spaces::SlabMesh& mesh);
   void write_family_menus(const scheme::Slab& slab, const Forecast& forecast);

@@ -5,8 +5,14 @@
 namespace equiflux::data {
 
 /// A proved C_F with ∫ c v² ≤ C_F² a(v, v) for all v that vanish on the Dirichlet boundary, whatever the
-/// other conditions are. It is infinite if a body is insulated all over, or the coarse mesh is very large.
+/// other conditions are. It is infinite if a body is insulated all over.
 /// doc/method.md, "The Friedrichs constant", has the proof.
 double friedrichs_constant(const Model& model, const mesh::CoarseMesh& mesh);
+
+/// The same for a boundary that is all Dirichlet.
+double friedrichs_of_bounding_box(const Model& model, const mesh::CoarseMesh& mesh);
+
+/// Throws an InputError, which says why, unless the model's C_F is finite.
+void require_unique_steady_state(const Model& model, const mesh::CoarseMesh& mesh);
 
 }  // namespace equiflux::data

@@ -6,6 +6,7 @@
 #include "equiflux/mesh/cell.h"
 
 #include <deque>
+#include <memory>
 
 namespace equiflux::data {
 
@@ -50,13 +51,33 @@ class Coefficients {
   const mesh::Cell& cell_;
 };
 
+/// The data of a dual problem. On each coarse cell and face they are multiples of two formulas.
+struct DualData {
+  struct Factors {
+    double source = 0, initial_value = 0;           ///< of `weight`
+    std::array<double, 6> inflow{}, temperature{};  ///< of `pulse`
+  };
+  std::vector<Factors> factors;
+  formula::Expression weight = 1;  ///< in space
+  formula::Expression pulse = 1;   ///< in time
+  std::string label;
+};
+
 /// The problem's data, bound to the coarse cells and faces on which they hold.
 class Model {
  public:
   /// Throws an InputError for unknown names, missing values and coefficients that are not admissible.
   Model(const problem::Physics& physics, const mesh::CoarseMesh& mesh);
+  /// The coefficients of `primal` with other data.
+  Model(const Model& primal, const mesh::CoarseMesh& mesh, const DualData& data);
   Model(const Model&) = delete;
   Model& operator=(const Model&) = delete;
+
+  /// Then the data are those at t = 0. The capacities only weigh norms, so a problem that is steady itself
+  /// has them scaled to C_F = 1.
+  bool is_steady() const { return is_steady_; }
+  /// The steady problem whose solution is the initial value, or null.
+  const Model* before_start() const { return before_start_.get(); }
 
   const Material& material(std::uint32_t tree) const { return materials_[tree]; }
   const Material& material(const mesh::Cell& cell) const { return materials_[cell.id.tree]; }
@@ -95,7 +116,9 @@ class Model {
 
   /// C_F with ∫ c v² ≤ C_F² a(v, v) for all test functions, or infinity.
   double friedrichs() const { return friedrichs_; }
-  /// That of the bounding box, which the paper's η_Y uses; infinite unless all the boundary is Dirichlet.
+  /// λ₁ = 1/C_F²: no error decays more slowly.
+  double least_decay_rate() const { return 1 / square(friedrichs_); }
+  /// C_F of the bounding box, which the paper's η_Y uses; infinite unless all the boundary is Dirichlet.
   double friedrichs_of_box() const { return friedrichs_of_box_; }
 
   double total_capacity() const { return total_capacity_; }
@@ -103,6 +126,13 @@ class Model {
  private:
   class Binder;
 
+  Model(const problem::Physics& physics, const mesh::CoarseMesh& mesh, bool is_steady);
+  void prepare_lifting(const mesh::CoarseMesh& mesh);
+  void bound_decay(const mesh::CoarseMesh& mesh);
+  void scale_capacities(double factor);
+
+  bool is_steady_;
+  std::unique_ptr<const Model> before_start_;
   std::deque<formula::Program> programs_, slopes_;
   std::vector<Material> materials_;
   std::vector<Condition> conditions_;

@@ -4,6 +4,10 @@
 
 namespace equiflux::data {
 
+/// The regions that a name stands for. A name spelt exactly so wins over one in another letter case, and both
+/// win over a number.
+std::vector<int> regions_named(const std::string& name, const std::vector<mesh::Region>& regions);
+
 /// For each region, the last item of a parameter that names it, else the one for `all`, else null.
 /// Throws an InputError for a name that no region has; `kind` is "materials" or "boundaries".
 std::vector<const problem::NamedFormula*> match_names(const problem::ByName& parameter,

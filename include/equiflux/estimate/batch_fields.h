@@ -19,9 +19,13 @@ struct BatchFields {
   /// For each subcell, the mean of ∇̂⟦u⟧ times the gap's highest mode in time.
   Vector jump_times_gap() const;
 
+  /// σ̂ + κ hᵈ⁻² G ∇̂u_hτ, as a spaces::Metric of the degree flux_degree() + 1 samples it.
+  const spaces::Components& gap() const { return gap_; }
+
   const algebra::Batch& subcells;
   int rows;
 
+  int source_degree = 0;
   Matrix source;      ///< hᵈ J (f − c ∂ₜℐu), but for the tails of f
   Matrix divergence;  ///< ∇̂·σ̂, of the degree flux_degree() + 1
 

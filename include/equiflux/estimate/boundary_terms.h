@@ -15,9 +15,21 @@ struct FaceFlux {
   double residual = 0, mean_residual = 0;
 };
 
+/// σ·n and Π_q ρ, without b's tails, as stacked polynomials on a batch of faces.
+struct FaceResidual {
+  int degree;
+  Matrix outflow, residual;
+};
+FaceResidual face_residual(const scheme::Slab& slab, const flux::Flux& sigma, const data::Model& model,
+                           const spaces::SlabMesh::FaceBatch& batch);
+
 /// For each face of SlabMesh::boundary().
 std::vector<FaceFlux> face_fluxes(const scheme::Slab& slab, const flux::Flux& sigma,
                                   const data::Model& model);
+
+/// A residual on a face tests φ less its mean over the cell, by the trace inequality; its own mean tests
+/// that.
+Load poincare_load(const Site& site, double residual, double mean_residual);
 
 /// Step 3: Π_q ρ on a face, where b has these tails.
 Load face_load(const Site& site, int face, const FaceFlux& flux, const data::Tail& tail);

@@ -23,7 +23,7 @@ struct Jumps {
 class ContinuityCheck {
  public:
   /// Collective.
-  Jumps operator()(const scheme::Slab& slab, const flux::Flux& sigma);
+  Jumps operator()(const scheme::Slab& slab, const flux::Flux& sigma, const data::Model& model);
 
  private:
   /// The values of all modes at a point of a face.

@@ -25,6 +25,12 @@ class Estimator {
   /// Collective. For the slab after these totals.
   Estimate operator()(const scheme::Slab& slab, const Totals& before);
 
+  /// From now on there is one flux a slab, made for residuals that are paired with those of the whole run.
+  void serve_quantities();
+
+  /// Collective. Just the flux of the kind that was asked for.
+  flux::Flux equilibrate(const scheme::Slab& slab) { return paper_ ? (*paper_)(slab) : economical_(slab); }
+
  private:
   void ask_second_opinion(const scheme::Slab& slab, const Totals& before, const flux::Slack& slack,
                           Estimate& estimate);
@@ -32,6 +38,7 @@ class Estimator {
   const data::Model& model_;
   std::unique_ptr<flux::Equilibrator> paper_;  ///< null if the economical flux comes first
   flux::EconomicalEquilibrator economical_;
+  bool asks_second_opinions_ = true;
 };
 
 }  // namespace equiflux::estimate

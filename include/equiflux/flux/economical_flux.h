@@ -18,6 +18,9 @@ class EconomicalEquilibrator : public Equilibrator {
   /// Collective.
   Flux with_slack(const scheme::Slab& slab, const Slack& slack);
 
+  /// From now on all slabs get the slack of the whole lifetime.
+  void fix_horizon() { has_fixed_horizon_ = true; }
+
   /// The slack that suits a residual which has lasted since t = 0.
   Slack lasting_slack(const basis::Step& step) const;
   /// That, unless the paper's η_X is to be reported, which needs every cell in balance.
@@ -29,6 +32,7 @@ class EconomicalEquilibrator : public Equilibrator {
 
   const data::Model& model_;
   double lifetime_;
+  bool has_fixed_horizon_ = false;
   std::vector<int> bodies_;
   std::unique_ptr<Setup> setup_;
 };

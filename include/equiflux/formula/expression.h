@@ -72,4 +72,7 @@ Expression derivative(const Expression& expression, int variable);
 /// 0))`.
 Expression weak_derivative(const Expression& expression, int variable);
 
+/// The expression with a number in the place of t.
+Expression at_time(const Expression& expression, double t);
+
 }  // namespace equiflux::formula

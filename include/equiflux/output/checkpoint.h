@@ -1,6 +1,7 @@
 #pragma once
 
 #include "equiflux/adapt/controller.h"
+#include "equiflux/goal/answers.h"
 #include "equiflux/output/results.h"
 #include "equiflux/problem/parameters.h"
 
@@ -21,6 +22,7 @@ struct Checkpoint {
   Bookmark bookmark;
   scheme::State state;
   std::vector<mesh::Leaf> next_mesh;
+  std::optional<goal::Standing> standing = std::nullopt;  ///< of a run that wants answers
 };
 
 /// Collective. Replaces the checkpoint in a folder of results in one atomic step.

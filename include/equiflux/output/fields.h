@@ -14,6 +14,8 @@ struct Finished {
   const estimate::Indicators& indicators;
   const std::vector<double>& errors;  ///< squared, on each cell; empty if they are not measured
   bool has_errors;
+  const std::vector<double>* goal =
+      nullptr;  ///< what each cell adds to a half-width, if there are quantities
 };
 
 /// This rank's cells at a fraction of the slab. At 0 the temperature is that with which the slab started.

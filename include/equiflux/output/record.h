@@ -4,6 +4,7 @@
 #include "equiflux/estimate/balance.h"
 #include "equiflux/estimate/bound.h"
 #include "equiflux/estimate/continuity.h"
+#include "equiflux/estimate/decay.h"
 #include "equiflux/estimate/paper.h"
 
 #include <optional>
@@ -41,6 +42,8 @@ struct Record {
   long stalls = 0;
   std::optional<double> tolerance;  ///< absolute; for a relative one, what the pilot sweeps made of it
   estimate::Totals totals;
+  estimate::Decay decay;
+  double error_at_end = 0;  ///< the bound on |u − u_hτ| at `time`
   estimate::PaperTotals paper;
   double energy = 0;                           ///< ‖u_hτ‖²
   double error = 0, reconstruction_error = 0;  ///< squared
@@ -59,8 +62,7 @@ struct Record {
 
   /// The bound on the root mean square, weighted by heat capacity, of the temperature's error at `time`.
   std::optional<double> rms_bound(const data::Model& model) const {
-    return no_bound.empty() ? std::optional(totals.bound_at_end() / std::sqrt(model.total_capacity()))
-                            : std::nullopt;
+    return no_bound.empty() ? std::optional(error_at_end / std::sqrt(model.total_capacity())) : std::nullopt;
   }
 };
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "equiflux/adapt/limit.h"
+#include "equiflux/goal/answers.h"
 #include "equiflux/output/record.h"
 #include "equiflux/problem/settings.h"
 
@@ -21,11 +22,15 @@ struct Summary {
   using Figure = std::optional<double>;
 
   Status status = Status::failed;
-  std::string remedies;  ///< for a missed tolerance: sentences, each after a space
-  std::string reason;    ///< for any status but `finished`
+  std::vector<std::string> misses;  ///< a sentence for each tolerance that is missed
+  std::string remedies;             ///< for a missed tolerance: sentences, each after a space
+  std::string reason;               ///< for any status but `finished`
   Record record;
   Figure tolerance, bound, rms_bound, eta_x, eta_y, oscillation_y, error, reconstruction_error, effectivity,
       efficiency, local_efficiency;
+  std::vector<goal::Answer> answers;  ///< by time, then by quantity
+  int rounds = 0;
+  bool is_steady = false;
   double volume = 0;
   int dim = 0;
   long cells = 0;  ///< of the last slab
@@ -42,6 +47,10 @@ struct Summary {
 /// Judges a record. One that ends before the end time claims no bound.
 Summary summarize(const Record& record, const std::set<adapt::Limit>& limits,
                   const problem::Settings& settings, const mesh::CoarseMesh& mesh, const data::Model& model);
+
+/// Judges a finished run's answers too.
+void add_answers(Summary& summary, std::vector<goal::Answer> answers, const goal::Standing& standing,
+                 const problem::Settings& settings);
 
 const char* name_of(Status status);
 

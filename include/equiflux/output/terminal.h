@@ -1,6 +1,6 @@
 #pragma once
 
-#include "equiflux/mesh/coarse_mesh.h"
+#include "equiflux/goal/answers.h"
 #include "equiflux/output/record.h"
 #include "equiflux/output/time_left.h"
 #include "equiflux/support/stopwatch.h"
@@ -29,6 +29,9 @@ class Terminal {
   /// After each attempt: one line that is overwritten on a terminal, and otherwise repeated now and then.
   void show_progress(const Record& record, const AttemptReport& last, const Situation& now);
   void end_progress();
+
+  /// After a round of a run that adapts to quantities: the answer that is furthest from its half-width.
+  void show_round(const std::vector<goal::Answer>& answers, const std::string& phase);
 
   /// A line for each attempt, if it is verbose.
   void show_attempt(const AttemptReport& report, const char* phase);

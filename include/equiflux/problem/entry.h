@@ -51,6 +51,9 @@ struct Entry {
   /// `name: formula; name: formula`, or one formula, which is then for `all`.
   std::vector<NamedFormula> named_formulas(const formula::Definitions& names) const;
 
+  /// `name: value; name`, as the names and the entries for their values, which may be empty.
+  std::vector<std::pair<std::string, Entry>> named_values() const;
+
   /// The entries for the parts of the text between separators outside brackets and quotes.
   std::vector<Entry> parts(char separator) const;
 };

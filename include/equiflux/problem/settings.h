@@ -29,6 +29,8 @@ struct Geometry {
 };
 
 struct Physics {
+  bool is_steady = false;      ///< such a problem is treated as one slab from t = 0 to 1
+  bool starts_steady = false;  ///< whether the initial value is the steady state of the data at t = 0
   double end_time = 1;
   std::optional<formula::Program> exact;
   ByName source, initial_value, conductivity, heat_capacity;
@@ -52,9 +54,20 @@ struct Discretization {
 struct Adaptivity {
   std::optional<double> tolerance;
   bool relative = false;
+  std::optional<double> temperature_tolerance;
   Adaptation space = Adaptation::hp;
   Adaptation time = Adaptation::hp;
   long maximum_dofs = 0;
+};
+
+/// A number that the user asks for.
+struct Question {
+  enum class Kind { mean_temperature, heat_flow };
+  Kind kind;
+  std::string name;
+  std::optional<double> half_width;
+  bool is_relative = false;  ///< whether the half-width is a part of the value
+  Entry entry;
 };
 
 struct Solver {
@@ -86,10 +99,25 @@ struct Settings {
   Physics physics;
   Discretization discretization;
   Adaptivity adaptivity;
+  std::vector<Question> questions;
   Solver solver;
   std::vector<Variation> study;
   Output output;
   std::vector<std::string> warnings;  ///< about values that are valid, but perhaps not what was meant
+
+  /// Whether answers in degrees or watts are wanted, for which a run keeps one mesh from start to end.
+  bool wants_answers() const { return !questions.empty() || adaptivity.temperature_tolerance; }
+  /// Whether any tolerance or half-width is set.
+  bool adapts() const;
+  /// The times at which answers are due: the output times after 0, and the end time.
+  std::vector<double> answer_times() const;
 };
+
+/// The same problem without time: one slab of degree 0, from t = 0 to 1.
+Settings as_steady(Settings settings);
+
+/// Brings the settings into line with `Problem/Steady`, and with the answers that are wanted. Throws an
+/// InputError for a contradiction.
+Settings reconciled(Settings settings);
 
 }  // namespace equiflux::problem

@@ -3,7 +3,7 @@
 #include "equiflux/output/summary.h"
 #include "equiflux/output/terminal.h"
 #include "equiflux/problem/parameters.h"
-#include "equiflux/run/sweep.h"
+#include "equiflux/run/rounds.h"
 
 #include <memory>
 
@@ -24,18 +24,24 @@ class Simulation {
   output::Summary run();
 
  private:
-  void show(const output::Record& record, const output::AttemptReport& report, long dofs, const char* phase);
-  void march(Sweep& sweep, const output::Fingerprint& fingerprint);
+  void show(const output::Record& record, const output::AttemptReport& report, long dofs,
+            const std::string& phase);
+  std::unique_ptr<Sweep> sweep_once(std::optional<output::Checkpoint> checkpoint);
+  std::unique_ptr<Sweep> sweep_in_rounds(std::optional<output::Checkpoint> checkpoint);
+  void resume(Sweep& sweep, output::Checkpoint checkpoint);
+  void march(Sweep& sweep, const std::string& phase);
+  void save(Sweep& sweep);
   output::Summary conclude(Sweep& sweep, std::optional<output::Status> status, const std::string& reason);
 
   Stopwatch watch_;
   Start start_;
-  const problem::Parameters& parameters_;
   output::Terminal& terminal_;
   problem::Settings settings_;
   std::unique_ptr<mesh::Forest> forest_;
   data::Model model_;
+  std::optional<Rounds> rounds_;  ///< if answers are wanted
   output::Results results_;
+  output::Fingerprint fingerprint_;
   double seconds_before_ = 0;
 
   std::vector<output::RankLoad> by_rank_;

@@ -22,6 +22,10 @@ class Sweep {
   Sweep(const problem::Settings& settings, const data::Model& model, mesh::Forest& forest,
         std::optional<double> tolerance, bool measures_error);
 
+  /// Takes these steps on the forest's mesh as it is, with fluxes that suit quantities.
+  Sweep(const problem::Settings& settings, const data::Model& model, mesh::Forest& forest,
+        adapt::Itinerary steps, bool measures_error);
+
   /// Jumps to where a checkpoint was taken.
   void resume(output::Checkpoint checkpoint);
   /// All of a checkpoint but the bookmark.
@@ -32,6 +36,9 @@ class Sweep {
   /// Lets the iterative solver start with its loosest tolerance, as suits a pilot.
   void solve_roughly() { controller_.memory().residual = adapt::greatest_residual; }
 
+  /// The observer is told of the steady problem's slab, if the initial value comes from one.
+  void watch_steady_start(Observer observer) { on_steady_start_ = std::move(observer); }
+
   /// Makes one attempt at the next slab. After a signal it abandons that, and returns nothing.
   std::optional<output::AttemptReport> attempt(const Observer& observer);
 
@@ -40,9 +47,14 @@ class Sweep {
   /// Of the space on which the next attempt is made.
   long dofs() { return solver_.dofs(); }
   long own_unknowns() { return solver_.own_unknowns(); }
+  /// For another slab on the mesh of the last.
+  flux::Flux equilibrate(const scheme::Slab& slab) { return estimate_.equilibrate(slab); }
   const std::set<adapt::Limit>& limits() { return controller_.memory().limits; }
 
  private:
+  Sweep(const problem::Settings& settings, const data::Model& model, mesh::Forest& forest,
+        std::optional<double> tolerance, bool measures_error, bool repeats);
+
   /// A slab that is solved and estimated, and has changed nothing yet.
   struct Candidate {
     const scheme::Start* start;
@@ -52,7 +64,9 @@ class Sweep {
   std::optional<Candidate> try_next_slab();
   void accept(Candidate& candidate, data::Findings findings, int attempts, const Observer& observer);
 
-  const scheme::Start* project_initial_value();
+  const scheme::Start* find_start();
+  void project_initial_value();
+  void solve_steady_start();
   void withdraw_bound(const std::string& reason);
   data::Findings findings_about(const basis::Step& step, const estimate::Indicators& indicators,
                                 const scheme::Start* start);
@@ -76,6 +90,7 @@ class Sweep {
   std::optional<scheme::Start> start_;
   std::vector<double> initial_;  ///< η_init² on the cells of start_
   scheme::State state_;
+  Observer on_steady_start_;
 };
 
 }  // namespace equiflux::run

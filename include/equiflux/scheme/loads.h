@@ -19,7 +19,7 @@ void expand_data(Slab& slab, const data::Model& model, const Precision& precisio
 /// integrated on the subcells. `before` is u(t_{n−1}) on them.
 algebra::Field slab_loads(const Slab& slab, const data::Model& model, const algebra::Field& before);
 
-/// Likewise (f, v) + (inflow, v), for a slab of length 0.
+/// Likewise (f, v) + (inflow, v), for a steady slab.
 algebra::Field steady_loads(const Slab& slab, const data::Model& model);
 
 /// Collective. The initial value on the cells of a grid, with two degrees more than they have.

@@ -52,6 +52,11 @@ Matrix net_source(const Slab& slab, const data::Model& model, const algebra::Bat
 Vector conductances(const Slab& slab, const data::Model& model, const algebra::Batch& subcells,
                     int rows_each);
 
+/// The heat that convection takes from a stack of polynomials of the degree `from` on a batch of boundary
+/// faces' subcells, per unit of a face's reference measure, in the basis of the degree `to`.
+Matrix convected(const SlabMesh& mesh, const data::Model& model, const SlabMesh::FaceBatch& faces,
+                 const Matrix& stacked, int from, int to);
+
 /// The heat that the conditions on a batch of boundary faces let out of the body, α u_hτ − inflow, per unit
 /// of a face's reference measure, in the basis of `degree`.
 Matrix prescribed_outflows(const Slab& slab, const data::Model& model, const SlabMesh::FaceBatch& faces,

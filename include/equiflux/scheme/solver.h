@@ -42,9 +42,9 @@ class Solver {
 
   Start project_initial_value(const Precision& precision);
 
-  /// The solution of a(u, v) = (f, v) + (b, v)_Γ for the data at the time t. Each body needs a temperature or
-  /// convection somewhere.
-  State solve_steady(double t, const Precision& precision);
+  /// For a steady model, the solution of a(u, v) = (f, v) + (b, v)_Γ, as a slab from t = 0 to 1 in which
+  /// nothing changes.
+  Slab solve_steady(const Precision& precision);
 
   /// The dG(q) solution that starts from `before`, which may lie on any mesh of the forest and any ranks.
   Slab solve(const State& before, const basis::Step& step, const Precision& precision);

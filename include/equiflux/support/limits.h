@@ -17,6 +17,7 @@ constexpr long cells = 200'000'000;
 constexpr long coarse_cells = 5'000'000;
 constexpr long unknowns = 2'000'000'000;
 constexpr std::size_t study_runs = 1'000;
+constexpr std::size_t quantities = 100;
 constexpr double shortest_step = 1e-13;  ///< relative to the time at which the step ends
 
 /// Errors this small may be lost, since the bound is made of squares. So it is never smaller.

@@ -1,0 +1,121 @@
+#include "equiflux/goal/course.h"
+
+#include "equiflux/adapt/schedule.h"
+#include "equiflux/support/limits.h"
+#include "equiflux/support/parallel.h"
+
+#include <cfloat>
+
+namespace equiflux::goal {
+namespace {
+
+/// Of a period that starts with a step in the data: the first of the steps that resolve it.
+constexpr double first_step_of_period = 1.0 / 64;
+
+adapt::Itinerary prescribed_steps(const problem::Settings& settings) {
+  adapt::Itinerary steps;
+  for (double t = 0; t < settings.physics.end_time; t = steps.back().end)
+    steps.push_back(adapt::prescribed_step(settings, t));
+  return steps;
+}
+
+/// Steps that grow from t = 0, and end wherever a slab must.
+adapt::Itinerary graded_steps(const problem::Settings& settings, const data::Model& model,
+                              const mesh::CoarseMesh& mesh) {
+  constexpr int most_stops = 100'000;
+  const double end = settings.physics.end_time;
+  std::vector<double> stops = adapt::first_stops(settings.physics, model, mesh, most_stops);
+  stops.push_back(end);
+  std::vector<double> times = adapt::graded_times(0, stops[0], first_step_of_period * stops[0]);
+  times.insert(times.end(), stops.begin() + 1, stops.end());
+  if (count(stops) > most_stops) {
+    const std::vector<double>& breakpoints = settings.physics.breakpoints;
+    times.insert(times.end() - 1,
+                 std::upper_bound(breakpoints.begin(), breakpoints.end(), stops[most_stops - 1]),
+                 breakpoints.end());
+  }
+  adapt::Itinerary steps = adapt::steps_ending_at(times, 0);
+  for (basis::Step& step : steps) step.degree = adapt::prescribed_time_degree(settings, step.end);
+  return steps;
+}
+
+/// Collective. The time that heat takes to cross what a typical cell of a quantity resolves.
+double crossing_time(const Quantity& quantity, const data::Model& model, const mesh::Grid& grid) {
+  double logarithms = 0;
+  double cells = 0;
+  for (int i = 0; i < grid.size(); ++i) {
+    if (!quantity.covers(grid.coarse().trees[grid[i].id.tree])) continue;
+    const data::Coefficients coefficients = model.coefficients(grid[i]);
+    logarithms += std::log(square(grid[i].shape->poincare() / grid.degree(i)) * coefficients.thermal_mass() /
+                           coefficients.conductance());
+    ++cells;
+  }
+  parallel::sum({&logarithms, &cells});
+  return std::exp(logarithms / cells);
+}
+
+/// Collective. The dual of a mean over a volume starts from a value with jumps, which the mesh smooths out in
+/// about a crossing time.
+std::vector<double> dual_times(const DualProblem& dual, const Quantity& quantity, const data::Model& model,
+                               const mesh::Grid& grid, double end_time) {
+  constexpr double shortest = 1e-9;
+  if (!dual.period)
+    return adapt::graded_times(
+        0, dual.horizon,
+        std::max(std::min(crossing_time(quantity, model, grid), first_step_of_period * end_time),
+                 shortest * dual.horizon));
+  const double first = first_step_of_period * *dual.period;
+  std::vector<double> times = adapt::graded_times(0, *dual.period, first);
+  if (*dual.period < dual.horizon)
+    for (const double t : adapt::graded_times(*dual.period, dual.horizon, first)) times.push_back(t);
+  return times;
+}
+
+}  // namespace
+
+double length_of_past(const data::Model& model) {
+  constexpr double time_constants = 20;
+  return model.before_start() != nullptr ? time_constants * square(model.friedrichs()) : 0;
+}
+
+std::vector<DualProblem> dual_problems(const std::vector<Quantity>& quantities,
+                                       const problem::Settings& settings, const data::Model& model) {
+  const std::vector<double> times = settings.answer_times();
+  std::vector<DualProblem> duals;
+  for (int n = 0; n < count(quantities); ++n) {
+    const auto first = static_cast<long>(duals.size());
+    for (int k = 0; k < count(times); ++k) {
+      std::optional<double> period;
+      if (quantities[n].is_on_boundary() && !model.is_steady())
+        period = times[k] - (k > 0 ? times[k - 1] : 0);
+      auto dual = std::find_if(duals.begin() + first, duals.end(), [&](const DualProblem& other) {
+        return std::abs(other.period.value_or(0) - period.value_or(0)) <= 4 * DBL_EPSILON * times[k];
+      });
+      if (dual == duals.end()) dual = duals.insert(dual, {n, period, 0, {}});
+      dual->horizon = times[k] + length_of_past(model);
+      dual->answers.push_back(k);
+    }
+  }
+  return duals;
+}
+
+Course first_course(const problem::Settings& settings, const data::Model& model, const mesh::Grid& grid,
+                    const std::vector<Quantity>& quantities, const std::vector<DualProblem>& duals) {
+  const bool adapts_time = settings.adapts() && settings.adaptivity.time != problem::Adaptation::none;
+  Course course;
+  course.data_accuracy = settings.discretization.quadrature_tolerance;
+  course.sweeps.push_back(adapts_time ? graded_steps(settings, model, grid.coarse())
+                                      : prescribed_steps(settings));
+  // Steps that will never be refined get a degree more than the primal's.
+  const int degree =
+      std::clamp(course.sweeps[0].back().degree + (settings.adapts() ? 0 : 1), 1, limits::time_degree);
+  for (const DualProblem& dual : duals)
+    course.sweeps.push_back(model.is_steady()
+                                ? course.sweeps[0]
+                                : adapt::steps_ending_at(dual_times(dual, quantities[dual.quantity], model,
+                                                                    grid, settings.physics.end_time),
+                                                         degree));
+  return course;
+}
+
+}  // namespace equiflux::goal

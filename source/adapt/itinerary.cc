@@ -62,7 +62,8 @@ std::vector<double> graded_times(double start, double end, double first) {
 
 Itinerary refined(const std::vector<Leg>& legs, double aim, bool adapts_degrees) {
   constexpr int most_added_degrees = 2, highest_degree = 6;
-  constexpr double power = 1.5;  // a blame lies between the error and its square
+  constexpr int least_telling_degree = 2;  // fewer modes say little about their decay
+  constexpr double power = 1.5;            // a blame lies between the error and its square
   const double ceiling = ceiling_for(legs, aim);
   const double shortest = shortest_step * legs.back().in_time.step.end;
   Itinerary steps;
@@ -82,6 +83,8 @@ Itinerary refined(const std::vector<Leg>& legs, double aim, bool adapts_degrees)
     } else if (const bool is_converging = degree_for(in_time, in_time.error / 4, highest) > step.degree;
                is_converging) {
       append(steps, {step.end}, highest);
+    } else if (step.degree < std::min(least_telling_degree, highest)) {
+      append(steps, {step.end}, least_telling_degree);
     } else {
       append(steps, cut_evenly(step, reduction), step.degree);
     }

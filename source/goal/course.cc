@@ -9,8 +9,9 @@
 namespace equiflux::goal {
 namespace {
 
-/// Of a period that starts with a step in the data: the first of the steps that resolve it.
-constexpr double first_step_of_period = 1.0 / 64;
+/// The first of the growing steps, as a part of the time that they cover. A dual starts more roughly than a
+/// run.
+constexpr double first_step_of_run = 1.0 / 16, first_step_of_dual = 1.0 / 64;
 
 adapt::Itinerary prescribed_steps(const problem::Settings& settings) {
   adapt::Itinerary steps;
@@ -26,7 +27,7 @@ adapt::Itinerary graded_steps(const problem::Settings& settings, const data::Mod
   const double end = settings.physics.end_time;
   std::vector<double> stops = adapt::first_stops(settings.physics, model, mesh, most_stops);
   stops.push_back(end);
-  std::vector<double> times = adapt::graded_times(0, stops[0], first_step_of_period * stops[0]);
+  std::vector<double> times = adapt::graded_times(0, stops[0], first_step_of_run * stops[0]);
   times.insert(times.end(), stops.begin() + 1, stops.end());
   if (count(stops) > most_stops) {
     const std::vector<double>& breakpoints = settings.physics.breakpoints;
@@ -55,16 +56,20 @@ double crossing_time(const Quantity& quantity, const data::Model& model, const m
 }
 
 /// Collective. The dual of a mean over a volume starts from a value with jumps, which the mesh smooths out in
-/// about a crossing time.
+/// about a crossing time. If its steps will be adapted, one step towards that is enough to begin with.
 std::vector<double> dual_times(const DualProblem& dual, const Quantity& quantity, const data::Model& model,
-                               const mesh::Grid& grid, double end_time) {
-  constexpr double shortest = 1e-9;
-  if (!dual.period)
-    return adapt::graded_times(
-        0, dual.horizon,
-        std::max(std::min(crossing_time(quantity, model, grid), first_step_of_period * end_time),
-                 shortest * dual.horizon));
-  const double first = first_step_of_period * *dual.period;
+                               const mesh::Grid& grid, const problem::Settings& settings) {
+  if (!dual.period) {
+    constexpr double shortest = 1e-9, one_step = 1.0 / 16;
+    const double first = first_step_of_dual * settings.physics.end_time;
+    const double needed =
+        std::max(std::min(crossing_time(quantity, model, grid), first), shortest * dual.horizon);
+    if (!settings.adapts() || needed > one_step * first) return adapt::graded_times(0, dual.horizon, needed);
+    std::vector<double> times = adapt::graded_times(0, dual.horizon, first);
+    times.insert(times.begin(), one_step * times[0]);
+    return times;
+  }
+  const double first = first_step_of_dual * *dual.period;
   std::vector<double> times = adapt::graded_times(0, *dual.period, first);
   if (*dual.period < dual.horizon)
     for (const double t : adapt::graded_times(*dual.period, dual.horizon, first)) times.push_back(t);
@@ -110,11 +115,16 @@ Course first_course(const problem::Settings& settings, const data::Model& model,
   const int degree =
       std::clamp(course.sweeps[0].back().degree + (settings.adapts() ? 0 : 1), 1, limits::time_degree);
   for (const DualProblem& dual : duals)
-    course.sweeps.push_back(model.is_steady()
-                                ? course.sweeps[0]
-                                : adapt::steps_ending_at(dual_times(dual, quantities[dual.quantity], model,
-                                                                    grid, settings.physics.end_time),
-                                                         degree));
+    course.sweeps.push_back(
+        model.is_steady() ? course.sweeps[0]
+                          : adapt::steps_ending_at(
+                                dual_times(dual, quantities[dual.quantity], model, grid, settings), degree));
+  // The last of the growing steps is most of the run, and one degree more there often saves a round.
+  if (settings.adapts() && !model.is_steady())
+    for (int sweep = settings.adaptivity.time == problem::Adaptation::hp ? 0 : 1;
+         sweep < count(course.sweeps); ++sweep)
+      course.sweeps[sweep].back().degree =
+          std::min(course.sweeps[sweep].back().degree + 1, limits::time_degree);
   return course;
 }
 

@@ -148,9 +148,8 @@ Reading Gauge::operator()(const scheme::Slab& slab, const estimate::Figures& tot
   const estimate::Terms& terms = total.terms;
   const double tau = slab.step.length();
   if (terms.layer_heat > 0)
-    reading.error +=
-        Blame::with_time_share(std::max(1 - total.hints.layer_heat_in_space / terms.layer_heat, 0.0)) *
-        (on_values_ * terms.layer_heat + on_gradient_ * std::sqrt(terms.layer_energy / tau));
+    reading.error += Blame::of_layer(total.hints.layer_heat_in_space, terms.layer_heat) *
+                     (on_values_ * terms.layer_heat + on_gradient_ * std::sqrt(terms.layer_energy / tau));
   if (!quantity_.is_on_boundary()) return reading;
   return {tau * reading.value, reading.error * tau, tau * reading.magnitude};
 }

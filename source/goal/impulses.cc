@@ -64,16 +64,17 @@ double aliasing_of(const scheme::Start& start, const data::Model& model) {
 }  // namespace
 
 Residual projection_error(const scheme::Start& start, const std::shared_ptr<const spaces::SlabMesh>& mesh,
-                          const data::Model& model, double norm, const Equilibrate& equilibrate, Role role) {
+                          const data::Model& model, double norm, const Equilibrate& equilibrate,
+                          FieldIntegral* integral) {
   const scheme::Slab slab = slab_for(start, mesh, model);
-  Residual residual = residual_of(slab, equilibrate(slab), {}, model, 0, 1, role);
+  Residual residual = residual_of(slab, equilibrate(slab), {}, model, 0, 1, integral);
   residual.window = {0, 0, 0};
   residual.field = Matrix(residual.field.topRows(1));
   residual.norms.conservativeResize(1);
   residual.time_shares = Vector::Zero(1);
   concentrate(residual.parts);
   residual.instead = {Part::impulse(Tests::values, norm, on_space)};
-  if (role == Role::dual) return residual;
+  if (integral != nullptr) return residual;
 
   // Here P and r cancel in the moments, which are those of the source.
   algebra::Field moments = slab.temperature;

@@ -18,7 +18,8 @@ Matrix modes_at(const basis::Step& window, const Vector& times) {
 /// A range of lags on which the correlation is a polynomial.
 struct Piece {
   double start, length;
-  Matrix modes;  ///< a column of all its entries for each Legendre mode
+  Matrix modes;     ///< a column of all its entries for each Legendre mode
+  Vector greatest;  ///< bounds on the entries
 };
 
 std::vector<Piece> pieces_of(const basis::Step& primal, const basis::Step& dual) {
@@ -35,56 +36,86 @@ std::vector<Piece> pieces_of(const basis::Step& primal, const basis::Step& dual)
     Matrix samples(primal.modes() * dual.modes(), points);
     for (int j = 0; j < points; ++j)
       samples.col(j) = correlation(primal, dual, start + length * rule.points(j, 0)).reshaped();
-    pieces.push_back(
-        {start, length, basis::projection(basis::ReferenceCell(1), points - 1, points)(samples)});
+    Matrix modes = basis::projection(basis::ReferenceCell(1), points - 1, points)(samples);
+    Vector greatest = modes.cwiseAbs() * legendre_maxima(points);
+    pieces.push_back({start, length, std::move(modes), std::move(greatest)});
   }
   return pieces;
 }
 
-/// k(λ), entry by entry.
-Vector kernel_at(const std::vector<Piece>& pieces, double rate, Index entries) {
-  Vector sum = Vector::Zero(entries);
-  for (const Piece& piece : pieces)
-    sum.noalias() += std::exp(-rate * piece.start) * piece.modes *
-                     exponential_moments(rate * piece.length, static_cast<int>(piece.modes.cols()));
-  return sum;
-}
+/// k(λ) for a correlation that is a sum of pieces. Its vectors have an entry for each pair of modes.
+class Kernel {
+ public:
+  Kernel(std::vector<Piece> pieces, const Matrix& at_lag_zero)
+      : pieces_(std::move(pieces)), half_(at_lag_zero.reshaped() / 2) {}
 
-/// Bounds on |C| at all lags, from |L_k| ≤ √(2k + 1) and from Cauchy–Schwarz.
-Vector greatest_correlations(const basis::Step& primal, const basis::Step& dual) {
-  const double a = primal.length();
-  const double b = dual.length();
-  Matrix bounds(primal.modes(), dual.modes());
-  for (int k = 0; k < primal.modes(); ++k)
-    for (int l = 0; l < dual.modes(); ++l)
-      bounds(k, l) = b == 0
-                         ? std::sqrt(2 * k + 1)
-                         : std::min({std::sqrt(2 * k + 1) * b, std::sqrt(2 * l + 1) * a, std::sqrt(a * b)});
-  return bounds.reshaped();
-}
+  /// Bounds on |k(λ) − C(0)/2| for λ = 0 and all λ ≥ least_rate.
+  Vector greatest_distance(double least_rate) const {
+    constexpr double stride = M_LN2 / 4;  // in log λ
+    constexpr double negligible = 0.01;   // of an entry's bound
+    constexpr double round_off = 1e-9;    // of the largest
+    Vector bound = half_.cwiseAbs();
+    if (pieces_.empty()) return bound;
+    double rate = std::max(least_rate, slowest_telling_rate());
+    if (rate > least_rate) bound += sum([&](const Piece& piece) { return rate * piece.length; });
 
-/// The rates between which k is sampled, and what it can differ from its limits beyond them, per unit of |C|.
-struct Range {
-  double lowest, highest;
-  double below, above;
-};
-
-Range range_of_rates(const basis::Step& primal, const basis::Step& dual, double gap, double least_rate) {
-  constexpr double small = 0.01;
-  constexpr double decays_across_gap = 20;
-  const double greatest_lag = primal.end - dual.start;
-  Range range{small / greatest_lag, 0, small * (greatest_lag - gap) / greatest_lag, small};
-  if (least_rate >= range.lowest) range = {least_rate, 0, 0, small};
-  if (gap > 0) {
-    range.highest = std::max(decays_across_gap / gap, range.lowest);
-    range.above = std::exp(-range.highest * gap);
-  } else {
-    // |k − C(0)| ≤ max |C′| / λ, and max |C′| ≤ 4 modes² max |C| / the shorter length.
-    const double shorter = dual.length() > 0 ? std::min(primal.length(), dual.length()) : primal.length();
-    range.highest = 4 * square(std::max(primal.modes(), dual.modes())) / (small * shorter);
+    for (Vector left = distance_at(rate);;) {
+      const Vector beyond = distance_from_limit(rate);
+      if (!(beyond.array() > negligible * bound.array() + round_off * bound.maxCoeff()).any())
+        return bound.cwiseMax(half_.cwiseAbs() + beyond);
+      const double next = rate * std::exp(stride);
+      const Vector right = distance_at(next);
+      bound = bound.cwiseMax(left.cwiseMax(right) + square(stride) / 8 * curvature(rate, next));
+      left = right;
+      rate = next;
+    }
   }
-  return range;
-}
+
+ private:
+  /// The sum of the pieces' bounds on |C|, each times a factor.
+  template <class Factor>
+  Vector sum(const Factor& factor) const {
+    Vector result = Vector::Zero(half_.size());
+    for (const Piece& piece : pieces_) result += factor(piece) * piece.greatest;
+    return result;
+  }
+
+  /// Below it |k| ≤ λ ∫ |C| is good enough.
+  double slowest_telling_rate() const {
+    constexpr double small = 0.005;
+    double greatest_lag = 0;
+    for (const Piece& piece : pieces_) greatest_lag = std::max(greatest_lag, piece.start + piece.length);
+    return small / greatest_lag;
+  }
+
+  Vector distance_at(double rate) const {
+    Vector distance = -half_;
+    for (const Piece& piece : pieces_)
+      distance.noalias() += std::exp(-rate * piece.start) * piece.modes *
+                            exponential_moments(rate * piece.length, static_cast<int>(piece.modes.cols()));
+    return distance.cwiseAbs();
+  }
+
+  /// Between two rates the second derivative of k by log λ is at most ∫ λ e^(−λu/2) |C| du.
+  Vector curvature(double low, double high) const {
+    return sum([&](const Piece& piece) {
+      return high * std::exp(-low * piece.start / 2) * std::min(piece.length, 2 / low);
+    });
+  }
+
+  /// A bound on |k − C(0)| from this rate on. Markov's inequality bounds the slope of a piece that starts at
+  /// 0.
+  Vector distance_from_limit(double rate) const {
+    return sum([&](const Piece& piece) {
+      const double x = rate * piece.length;
+      const auto degree = static_cast<double>(piece.modes.cols() - 1);
+      return piece.start > 0 ? std::exp(-rate * piece.start) : 2 * square(degree) / x + std::exp(-x);
+    });
+  }
+
+  std::vector<Piece> pieces_;
+  Vector half_;
+};
 
 /// a · b, where 0 wins over infinity.
 double times(double a, double b) {
@@ -140,32 +171,28 @@ Vector exponential_moments(double x, int count) {
   return moments;
 }
 
+Vector legendre_maxima(int count) {
+  return Vector::LinSpaced(count, 1, 2 * count - 1).cwiseSqrt();
+}
+
 Matrix coupling(const basis::Step& primal, const basis::Step& dual, const Spectrum& spectrum) {
-  const Matrix half = correlation(primal, dual, 0) / 2;
-  if (spectrum.is_steady) return half.cwiseAbs();
+  const Matrix overlap = correlation(primal, dual, 0);
+  if (spectrum.is_steady) return overlap.cwiseAbs() / 2;
+  return Kernel(pieces_of(primal, dual), overlap)
+      .greatest_distance(spectrum.least_rate)
+      .reshaped(overlap.rows(), overlap.cols());
+}
 
-  const double gap = std::max(primal.start - dual.end, 0.0);
-  const double spread = primal.end - dual.start - gap;
-  const std::vector<Piece> pieces = pieces_of(primal, dual);
-  const Vector greatest = greatest_correlations(primal, dual);
-  const Range range = range_of_rates(primal, dual, gap, spectrum.least_rate);
-  const auto distance_at = [&](double rate) {
-    return Vector((kernel_at(pieces, rate, half.size()) - half.reshaped()).cwiseAbs());
-  };
-
-  Vector bound = half.reshaped().cwiseAbs() + std::max(range.below, range.above) * greatest;
-  constexpr double stride = M_LN2 / 4;  // in log λ
-  Vector left = distance_at(range.lowest);
-  for (double rate = range.lowest; rate < range.highest;) {
-    const double next = rate * std::exp(stride);
-    const Vector right = distance_at(next);
-    // The second derivative by log λ is at most ∫ λ e^(−λu/2) |C| du.
-    const double curvature = next * std::exp(-rate * gap / 2) * std::min(spread, 2 / rate);
-    bound = bound.cwiseMax(left.cwiseMax(right) + square(stride) / 8 * curvature * greatest);
-    left = right;
-    rate = next;
-  }
-  return bound.reshaped(half.rows(), half.cols());
+Vector coupling_beside_start(const basis::Step& primal, const basis::Step& dual, const Spectrum& spectrum) {
+  if (dual.length() == 0) return Vector::Zero(primal.modes());
+  const basis::Step constant{dual.start, dual.end, 0};
+  std::vector<Piece> pieces = pieces_of(primal, constant);
+  for (const Piece& piece : pieces_of(primal, {}))
+    pieces.push_back(
+        {piece.start, piece.length, -dual.length() * piece.modes, dual.length() * piece.greatest});
+  return Kernel(std::move(pieces),
+                correlation(primal, constant, 0) - dual.length() * correlation(primal, {}, 0))
+      .greatest_distance(spectrum.least_rate);
 }
 
 // |k(λ)| is at most e^(−λ · gap) times each of three bounds, with the powers 0, ½ and 1 of λ. Each part that

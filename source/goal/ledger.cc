@@ -4,6 +4,7 @@
 #include "equiflux/support/parallel.h"
 
 #include <numeric>
+#include <utility>
 
 namespace equiflux::goal {
 namespace {
@@ -48,6 +49,14 @@ Profile profile_of(std::vector<double> errors, const scheme::Start& start, const
   return profile;
 }
 
+void add_layer(const estimate::Indicators& indicators, double whole, Profile& profile) {
+  const double total = indicators.total.hints.layer_energy_in_space;
+  if (!(total > 0)) return;
+  for (const estimate::Figures& cell : indicators.cells)
+    profile.layer_shares.push_back(cell.hints.layer_energy_in_space / total);
+  profile.per_layer = whole / total;
+}
+
 Ledger::Ledger(const mesh::Grid& grid) : by_cell_(grid.size()), spectra_(empty_spectra(grid)) {}
 
 void Ledger::add(Blame blame, const Profile& profile, std::optional<SlabId> slab) {
@@ -55,10 +64,13 @@ void Ledger::add(Blame blame, const Profile& profile, std::optional<SlabId> slab
   if (slab)
     by_slab_[*slab] += blame.time;
   else
-    blame = {blame.space + blame.time, 0, blame.data};
-  total_ += blame;
+    blame.space += std::exchange(blame.time, 0);
+  if (profile.per_layer == 0) blame.space += std::exchange(blame.layer, 0);
+  total_ += {blame.space + blame.layer, blame.time, blame.data};
   for (int i = 0; i < count(profile.shares); ++i) by_cell_[i] += blame.space * profile.shares[i];
-  if (profile.spectra.size() > 0) spectra_.all() += blame.space * profile.spectra.all();
+  for (int i = 0; i < count(profile.layer_shares); ++i) by_cell_[i] += blame.layer * profile.layer_shares[i];
+  if (profile.spectra.size() > 0)
+    spectra_.all() += (blame.space + blame.layer * profile.per_layer) * profile.spectra.all();
 }
 
 void Ledger::add(const Ledger& other, double factor) {

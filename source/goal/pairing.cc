@@ -61,12 +61,6 @@ Contribution loose_products(const std::vector<Part>& primal, const std::vector<P
   return sum;
 }
 
-void add(Contribution& sum, const Contribution& more) {
-  sum.centre += more.centre;
-  sum.primal += more.primal;
-  sum.dual += more.dual;
-}
-
 /// An infinite radius is not a number once it has been shared out.
 void keep_better(Contribution& best, const Contribution& other) {
   if (other.radius() < best.radius() || std::isnan(best.radius())) best = other;
@@ -78,6 +72,19 @@ Blame by_mode(const Vector& radii, const Vector& time_shares) {
 }
 
 }  // namespace
+
+Contribution& Contribution::operator+=(const Contribution& more) {
+  centre += more.centre;
+  primal += more.primal;
+  dual += more.dual;
+  magnitude += more.magnitude;
+  return *this;
+}
+
+Contribution impulse_at_start(const Residual& primal, double t, const Spectrum& spectrum) {
+  const Vector halves = primal.norms.cwiseProduct(coupling(seen_from(t, primal.window), {}, spectrum)) / 2;
+  return {0, by_mode(halves, primal.time_shares), {halves.sum(), 0, 0}};
+}
 
 DualWindow shelve(Residual residual, Shelf& shelf) {
   DualWindow window;
@@ -138,10 +145,10 @@ Matrix Pair::products(const Matrix& rows, int shelved) const {
   return result;
 }
 
-Contribution Pair::at(double t) {
+Contribution Pair::contribution(double t, bool is_beside_start) {
   const basis::Step window = seen_from(t, primal_.window);
-  if (is_out_of_reach(window, dual_.residual.window)) return {};
-  Contribution sum = product_of_residuals(window);
+  if (!is_beside_start && is_out_of_reach(window, dual_.residual.window)) return {};
+  Contribution sum = product_of_residuals(window, is_beside_start && dual_.field);
   if (dual_.values && window.start <= dual_.residual.window.end) {
     add_residual_of_dual(window, sum);
     add_doubts(window, sum);
@@ -164,7 +171,7 @@ void Pair::add_residual_of_dual(const basis::Step& window, Contribution& sum) {
 void Pair::add_doubts(const basis::Step& window, Contribution& sum) const {
   const basis::Step& whole = dual_.residual.window;
   const int modes = whole.modes();
-  const Vector maxima = Vector::LinSpaced(modes, 1, 2 * modes - 1).cwiseSqrt();
+  const Vector maxima = legendre_maxima(modes);
   const auto tested = [&](const Part& part) -> const Vector& {
     return part.tests == Tests::gradient ? dual_.energies : dual_.sizes;
   };
@@ -194,10 +201,11 @@ void Pair::add_doubts(const basis::Step& window, Contribution& sum) const {
 }
 
 // (P, P*)/2 is the centre of what the two fields add.
-Contribution Pair::product_of_fields(const basis::Step& window) {
+Contribution Pair::product_of_fields(const basis::Step& window, bool is_beside_start) {
   const Residual& dual = dual_.residual;
-  const Matrix radii =
-      primal_.norms.asDiagonal() * coupling(window, dual.window, spectrum_) * dual.norms.asDiagonal();
+  Matrix couplings = coupling(window, dual.window, spectrum_);
+  if (is_beside_start) couplings.col(0) = coupling_beside_start(window, dual.window, spectrum_);
+  const Matrix radii = primal_.norms.asDiagonal() * couplings * dual.norms.asDiagonal();
   Contribution sum{0, by_mode(radii.rowwise().sum() / 2, primal_.time_shares),
                    by_mode(radii.colwise().sum().transpose() / 2, dual.time_shares)};
   if (const Matrix overlap = correlation(window, dual.window, 0); !overlap.isZero(0)) {
@@ -208,7 +216,7 @@ Contribution Pair::product_of_fields(const basis::Step& window) {
 }
 
 // R(z − Z). Each way to describe the two residuals gives an interval for it, and the narrowest counts.
-Contribution Pair::product_of_residuals(const basis::Step& window) {
+Contribution Pair::product_of_residuals(const basis::Step& window, bool is_beside_start) {
   const Residual& dual = dual_.residual;
   const double gap = std::max(window.start - dual.window.end, 0.0);
   const auto loose = [&](const std::vector<Part>& a, const std::vector<Part>& b) {
@@ -223,10 +231,13 @@ Contribution Pair::product_of_residuals(const basis::Step& window) {
     return all;
   };
 
-  Contribution best = loose(field_of(primal_), field_of(dual));
-  if (window.length() > 0 && best.radius() != 0) keep_better(best, product_of_fields(window));
-  add(best, loose(field_of(primal_), dual.parts));
-  add(best, loose(primal_.parts, all_of(dual)));
+  Contribution best =
+      is_beside_start ? product_of_fields(window, true) : loose(field_of(primal_), field_of(dual));
+  if (!is_beside_start && window.length() > 0 && best.radius() != 0)
+    keep_better(best, product_of_fields(window, false));
+  best += loose(field_of(primal_), dual.parts);
+  best += loose(primal_.parts, all_of(dual));
+  if (is_beside_start) return best;
 
   if (!primal_.instead.empty()) keep_better(best, loose(primal_.instead, all_of(dual)));
   if (!dual.instead.empty()) keep_better(best, loose(all_of(primal_), dual.instead));

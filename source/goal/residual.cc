@@ -43,13 +43,15 @@ struct Squares {
 /// Gathers a slab's residual, batch by batch.
 class Gatherer {
  public:
-  Gatherer(const scheme::Slab& slab, const flux::Flux& sigma, const data::Model& model, Role role)
+  Gatherer(const scheme::Slab& slab, const flux::Flux& sigma, const data::Model& model,
+           FieldIntegral* integral)
       : slab_(slab),
         sigma_(sigma),
         model_(model),
         mesh_(*slab.mesh),
         cell_(mesh_.reference()),
-        is_primal_(role == Role::primal),
+        integral_(integral),
+        is_primal_(integral == nullptr),
         rows_(slab.step.modes() + 1),
         squared_norms_(Vector::Zero(rows_)),
         loads_(mesh_.size()),
@@ -58,6 +60,8 @@ class Gatherer {
     if (is_primal_)
       moments_ = {model.needs_lifting() ? slab.step.modes() + scheme::lifting_time_degrees : rows_,
                   mesh_.size(), [&](int m) { return cell_.modes(mesh_[m].degree); }};
+    else
+      integral->by_cell.assign(mesh_.size(), 0);
     for (const algebra::Batch& cells : mesh_.batches()) add_cells(cells);
     const std::vector<estimate::FaceFlux> fluxes = estimate::face_fluxes(slab, sigma, model);
     for (const FaceBatch& faces : mesh_.boundary_batches()) add_faces(faces, fluxes);
@@ -92,6 +96,7 @@ class Gatherer {
   void finish_cell(const Site& site);
 
   void add_to_field(Matrix plain, Matrix weighted, const algebra::Batch& cells);
+  void add_to_integral(const Matrix& plain, const Matrix& weighted, const algebra::Batch& cells);
   void add_moments(const algebra::Batch& cells, const Matrix& stacked);
   Matrix joined_field();
 
@@ -100,6 +105,7 @@ class Gatherer {
   const data::Model& model_;
   const spaces::SlabMesh& mesh_;
   basis::ReferenceCell cell_;
+  FieldIntegral* integral_;
   bool is_primal_;
   int rows_;
   std::vector<Matrix> field_;
@@ -118,7 +124,22 @@ void Gatherer::add_to_field(Matrix plain, Matrix weighted, const algebra::Batch&
     squared_norms_ += safety * products.segment(i * rows_, rows_);
     by_cell_[cells[i]] += products.segment(i * rows_, rows_).sum();
   }
+  if (!is_primal_) add_to_integral(plain, weighted, cells);
   field_.push_back(std::move(is_primal_ ? weighted : plain));
+}
+
+void Gatherer::add_to_integral(const Matrix& plain, const Matrix& weighted, const algebra::Batch& cells) {
+  const int block = count(field_);
+  const Matrix over_slab = slab_.step.length() * Matrix::Identity(1, rows_);
+  const auto sum = [&](std::vector<Matrix>& blocks, const Matrix& more) -> const Matrix& {
+    if (block == count(blocks)) return blocks.emplace_back(combine_rows(over_slab, more));
+    return blocks[block] += combine_rows(over_slab, more);
+  };
+  const Vector products =
+      sum(integral_->plain, plain).cwiseProduct(sum(integral_->weighted, weighted)).rowwise().sum();
+  for (int i = 0; i < count(cells); ++i)
+    integral_->by_cell[cells[i]] +=
+        square(1 + mesh_[cells[i]].cell->shape->quadrature_defect()) * std::abs(products[i]);
 }
 
 // In a stack, the modes in time of each cell and column follow each other.
@@ -293,10 +314,10 @@ Matrix reconstruction(const scheme::Slab& slab, const algebra::Batch& cells) {
 }
 
 Residual residual_of(const scheme::Slab& slab, const flux::Flux& sigma, const estimate::Figures& total,
-                     const data::Model& model, double start, double end, Role role) {
+                     const data::Model& model, double start, double end, FieldIntegral* integral) {
   const int q = slab.step.degree;
   const double length = end - start;
-  Gatherer gatherer(slab, sigma, model, role);
+  Gatherer gatherer(slab, sigma, model, integral);
   Residual residual = gatherer.finish({start, end, q + 1});
   const Squares& squares = gatherer.squares;
   const Vector of_jump = squares.jump * basis::radau_polynomial(q).cwiseAbs2();
@@ -311,8 +332,9 @@ Residual residual_of(const scheme::Slab& slab, const flux::Flux& sigma, const es
   const auto& [terms, paper, hints] = total;
   const std::vector<Part> layer{
       Part::rough(Tests::gradient, std::sqrt(terms.layer_energy * length / slab.step.length()), length,
-                  by_share(hints.layer_energy_in_space, terms.layer_energy)),
-      Part::impulse(Tests::values, terms.layer_heat, by_share(hints.layer_heat_in_space, terms.layer_heat))};
+                  Blame::of_layer(hints.layer_energy_in_space, terms.layer_energy)),
+      Part::impulse(Tests::values, terms.layer_heat,
+                    Blame::of_layer(hints.layer_heat_in_space, terms.layer_heat))};
 
   append(residual.parts, {polynomial(Tests::gradient, squares.on_gradient, q, on_space),
                           polynomial(Tests::values, squares.on_values, q, on_space),
@@ -321,7 +343,7 @@ Residual residual_of(const scheme::Slab& slab, const flux::Flux& sigma, const es
                                      by_share(squares.lifting_in_space, squares.lifting))});
   append(residual.parts, time_tails(terms, std::sqrt(terms.time_tail), length, model.friedrichs()));
   append(residual.parts, layer);
-  if (role == Role::dual) return residual;
+  if (integral != nullptr) return residual;
 
   residual.scale = std::sqrt((hints.energy + hints.size) / slab.step.length());
   append(residual.doubts,

@@ -31,13 +31,13 @@ Round::Round(const problem::Settings& settings, const data::Model& model, const 
       times_(settings.answer_times()),
       spectrum_{model.least_decay_rate(), model.is_steady()},
       shelf_(std::min(share_of_duals * adapt::memory_at_hand(settings), most_for_duals)),
-      windows_(duals.size()),
+      solved_(duals.size(), Dual(shelf_, spectrum_)),
       time_errors_(1 + duals.size()),
       ledgers_(quantities.size(), Ledger(grid)),
       temperature_(grid),
       energy_(grid) {}
 
-std::vector<Round::Source> Round::impulses_before(const Estimated& estimated, Role role) const {
+std::vector<Source> Round::impulses_before(const Estimated& estimated, FieldIntegral* integral) const {
   const scheme::Slab& slab = estimated.slab;
   const data::Model& model = estimated.model;
   std::vector<Source> sources;
@@ -49,7 +49,7 @@ std::vector<Round::Source> Round::impulses_before(const Estimated& estimated, Ro
   if (estimated.start != nullptr && estimated.initial_norm > 0 && model.before_start() == nullptr) {
     const scheme::Start& start = *estimated.start;
     Residual residual =
-        projection_error(start, slab.mesh, model, estimated.initial_norm, estimated.equilibrate, role);
+        projection_error(start, slab.mesh, model, estimated.initial_norm, estimated.equilibrate, integral);
     Profile profile = profile_of(residual.by_cell, start, model, estimated.initial_norm);
     sources.push_back({std::move(residual), std::move(profile), std::nullopt});
     if (model.needs_lifting()) add_jump(start.state.lifting);
@@ -59,7 +59,7 @@ std::vector<Round::Source> Round::impulses_before(const Estimated& estimated, Ro
 }
 
 // The steady slab before a start belongs to no sweep.
-Round::Source Round::source_of(const Estimated& estimated, int sweep, Role role, Blame& causes) {
+Source Round::source_of(const Estimated& estimated, int sweep, FieldIntegral* integral, Blame& causes) {
   const scheme::Slab& slab = estimated.slab;
   const bool is_past = &estimated.model == model_.before_start();
   estimate::Totals before;
@@ -69,11 +69,12 @@ Round::Source Round::source_of(const Estimated& estimated, int sweep, Role role,
 
   Source source;
   if (!quantities_.empty())
-    source.residual =
-        residual_of(slab, estimated.sigma, estimated.indicators.total, estimated.model,
-                    is_past ? -length_of_past(model_) : slab.step.start, is_past ? 0 : slab.step.end, role);
+    source.residual = residual_of(slab, estimated.sigma, estimated.indicators.total, estimated.model,
+                                  is_past ? -length_of_past(model_) : slab.step.start,
+                                  is_past ? 0 : slab.step.end, integral);
   source.profile = settings_.adapts() ? profile_of(std::move(found.space_by_cell), slab, estimated.model)
                                       : profile_of(std::move(found.space_by_cell));
+  add_layer(estimated.indicators, found.space, source.profile);
   if (model_.is_steady() || is_past) return source;
   source.slab = {sweep, count(time_errors_[sweep])};
   time_errors_[sweep].push_back({slab.step, found.time, estimated.indicators.total.hints.top_mode});
@@ -81,23 +82,18 @@ Round::Source Round::source_of(const Estimated& estimated, int sweep, Role role,
 }
 
 void Round::add_to_dual(int dual, const Estimated& estimated) {
-  for (Source& impulse : impulses_before(estimated, Role::dual))
-    windows_[dual].push_back(
-        {shelve(std::move(impulse.residual), shelf_), std::move(impulse.profile), std::nullopt, {}});
+  Dual& solved = solved_[dual];
+  for (Source& impulse : impulses_before(estimated, &solved.integral()))
+    solved.add_impulse(std::move(impulse));
   Blame causes;
-  Source source = source_of(estimated, 1 + dual, Role::dual, causes);
-  windows_[dual].push_back({shelve(std::move(source.residual), estimated.slab, estimated.model, shelf_),
-                            std::move(source.profile),
-                            source.slab,
-                            {}});
+  solved.add_slab(source_of(estimated, 1 + dual, &solved.integral(), causes), estimated.slab,
+                  estimated.model);
+  if (estimated.slab.step.end >= standing_.course.sweeps[1 + dual].back().end) solved.close();
 }
 
 double Round::signature() const {
   double sum = 0;
-  for (const std::vector<Window>& windows : windows_)
-    for (const Window& window : windows)
-      for (const Vector* norms : {&window.dual.residual.norms, &window.dual.energies})
-        for (const double norm : *norms) sum += norm > 0 ? std::sin(std::log(norm)) : 0;
+  for (const Dual& solved : solved_) sum += solved.signature();
   return sum;
 }
 
@@ -107,30 +103,33 @@ double Round::pair_with_duals(const Source& source, int first_answer) {
   for (int d = 0; d < count(duals_); ++d) {
     const int n = duals_[d].quantity;
     Account& account = standing_.accounts[n];
+    const std::vector<int>& answers = duals_[d].answers;
+    const std::vector<int> ahead(std::lower_bound(answers.begin(), answers.end(), first_answer),
+                                 answers.end());
+    std::vector<double> times;
+    times.reserve(ahead.size());
+    for (const int k : ahead) times.push_back(times_[k]);
+
     Blame blame;
-    for (Window& window : windows_[d]) {
-      Pair pair(source.residual, window.dual, shelf_, spectrum_);
-      for (const int k : duals_[d].answers) {
-        if (k < first_answer) continue;
-        const Contribution contribution = pair.at(times_[k]);
-        account.entries[k].sum.centre += contribution.centre;
-        account.entries[k].sum.radius += contribution.radius();
-        account.entries[k].magnitude += contribution.magnitude;
-        blame += contribution.primal;
-        window.blame += contribution.dual;
-      }
+    const std::vector<Contribution> contributions = solved_[d].pair_with(source.residual, times);
+    for (int i = 0; i < count(ahead); ++i) {
+      Account::Entry& entry = account.entries[ahead[i]];
+      entry.sum.centre += contributions[i].centre;
+      entry.sum.radius += contributions[i].radius();
+      entry.magnitude += contributions[i].magnitude;
+      blame += contributions[i].primal;
     }
     ledgers_[n].add(blame, source.profile, source.slab);
     const double measure =
         std::abs(account.measure.centre) * duals_[d].period.value_or(1) * count(duals_[d].answers);
-    greatest = std::max(greatest, 2 * blame.space / measure);
+    greatest = std::max(greatest, 2 * (blame.space + blame.layer) / measure);
   }
   return greatest;
 }
 
 void Round::add_steady_start(const Estimated& estimated) {
   Blame causes;
-  const Source source = source_of(estimated, 0, Role::primal, causes);
+  const Source source = source_of(estimated, 0, nullptr, causes);
   const double norm = estimate::steady_error_in_values(estimated.indicators.total.terms, model_.friedrichs());
   energy_.add({square(norm), 0, 0}, source.profile, std::nullopt);
   temperature_.add({norm * estimate::peak(0, times_[0], spectrum_.least_rate), 0, 0}, source.profile,
@@ -181,12 +180,12 @@ std::vector<double> Round::add_slab(const Estimated& estimated, estimate::Decay&
     standing_.accounts[n].measure = {measure.value, measure.error.total()};
   }
 
-  const std::vector<Source> impulses = impulses_before(estimated, Role::primal);
+  const std::vector<Source> impulses = impulses_before(estimated, nullptr);
   for (const Source& impulse : impulses) pair_with_duals(impulse, answer);
   if (!impulses.empty() && impulses[0].residual.norms.size() > 0) enter_start(estimated, impulses, decay);
 
   Blame causes;
-  const Source source = source_of(estimated, 0, Role::primal, causes);
+  const Source source = source_of(estimated, 0, nullptr, causes);
   std::vector<double> by_cell = source.profile.shares;
   const double blame = pair_with_duals(source, answer);
   for (double& share : by_cell) share *= blame;
@@ -210,8 +209,7 @@ data::Findings Round::findings() const {
 Ledger Round::ledger_of_quantity(int quantity) const {
   Ledger ledger = ledgers_[quantity];
   for (int d = 0; d < count(duals_); ++d)
-    for (const Window& window : windows_[d])
-      if (duals_[d].quantity == quantity) ledger.add(window.blame, window.profile, window.slab);
+    if (duals_[d].quantity == quantity) solved_[d].enter_blames(ledger);
   return ledger;
 }
 

@@ -216,7 +216,7 @@ TEST(Continuity, ABrokenSolutionOrFluxIsNoticed) {
           estimate::ContinuityCheck check;
           EXPECT_TRUE(check(finished.slab, finished.sigma, trial.model).are_negligible());
           EXPECT_FALSE(check(slab, finished.sigma, trial.model).are_negligible());
-          EXPECT_FALSE(check(finished.slab, sigma).are_negligible());
+          EXPECT_FALSE(check(finished.slab, sigma, trial.model).are_negligible());
         });
 }
 

@@ -72,6 +72,28 @@ TEST(Kernel, CouplingBoundsAllRatesAndIsNearlyReached) {
   }
 }
 
+TEST(Kernel, CouplingBesideTheStartBoundsAllRatesAndIsSmallForShortWindows) {
+  Dice dice(2);
+  for (int trial = 0; trial < 10; ++trial) {
+    const double start = trial % 2 == 0 ? 0 : dice.real(0, 0.5);
+    const basis::Step primal{start, start + dice.real(0.2, 1), dice.whole(0, 3)};
+    const double first = trial % 3 == 0 ? 0 : dice.real(0, 0.05);
+    const basis::Step dual{first, first + std::pow(10, dice.real(-2, -1)), 0};
+    const Matrix half =
+        (goal::correlation(primal, dual, 0) - dual.length() * goal::correlation(primal, {}, 0)) / 2;
+    Matrix reached = half.cwiseAbs();
+    for (int n = 0; n < 28; ++n) {
+      const double rate = 0.1 * std::pow(1.4, n);
+      const Matrix kernel = true_kernel(primal, dual, rate) - dual.length() * true_kernel(primal, {}, rate);
+      reached = reached.cwiseMax((kernel - half).cwiseAbs());
+    }
+    EXPECT_GE((goal::coupling_beside_start(primal, dual, {0.1, false}) - reached).minCoeff(), 0) << trial;
+  }
+  const basis::Step late{0.5, 1, 0}, brief{0, 0.01, 0};
+  EXPECT_LT(goal::coupling_beside_start(late, brief, {0.1, false})[0],
+            0.3 * goal::coupling(late, brief, {0.1, false})(0, 0));
+}
+
 TEST(Kernel, LooseProductsBoundPolynomialsOfBothKinds) {
   const basis::Step dual{0.1, 0.15, 2};
   for (const basis::Step& primal : {basis::Step{0, 1, 2}, {0.15, 0.2, 1}, {0.6, 2, 3}})

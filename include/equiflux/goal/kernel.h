@@ -23,8 +23,15 @@ Matrix correlation(const basis::Step& primal, const basis::Step& dual, double la
 /// ∫ x e^(−xξ) L_m(ξ) dξ over (0, 1), for the first orthonormal Legendre polynomials.
 Vector exponential_moments(double x, int count);
 
+/// √(2m + 1), the greatest values of those polynomials.
+Vector legendre_maxima(int count);
+
 /// Bounds on |k(λ) − C(0)/2| for λ = 0 and all λ ≥ λ₁. The primal's window must have a length.
 Matrix coupling(const basis::Step& primal, const basis::Step& dual, const Spectrum& spectrum);
+
+/// The first column of that, once the integral of the dual's constant mode has been taken out of it as an
+/// impulse at s = 0. A dual window without a length must lie there.
+Vector coupling_beside_start(const basis::Step& primal, const basis::Step& dual, const Spectrum& spectrum);
 
 /// A bound on what two parts add to a quantity's error, if so much time lies between their windows.
 double loose_product(const Part& primal, const Part& dual, double gap, const Spectrum& spectrum);

@@ -11,7 +11,13 @@ namespace equiflux::goal {
 struct Profile {
   std::vector<double> shares;  ///< which sum to 1 over all ranks
   algebra::Field spectra;      ///< of the solution, per unit of that error; empty if they are not known
+  /// The same shares for the layer alone, and the whole error over the layer's. Empty if there is none.
+  std::vector<double> layer_shares = {};
+  double per_layer = 0;
 };
+
+/// Enters the layer of a slab whose error in space is `whole`.
+void add_layer(const estimate::Indicators& indicators, double whole, Profile& profile);
 
 /// Collective. With spectra, from squared errors on the cells.
 Profile profile_of(std::vector<double> errors, const scheme::Slab& slab, const data::Model& model);
@@ -31,7 +37,8 @@ class Ledger {
  public:
   explicit Ledger(const mesh::Grid& grid);
 
-  /// What has no slab has no step to shorten, and its blame on time goes to space.
+  /// The blame on the layer goes to space. So does that on time if there is no slab whose step could be
+  /// shortened.
   void add(Blame blame, const Profile& profile, std::optional<SlabId> slab);
   /// Adds a multiple of another.
   void add(const Ledger& other, double factor);

@@ -29,7 +29,11 @@ struct Contribution {
   double magnitude = 0;  ///< of the terms that cancel in the centre
 
   double radius() const { return primal.total() + dual.total(); }
+  Contribution& operator+=(const Contribution& more);
 };
+
+/// What a primal residual's P and an impulse of the norm 1 at s = 0 add to the radius of the answer at t.
+Contribution impulse_at_start(const Residual& primal, double t, const Spectrum& spectrum);
 
 /// A residual of the primal problem and a window of the dual.
 class Pair {
@@ -38,13 +42,18 @@ class Pair {
       : primal_(primal), dual_(dual), shelf_(shelf), spectrum_(spectrum) {}
 
   /// Collective. For the answer at the time t, which must not lie before the end of the primal's window.
-  Contribution at(double t);
+  Contribution at(double t) { return contribution(t, false); }
+
+  /// Collective. The same if the integral of P* over the window is left to an impulse at s = 0, whose radius
+  /// impulse_at_start() gives. The primal's window must have a length.
+  Contribution beside_start(double t) { return contribution(t, true); }
 
  private:
+  Contribution contribution(double t, bool is_beside_start);
   void add_residual_of_dual(const basis::Step& window, Contribution& sum);
   void add_doubts(const basis::Step& window, Contribution& sum) const;
-  Contribution product_of_residuals(const basis::Step& window);
-  Contribution product_of_fields(const basis::Step& window);
+  Contribution product_of_residuals(const basis::Step& window, bool is_beside_start);
+  Contribution product_of_fields(const basis::Step& window, bool is_beside_start);
 
   /// Collective. The products of all rows of a matrix with all rows of one on the shelf.
   Matrix products(const Matrix& rows, int shelved) const;

@@ -8,16 +8,24 @@ namespace equiflux::goal {
 /// A share of a radius, by what would reduce it.
 struct Blame {
   double space = 0, time = 0;
-  double data = 0;  ///< the integrals of formulas
+  double data = 0;   ///< the integrals of formulas
+  double layer = 0;  ///< space too, but only where the layer along a boundary temperature lies
 
-  double total() const { return space + time + data; }
+  double total() const { return space + time + data + layer; }
   Blame& operator+=(const Blame& other) {
-    return *this = {space + other.space, time + other.time, data + other.data};
+    return *this = {space + other.space, time + other.time, data + other.data, layer + other.layer};
   }
-  Blame operator*(double factor) const { return {space * factor, time * factor, data * factor}; }
+  Blame operator*(double factor) const {
+    return {space * factor, time * factor, data * factor, layer * factor};
+  }
 
   /// Shares that sum to 1.
   static Blame with_time_share(double share) { return {1 - share, share, 0}; }
+  /// The same for a term of the layer, of which so much comes from space.
+  static Blame of_layer(double in_space, double whole) {
+    const double share = whole > 0 ? std::fmin(in_space / whole, 1) : 1;
+    return {0, 1 - share, 0, share};
+  }
 };
 
 /// What a part of a residual tests: the energy of a test function, or its values with the weight c.

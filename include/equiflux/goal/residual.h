@@ -6,8 +6,11 @@
 
 namespace equiflux::goal {
 
-/// The two problems need different things of their residuals.
-enum class Role { primal, dual };
+/// The integral of a dual's P* from s = 0 to the end of its last window so far.
+struct FieldIntegral {
+  std::vector<Matrix> plain, weighted;  ///< batch by batch
+  std::vector<double> by_cell;          ///< bounds on the own cells' parts of its squared norm
+};
 
 /// The residual of U in a window of time, or an impulse of it at one time. It is (P, ∇v) plus the `parts`.
 ///
@@ -35,9 +38,9 @@ struct Residual {
 };
 
 /// Collective. The residual of a slab whose mesh has not changed. A steady slab may be stretched to any
-/// window.
+/// window. A dual's has an `integral`, to which its field is added; the primal's has none.
 Residual residual_of(const scheme::Slab& slab, const flux::Flux& sigma, const estimate::Figures& total,
-                     const data::Model& model, double start, double end, Role role);
+                     const data::Model& model, double start, double end, FieldIntegral* integral);
 
 /// The reconstruction ℐu on a batch of cells.
 Matrix reconstruction(const scheme::Slab& slab, const algebra::Batch& cells);

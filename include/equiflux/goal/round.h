@@ -2,10 +2,9 @@
 
 #include "equiflux/estimate/decay.h"
 #include "equiflux/goal/answers.h"
+#include "equiflux/goal/dual.h"
 #include "equiflux/goal/gauge.h"
 #include "equiflux/goal/impulses.h"
-#include "equiflux/goal/ledger.h"
-#include "equiflux/goal/pairing.h"
 
 namespace equiflux::goal {
 
@@ -49,20 +48,8 @@ class Round {
   const std::vector<adapt::TimeError>& time_errors(int sweep) const { return time_errors_[sweep]; }
 
  private:
-  struct Window {
-    DualWindow dual;
-    Profile profile;
-    std::optional<SlabId> slab;
-    Blame blame;
-  };
-  /// A residual with what the ledgers need to know of it.
-  struct Source {
-    Residual residual;
-    Profile profile;
-    std::optional<SlabId> slab;
-  };
-  std::vector<Source> impulses_before(const Estimated& estimated, Role role) const;
-  Source source_of(const Estimated& estimated, int sweep, Role role, Blame& causes);
+  std::vector<Source> impulses_before(const Estimated& estimated, FieldIntegral* integral) const;
+  Source source_of(const Estimated& estimated, int sweep, FieldIntegral* integral, Blame& causes);
   double pair_with_duals(const Source& source, int first_answer);
   void read_gauges(const Estimated& estimated, const Source& source, int answer);
   void enter_start(const Estimated& estimated, const std::vector<Source>& impulses, estimate::Decay& decay);
@@ -76,7 +63,7 @@ class Round {
   Spectrum spectrum_;
 
   Shelf shelf_;
-  std::vector<std::vector<Window>> windows_;  ///< of each dual
+  std::vector<Dual> solved_;
   std::vector<Gauge> gauges_;
   std::vector<std::vector<adapt::TimeError>> time_errors_;  ///< of each sweep
   std::vector<Ledger> ledgers_;                             ///< of the primal's blame for each quantity

@@ -11,7 +11,8 @@ void merge_old(std::vector<Decay::Window>& windows) {
   auto kept = windows.begin();
   for (auto next = kept + 1; next != windows.end(); ++next)
     if (next->end - kept->start < length_over_age * (now - next->end))
-      *kept = {kept->start, next->end, kept->energy + next->energy, kept->heat + next->heat};
+      *kept = {kept->start, next->end, kept->energy + next->energy, kept->heat + next->heat,
+               kept->integral + next->integral};
     else
       *++kept = *next;
   windows.erase(kept + 1, windows.end());
@@ -40,7 +41,7 @@ void Decay::add(const Terms& terms, const basis::Step& step, double friedrichs) 
     b += friedrichs * std::sqrt(terms.mean);
   else
     heat += std::sqrt(tau * terms.mean);
-  windows.push_back({step.start, step.end, square(b), heat});
+  windows.push_back({step.start, step.end, square(b), heat, b * std::sqrt(tau)});
   merge_old(windows);
 }
 
@@ -64,8 +65,9 @@ double Decay::bound_at_end(const Totals& totals) const {
   double best = std::sqrt(energy_from[0]);
   double heat = 0;
   for (int w = 0; w < count(windows); ++w) {
-    const auto& [start, end, energy, own_heat] = windows[w];
-    old += std::sqrt(energy) * echo(end - start, now - end, rate);
+    const auto& [start, end, energy, own_heat, integral] = windows[w];
+    const double as_one = std::sqrt(energy) * echo(end - start, now - end, rate);
+    old += end < now ? std::min(as_one, M_SQRT2 * integral * peak(0.5, now - end, rate)) : as_one;
     best = std::min(best, old + std::sqrt(energy_from[w + 1]));
     heat += own_heat * peak(0, now - end, rate);
   }

@@ -15,7 +15,7 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Totals, initial, slabs, mean_integral, mean_s
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(PaperTotals, flux, jump, oscillation, residual, eta_x_slabs, eta_y_slabs)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Jumps, solution, flux)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Heat, supplied, stored, entered)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Decay::Window, start, end, energy, heat)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Decay::Window, start, end, energy, heat, integral)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Decay::Split, on_gradient, on_value)
 }  // namespace equiflux::estimate
 
@@ -148,7 +148,7 @@ json decay_of(const Record& record) {
 void read_decay(const json& head, Record& record) {
   if (!head.contains("decay")) {
     record.error_at_end = record.totals.bound_at_end();
-    record.decay.windows = {{0, record.time, 0, record.totals.bound()}};
+    record.decay.windows = {{0, record.time, 0, record.totals.bound(), 0}};
     return;
   }
   const json& decay = head.at("decay");

@@ -209,7 +209,7 @@ std::string to_json(const Summary& summary) {
             {"status", name_of(summary.status)},
             {"reason", summary.reason.empty() ? Json() : Json(summary.reason)}};
   for (const auto& [name, value] : figures(summary)) json[name] = number(value);
-  json["rounds"] = summary.rounds;
+  json["rounds"] = summary.rounds > 0 ? Json(summary.rounds) : Json();
   json["quantities"] = Json::object();
   for (const goal::Answer& answer : last_answers(summary))
     json["quantities"][answer.key] = {{"value", answer.value},

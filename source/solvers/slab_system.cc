@@ -91,6 +91,8 @@ CondensedSolver::Report SlabSystem::correct(const algebra::Field& loads, Functio
   const CondensedSolver::Report report = solver_->solve(change, tolerance);
 
   u.outer += times(diagonal_.from_shifts, change);
+  // Copies that differ by round-off would pass from slab to slab, and outlast a solution that decays.
+  space_.halo().distribute(u.outer);
   for (int k = 0; k < count(kinds_); ++k) {
     const CellKind& kind = kinds_[k];
     if (kind.element->inner() == 0) continue;

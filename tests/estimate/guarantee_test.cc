@@ -116,6 +116,40 @@ TEST_P(Guarantee, HoldsForSteadyProblems) {
   }
 }
 
+// A quench makes nearly all of its residual in the first, short steps, and the bound in degrees forgets it.
+TEST_P(Guarantee, HoldsInDegreesLongAfterARoughStart) {
+  const Kind& kind = GetParam();
+  std::string series = "0";
+  for (int k = 1; k < 16; k += 2) series += fmt::format(" + 4/({0}*pi)*sin({0}*pi*x)*exp(-({0}*pi)^2*t)", k);
+  for (int seed = 0; seed < trials_or(kind.dim == 3 ? 2 : 8); ++seed) {
+    Dice dice(3000 + seed);
+    const double end = std::pow(10, dice.real(-1.5, 0));
+    const double ratio = dice.real(1.5, 5);
+    std::string times = "0";
+    for (int n = dice.whole(3, 8); n >= 0; --n) times += fmt::format(", {}", end / std::pow(ratio, n));
+    const Assignments problem =
+        kind.assignments() +
+        Assignments{"Geometry/Subdivisions=2",
+                    "Problem/Exact solution=" + series,
+                    "Problem/Source=0",
+                    "Problem/Initial value=1",
+                    "Boundary/Temperature=xmin: 0; xmax: 0",
+                    "Output/Measure error=false",
+                    fmt::format("Problem/End time={}", end),
+                    "Discretization/Time points=" + times,
+                    fmt::format("Discretization/Refinement level={}", dice.whole(0, 3 - kind.dim)),
+                    fmt::format("Discretization/Space degree={}", dice.whole(1, 5 - kind.dim)),
+                    fmt::format("Discretization/Time degree={}", dice.whole(0, 3))};
+    SCOPED_TRACE(testing::PrintToString(problem));
+    Trial trial(problem, [&](geometry::RawMesh& raw) { dice.distort(raw, kind.distortion); });
+    double at_end = 0;
+    const output::Record record =
+        trial.run([&](const output::Finished& finished) { at_end = error_at_end(trial, finished.slab); });
+    EXPECT_GE(record.error_at_end, at_end);
+    EXPECT_LE(record.error_at_end, record.totals.bound_at_end());
+  }
+}
+
 TEST_P(Guarantee, HoldsAfterASloppySolve) {
   for (unsigned seed = 100; seed < 102; ++seed)
     expect_guarantee(GetParam(), seed, {"Solver/Method=iterative", "Solver/Tolerance=0.3"});

@@ -205,19 +205,20 @@ TEST(Terms, ThePapersEstimatorsAreLargerThanTheBound) {
 }
 
 TEST(Continuity, ABrokenSolutionOrFluxIsNoticed) {
-  for (const Kind& kind : all_kinds)
-    Trial(kind.assignments() +
-          Assignments{"Problem/Source=1", "Discretization/Refinement level=1", "Discretization/Time steps=1"})
-        .run([&](const output::Finished& finished) {
-          scheme::Slab slab = finished.slab;
-          flux::Flux sigma = finished.sigma;
-          slab.temperature[1](0, 1) += 1e-6;
-          sigma.values[1].array() += 1e-6;
-          estimate::ContinuityCheck check;
-          EXPECT_TRUE(check(finished.slab, finished.sigma, trial.model).are_negligible());
-          EXPECT_FALSE(check(slab, finished.sigma, trial.model).are_negligible());
-          EXPECT_FALSE(check(finished.slab, sigma, trial.model).are_negligible());
-        });
+  for (const Kind& kind : all_kinds) {
+    Trial trial(kind.assignments() + Assignments{"Problem/Source=1", "Discretization/Refinement level=1",
+                                                 "Discretization/Time steps=1"});
+    trial.run([&](const output::Finished& finished) {
+      scheme::Slab slab = finished.slab;
+      flux::Flux sigma = finished.sigma;
+      slab.temperature[1](0, 1) += 1e-6;
+      sigma.values[1].array() += 1e-6;
+      estimate::ContinuityCheck check;
+      EXPECT_TRUE(check(finished.slab, finished.sigma, trial.model).are_negligible());
+      EXPECT_FALSE(check(slab, finished.sigma, trial.model).are_negligible());
+      EXPECT_FALSE(check(finished.slab, sigma, trial.model).are_negligible());
+    });
+  }
 }
 
 }  // namespace

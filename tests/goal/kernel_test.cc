@@ -122,6 +122,35 @@ TEST(Decay, EchoIsTheSupremumOverAllRates) {
   }
 }
 
+// One eigenfunction, with a residual in each slab that is shaped to do the most harm.
+TEST(Decay, BoundsWhatTheSlabsLeaveOfAnyEigenfunction) {
+  Dice dice(3);
+  for (int trial = 0; trial < 50; ++trial) {
+    estimate::Totals totals;
+    totals.friedrichs = std::pow(10, dice.real(-1, 1));
+    estimate::Decay decay;
+    std::vector<std::pair<basis::Step, double>> slabs;
+    double t = 0;
+    for (int n = 0; n < 30; ++n) {
+      const basis::Step step{t, t + std::pow(10, dice.real(-8, -3) + n / 10.0), 1};
+      estimate::Terms terms;
+      terms.space = std::pow(10, dice.real(-3, 0) - n * (trial % 3) / 3.0);
+      totals.add(terms, step);
+      decay.add(terms, step, totals.friedrichs);
+      slabs.emplace_back(step, std::sqrt(terms.space));
+      t = step.end;
+    }
+    for (int n = 0; n < 60; ++n) {
+      const double rate = std::pow(1.5, n) / square(totals.friedrichs);
+      double left = 0;
+      for (const auto& [step, norm] : slabs)
+        left +=
+            norm * std::exp(-rate * (t - step.end)) * std::sqrt(-std::expm1(-2 * rate * step.length()) / 2);
+      EXPECT_GE(decay.bound_at_end(totals), left) << trial;
+    }
+  }
+}
+
 TEST(Decay, KeepsFewWindowsOfManySlabs) {
   estimate::Decay decay;
   estimate::Terms terms;

@@ -18,8 +18,9 @@ double echo(double length, double age, double least_rate);
 struct Decay {
   struct Window {
     double start, end;
-    double energy;  ///< Σ b_n²
-    double heat;    ///< the sum of what tests only values: M, Z, L and the means
+    double energy;    ///< Σ b_n²
+    double heat;      ///< the sum of what tests only values: M, Z, L and the means
+    double integral;  ///< Σ √τ b_n
   };
   std::vector<Window> windows;
 

@@ -35,6 +35,7 @@ std::string remedy_for(Limit limit) {
     case Limit::maximum_dofs: return "Raise Adaptivity/Maximum DoFs, or loosen the tolerance.";
     case Limit::fixed_space: return "Let the space adapt, or refine it.";
     case Limit::fixed_steps: return "Let the steps adapt, or take more.";
+    case Limit::rounds: return "If Solver/Tolerance is set, remove it; if not, loosen the tolerance.";
     default: return "";
   }
 }

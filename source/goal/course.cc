@@ -20,6 +20,24 @@ adapt::Itinerary prescribed_steps(const problem::Settings& settings) {
   return steps;
 }
 
+/// The error in degrees counts all of a slab's residual, though the body forgets most of a long slab's. So
+/// steps shrink again towards each answer, down to the body's time constant.
+std::vector<double> with_approaches(const std::vector<double>& times, const std::vector<double>& answers,
+                                    double time_constant) {
+  constexpr double shortest = 1e-9;  // of the whole run
+  std::vector<double> more;
+  for (const double t : times) {
+    const double length = t - (more.empty() ? 0 : more.back());
+    if (std::binary_search(answers.begin(), answers.end(), t))
+      for (const double constants : {32, 8, 2})
+        if (const double before = constants * time_constant;
+            4 * before < length && before > shortest * times.back())
+          more.push_back(t - before);
+    more.push_back(t);
+  }
+  return more;
+}
+
 /// Steps that grow from t = 0, and end wherever a slab must.
 adapt::Itinerary graded_steps(const problem::Settings& settings, const data::Model& model,
                               const mesh::CoarseMesh& mesh) {
@@ -35,6 +53,8 @@ adapt::Itinerary graded_steps(const problem::Settings& settings, const data::Mod
                  std::upper_bound(breakpoints.begin(), breakpoints.end(), stops[most_stops - 1]),
                  breakpoints.end());
   }
+  if (settings.adaptivity.temperature_tolerance)
+    times = with_approaches(times, settings.answer_times(), square(model.friedrichs()));
   adapt::Itinerary steps = adapt::steps_ending_at(times, 0);
   for (basis::Step& step : steps) step.degree = adapt::prescribed_time_degree(settings, step.end);
   return steps;

@@ -2,6 +2,7 @@
 
 #include "equiflux/basis/operators.h"
 #include "equiflux/goal/residual.h"
+#include "equiflux/support/limits.h"
 #include "equiflux/support/parallel.h"
 
 namespace equiflux::goal {
@@ -53,7 +54,7 @@ Gauge::Gauge(const Quantity& quantity, const data::Model& model, const spaces::S
   sum_over_ranks(measure_);
   // A weight that changes its sign can have an integral that is all round-off.
   constexpr double round_off = 1e-14;
-  measure_.error.data += round_off * (measure_.magnitude - std::abs(measure_.value));
+  measure_.error.data += round_off * (measure_.magnitude - std::abs(measure_.value)) + limits::underflow;
 }
 
 // A Dirichlet face is a place too, for its area, but the temperature there comes from the data.

@@ -5,6 +5,8 @@
 #include "equiflux/support/limits.h"
 #include "equiflux/support/parallel.h"
 
+#include <cfloat>
+
 namespace equiflux::goal {
 namespace {
 
@@ -28,6 +30,17 @@ basis::Step seen_from(double t, const basis::Step& window) {
     return {s, s, 0};
   }
   return {t - window.end <= limits::shortest_step * t ? 0 : t - window.end, t - window.start, window.degree};
+}
+
+/// How far the ends of a primal window may have moved, by round-off, on the way into the dual's time.
+double blur(const basis::Step& window, const basis::Step& seen) {
+  if (window.length() == 0) return 0;
+  return 2 * DBL_EPSILON * std::max(seen.end, window.end) + std::abs(seen.length() - window.length());
+}
+
+/// The couplings of a blurred window are off by at most this factor.
+double blur_factor(const basis::Step& window, const basis::Step& seen) {
+  return 1 + 8 * square(window.modes()) * blur(window, seen) / window.length();
 }
 
 /// Whether all of the dual's window lies before the primal's, in the primal's time.
@@ -82,7 +95,9 @@ Contribution& Contribution::operator+=(const Contribution& more) {
 }
 
 Contribution impulse_at_start(const Residual& primal, double t, const Spectrum& spectrum) {
-  const Vector halves = primal.norms.cwiseProduct(coupling(seen_from(t, primal.window), {}, spectrum)) / 2;
+  const basis::Step window = seen_from(t, primal.window);
+  const Vector halves =
+      blur_factor(primal.window, window) / 2 * primal.norms.cwiseProduct(coupling(window, {}, spectrum));
   return {0, by_mode(halves, primal.time_shares), {halves.sum(), 0, 0}};
 }
 
@@ -163,6 +178,9 @@ void Pair::add_residual_of_dual(const basis::Step& window, Contribution& sum) {
   const basis::Step of_moments{window.start, window.end, static_cast<int>(primal_.moments.rows()) - 1};
   sum.centre += correlation(of_moments, dual_.residual.window, 0).cwiseProduct(*tested_).sum();
   const basis::Step& dual = dual_.residual.window;
+  const double greatest_rate =
+      legendre_maxima(of_moments.modes()).dot(tested_->cwiseAbs() * legendre_maxima(dual.modes()));
+  sum.primal.data += 2 * dual.modes() * blur(primal_.window, window) * greatest_rate;
   const double overlap = std::max(std::min(window.end, dual.end) - std::max(window.start, dual.start), 0.0);
   sum.magnitude += overlap * primal_.scale * dual_.energies.norm();
 }
@@ -205,6 +223,7 @@ Contribution Pair::product_of_fields(const basis::Step& window, bool is_beside_s
   const Residual& dual = dual_.residual;
   Matrix couplings = coupling(window, dual.window, spectrum_);
   if (is_beside_start) couplings.col(0) = coupling_beside_start(window, dual.window, spectrum_);
+  couplings *= blur_factor(primal_.window, window);
   const Matrix radii = primal_.norms.asDiagonal() * couplings * dual.norms.asDiagonal();
   Contribution sum{0, by_mode(radii.rowwise().sum() / 2, primal_.time_shares),
                    by_mode(radii.colwise().sum().transpose() / 2, dual.time_shares)};

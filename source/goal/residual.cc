@@ -5,6 +5,7 @@
 #include "equiflux/estimate/hints.h"
 #include "equiflux/estimate/interior_terms.h"
 #include "equiflux/estimate/lifting_terms.h"
+#include "equiflux/support/limits.h"
 #include "equiflux/support/parallel.h"
 
 #include <cfloat>
@@ -343,6 +344,9 @@ Residual residual_of(const scheme::Slab& slab, const flux::Flux& sigma, const es
                                      by_share(squares.lifting_in_space, squares.lifting))});
   append(residual.parts, time_tails(terms, std::sqrt(terms.time_tail), length, model.friedrichs()));
   append(residual.parts, layer);
+  // What the squares of tiny numbers may have lost.
+  const Part underflow = Part::impulse(Tests::values, model.is_at_rest() ? 0 : limits::underflow, on_data);
+  append(residual.parts, {underflow});
   if (integral != nullptr) return residual;
 
   residual.scale = std::sqrt((hints.energy + hints.size) / slab.step.length());
@@ -351,6 +355,7 @@ Residual residual_of(const scheme::Slab& slab, const flux::Flux& sigma, const es
           polynomial(Tests::values, squares.aliased_on_values, q + 1, on_data),
           polynomial(Tests::gradient, squares.misintegrated, q + 1, on_space)});
   append(residual.doubts, layer);
+  append(residual.doubts, {underflow});
   append(residual.tails,
          time_tails(terms, std::sqrt(length * squares.source_tail), length, model.friedrichs()));
   return residual;

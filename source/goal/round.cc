@@ -10,6 +10,9 @@ namespace {
 /// The part of a rank's memory in which dual solutions are kept, and the most bytes. The rest goes to disk.
 constexpr double share_of_duals = 0.1, most_for_duals = 5e8;
 
+/// Of the time of an answer. A shorter slab has too few digits left when it is seen from there.
+constexpr double shortest_paired_step = 1e-12;
+
 /// The initial error without the lifting, as a part in H⁻¹ and one in L².
 estimate::Decay::Split split_of(const Residual& projection) {
   estimate::Decay::Split split{projection.norms.norm(), 0};
@@ -103,6 +106,7 @@ double Round::pair_with_duals(const Source& source, int first_answer) {
   for (int d = 0; d < count(duals_); ++d) {
     const int n = duals_[d].quantity;
     Account& account = standing_.accounts[n];
+    if (!account.failure.empty()) continue;
     const std::vector<int>& answers = duals_[d].answers;
     const std::vector<int> ahead(std::lower_bound(answers.begin(), answers.end(), first_answer),
                                  answers.end());
@@ -178,6 +182,15 @@ std::vector<double> Round::add_slab(const Estimated& estimated, estimate::Decay&
         gauges_.emplace_back(quantities_[n], model_, *estimated.slab.mesh, standing_.course.data_accuracy)
             .measure();
     standing_.accounts[n].measure = {measure.value, measure.error.total()};
+  }
+
+  if (step.length() < shortest_paired_step * times_.back()) {
+    for (Account& account : standing_.accounts)
+      account.failure = fmt::format(
+          "the step from t = {:g} has the length {:.1e}, which is less than {:g} of the end time. Lengthen "
+          "the pulse, or "
+          "move the breakpoint or output time, that causes it",
+          step.start, step.length(), shortest_paired_step);
   }
 
   const std::vector<Source> impulses = impulses_before(estimated, nullptr);

@@ -1,5 +1,7 @@
 #include "equiflux/problem/settings.h"
 
+#include "equiflux/support/limits.h"
+
 #include <algorithm>
 
 namespace equiflux::problem {
@@ -37,11 +39,16 @@ bool Settings::adapts() const {
                      [](const Question& question) { return question.half_width.has_value(); });
 }
 
+// Of times that differ by round-off, the last counts.
 std::vector<double> Settings::answer_times() const {
   std::vector<double> times;
+  const auto add = [&](double t) {
+    if (!times.empty() && t <= times.back() * (1 + 2 * limits::shortest_step)) times.pop_back();
+    times.push_back(t);
+  };
   for (const double t : output.times)
-    if (t > 0 && t < physics.end_time) times.push_back(t);
-  times.push_back(physics.end_time);
+    if (t > 0 && t < physics.end_time) add(t);
+  add(physics.end_time);
   return times;
 }
 

@@ -54,7 +54,7 @@ void Rounds::solve_dual(int dual, const PilotObserver& observer, output::Record&
                           dual_data(quantities_[problem.quantity], mesh, model_,
                                     problem.period < problem.horizon ? problem.period : std::nullopt));
   problem::Settings settings = settings_;
-  settings.physics.end_time = problem.horizon;
+  settings.physics.end_time = horizon_ = problem.horizon;
   Sweep sweep(settings, model, forest_, standing_.course.sweeps[1 + dual], false);
   if (settings.adapts()) sweep.solve_roughly();
   output::Record& record = sweep.record();

@@ -81,9 +81,8 @@ Simulation::Simulation(const problem::Parameters& parameters, output::Terminal& 
 }
 
 void Simulation::show(const output::Record& record, const output::AttemptReport& report, long dofs,
-                      const std::string& phase) {
+                      const std::string& phase, double end_time) {
   terminal_.show_attempt(report, phase.c_str());
-  const double end_time = std::max(settings_.physics.end_time, record.time);  // a dual may run longer
   terminal_.show_progress(record, report, {dofs, peak_memory(), end_time, phase.c_str()});
 }
 
@@ -109,7 +108,7 @@ void Simulation::march(Sweep& sweep, const std::string& phase) try {
   for (long saved = record.slabs; !sweep.is_done();) {
     const std::optional<output::AttemptReport> report = sweep.attempt(write);
     if (!report) break;
-    show(record, *report, sweep.dofs(), phase);
+    show(record, *report, sweep.dofs(), phase, settings_.physics.end_time);
     if (record.slabs > saved && !sweep.is_done() &&
         parallel::any(since_saved.seconds() >= settings_.output.checkpoint_interval)) {
       save(sweep);
@@ -132,8 +131,8 @@ std::unique_ptr<Sweep> Simulation::sweep_once(std::optional<output::Checkpoint> 
   if (checkpoint)
     briefing.tolerance = checkpoint->record.tolerance;
   else
-    briefing =
-        fly_pilots(settings_, model_, *forest_, [&](const auto&... news) { show(news..., "pilot: "); });
+    briefing = fly_pilots(settings_, model_, *forest_,
+                          [&](const auto&... news) { show(news..., "pilot: ", settings_.physics.end_time); });
   auto sweep = std::make_unique<Sweep>(settings_, model_, *forest_, briefing.tolerance,
                                        settings_.output.measure_error);
   if (briefing.plan) sweep->follow(std::move(*briefing.plan), briefing.first_mesh);
@@ -150,8 +149,8 @@ std::unique_ptr<Sweep> Simulation::sweep_in_rounds(std::optional<output::Checkpo
   for (;; checkpoint.reset()) {
     const std::string phase =
         settings_.adapts() ? fmt::format("round {}: ", rounds_->standing().course.round) : "";
-    std::unique_ptr<Sweep> sweep =
-        rounds_->open_round([&](const auto&... news) { show(news..., phase + "dual: "); });
+    std::unique_ptr<Sweep> sweep = rounds_->open_round(
+        [&](const auto&... news) { show(news..., phase + "dual: ", rounds_->horizon()); });
     if (checkpoint && checkpoint->record.slabs > 0 && rounds_->continue_from(checkpoint->standing.value()))
       resume(*sweep, std::move(*checkpoint));
     march(*sweep, phase);

@@ -176,10 +176,12 @@ Slab Solver::solve_steady(const Precision& precision) {
   });
   timed(seconds_.solve, [&] { work.fill(slab, loads, fit, SlabSystem::Form::steady(), precision.residual); });
   slab.jump = {1, slab.mesh->size(), [&](int m) { return slab.temperature.columns(m); }};
-  if (work.dirichlet)
-    slab.lifting = timed(seconds_.lift, [&] {
-      return work.dirichlet->lifting(fit, *slab.mesh, 0, slab.end.lifting, std::nullopt);
-    });
+  if (!work.dirichlet) return slab;
+  slab.lifting = timed(seconds_.lift, [&] {
+    return work.dirichlet->lifting(fit, *slab.mesh, 0, slab.end.lifting, std::nullopt);
+  });
+  // The higher modes in time are round-off, which a slow body's capacity would make into a source.
+  slab.lifting.values.all().bottomRows(slab.lifting.values.rows() - 1).setZero();
   return slab;
 }
 

@@ -74,6 +74,64 @@ TEST(Rounds, TheErrorInDegreesForgetsARoughStart) {
   EXPECT_GT(run.record.totals.bound(), 100 * run.record.error_at_end);
 }
 
+TEST(Rounds, AToleranceInDegreesCostsNoMoreInAVeryLongRun) {
+  const auto unknowns = [](const std::string& end) {
+    const Answered run =
+        answer({"Problem/Source=1", "Problem/End time=" + end, "Adaptivity/Temperature tolerance=1e-5"});
+    EXPECT_LE(run.record.error_at_end, 1e-5);
+    return run.record.max_dofs;
+  };
+  EXPECT_LT(unknowns("1e6"), 2 * unknowns("1"));
+}
+
+TEST(Rounds, ASlowBodyKeepsItsSteadyStart) {
+  const Answered run = answer({"Dimension=1", "Geometry/Corners=0 : 1000", "Problem/Conductivity=2",
+                               "Problem/Heat capacity=2e6", "Problem/End time=3e9",
+                               "Problem/Initial value=steady", "Boundary/Temperature=xmin: 280; xmax: 310",
+                               "Quantities/Mean temperature=all", "Quantities/Heat flow=xmax"});
+  expect_inside(run.answers.at(0), 295);
+  expect_inside(run.answers.at(1), 0.06);
+  EXPECT_LT(run.answers[0].half_width(), 1e-8);
+}
+
+TEST(Rounds, OutputTimesThatDifferByRoundOffAreOne) {
+  const Answered run =
+      answer({"Dimension=1", "Problem/Source=1", "Boundary/Heat flux=xmin: 0", "Problem/End time=0.1+0.2+0.3",
+              "Output/Times=0.3, 0.1+0.2, 0.6", "Quantities/Mean temperature=all"});
+  ASSERT_EQ(run.answers.size(), 2);
+  for (const goal::Answer& found : run.answers) expect_inside(found, found.time);
+}
+
+// All of a pulse's heat but what is left at t = 1 has gone out through the cold end.
+TEST(Rounds, AVeryShortSlabHasAValidIntervalOrNone) {
+  double left = 0;
+  for (int k = 1; k < 9; k += 2) left += 8 / square(k * M_PI) * std::exp(-square(k * M_PI / 2));
+  for (const double length : {1e-10, 1e-11, 2e-12, 1e-13, 1e-20}) {
+    const goal::Answer found =
+        answer({"Dimension=1", fmt::format("Problem/Source=(t < {0})/{0}", length),
+                "Boundary/Temperature=xmin: 0", fmt::format("Problem/Breakpoints={}", length),
+                "Quantities/Heat flow=xmin: 1e-8", "Adaptivity/Time=none", "Discretization/Time degree=8",
+                "Discretization/Space degree=8"})
+            .answers.at(0);
+    if (length > 1e-12)
+      expect_inside(found, left - 1);
+    else
+      EXPECT_THAT(found.failure, testing::HasSubstr("less than 1e-12 of the end time"));
+  }
+}
+
+TEST(Rounds, NumbersWhoseSquaresUnderflowGiveNoFalseInterval) {
+  const Assignments rod{"Dimension=1", "Problem/Steady=true", "Discretization/Space degree=1"};
+  for (const std::string weight : {"1e-170", "exp(-(x - 1.02)^2/1e-6)"})
+    EXPECT_FALSE(answer(rod + Assignments{"Problem/Source=1", "Problem/Definitions=w = " + weight,
+                                          "Quantities/Mean temperature=w"})
+                     .answers.at(0)
+                     .interval);
+  const goal::Answer faint =
+      answer(rod + Assignments{"Problem/Source=1e-170", "Quantities/Mean temperature=all"}).answers.at(0);
+  EXPECT_GE(faint.interval.value_or(std::pair(0.0, 0.0)).second, 1e-170 / 12);
+}
+
 TEST(Rounds, AWeightWithoutAnIntegralGivesNoInterval) {
   const Answered run =
       answer({"Problem/Definitions=odd = x - 0.5", "Problem/Source=1", "Quantities/Mean temperature=odd"});

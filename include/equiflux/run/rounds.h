@@ -32,6 +32,8 @@ class Rounds {
   /// After the primal sweep: prepares another round, if one is needed and can help.
   bool prepare_another(const output::Record& record);
 
+  /// The end time of the dual that is being solved.
+  double horizon() const { return horizon_; }
   const goal::Standing& standing() const { return standing_; }
   std::vector<goal::Answer> answers(const output::Record& record) const;
 
@@ -46,6 +48,7 @@ class Rounds {
   std::vector<goal::DualProblem> duals_;
   goal::Standing standing_;
   std::optional<goal::Round> round_;
+  double horizon_ = 0;
   bool has_seen_all_slabs_ = true;
   scheme::Slab last_;       ///< its mesh, step and size
   output::Record earlier_;  ///< the seconds and attempts of the rounds before

@@ -25,7 +25,7 @@ class Simulation {
 
  private:
   void show(const output::Record& record, const output::AttemptReport& report, long dofs,
-            const std::string& phase);
+            const std::string& phase, double end_time);
   std::unique_ptr<Sweep> sweep_once(std::optional<output::Checkpoint> checkpoint);
   std::unique_ptr<Sweep> sweep_in_rounds(std::optional<output::Checkpoint> checkpoint);
   void resume(Sweep& sweep, output::Checkpoint checkpoint);

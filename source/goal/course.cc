@@ -98,9 +98,11 @@ std::vector<double> dual_times(const DualProblem& dual, const Quantity& quantity
 
 }  // namespace
 
-double length_of_past(const data::Model& model) {
+double length_of_past(const data::Model& model, double end_time) {
   constexpr double time_constants = 20;
-  return model.before_start() != nullptr ? time_constants * square(model.friedrichs()) : 0;
+  constexpr double shortest = 1e-6;  // of the run, so that it keeps its digits when it is seen from the end
+  if (model.before_start() == nullptr) return 0;
+  return std::max(time_constants * square(model.friedrichs()), shortest * end_time);
 }
 
 std::vector<DualProblem> dual_problems(const std::vector<Quantity>& quantities,
@@ -117,7 +119,7 @@ std::vector<DualProblem> dual_problems(const std::vector<Quantity>& quantities,
         return std::abs(other.period.value_or(0) - period.value_or(0)) <= 4 * DBL_EPSILON * times[k];
       });
       if (dual == duals.end()) dual = duals.insert(dual, {n, period, 0, {}});
-      dual->horizon = times[k] + length_of_past(model);
+      dual->horizon = times[k] + length_of_past(model, times.back());
       dual->answers.push_back(k);
     }
   }

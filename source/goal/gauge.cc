@@ -21,7 +21,7 @@ data::Integrand integrand(const formula::Program& formula, const mesh::Cell& cel
 void add_mean(const data::Expansion& expansion, int n, double factor, Reading& reading) {
   const double value = factor * expansion.coefficients[n](0, 0);
   reading.value += value;
-  reading.magnitude += factor * expansion.coefficients[n].norm();
+  reading.magnitude += factor * expansion.coefficients[n].stableNorm();
   reading.error.data += factor * expansion.tails[n].mean;
 }
 

@@ -73,7 +73,7 @@ Source Round::source_of(const Estimated& estimated, int sweep, FieldIntegral* in
   Source source;
   if (!quantities_.empty())
     source.residual = residual_of(slab, estimated.sigma, estimated.indicators.total, estimated.model,
-                                  is_past ? -length_of_past(model_) : slab.step.start,
+                                  is_past ? -length_of_past(model_, times_.back()) : slab.step.start,
                                   is_past ? 0 : slab.step.end, integral);
   source.profile = settings_.adapts() ? profile_of(std::move(found.space_by_cell), slab, estimated.model)
                                       : profile_of(std::move(found.space_by_cell));
@@ -140,7 +140,7 @@ void Round::add_steady_start(const Estimated& estimated) {
                    std::nullopt);
   if (quantities_.empty()) return;
   pair_with_duals(source, 0);
-  pair_with_duals({error_at(-length_of_past(model_), norm), source.profile, std::nullopt}, 0);
+  pair_with_duals({error_at(-length_of_past(model_, times_.back()), norm), source.profile, std::nullopt}, 0);
 }
 
 void Round::enter_start(const Estimated& estimated, const std::vector<Source>& impulses,

@@ -39,15 +39,21 @@ bool Settings::adapts() const {
                      [](const Question& question) { return question.half_width.has_value(); });
 }
 
-// Of times that differ by round-off, the last counts.
+// Of output times that differ by round-off, the last counts. A slab ends at a breakpoint just before one, and
+// so does the answer.
 std::vector<double> Settings::answer_times() const {
+  constexpr double round_off = 2 * limits::shortest_step;
   std::vector<double> times;
   const auto add = [&](double t) {
-    if (!times.empty() && t <= times.back() * (1 + 2 * limits::shortest_step)) times.pop_back();
+    if (!times.empty() && t <= times.back() * (1 + round_off)) times.pop_back();
     times.push_back(t);
   };
-  for (const double t : output.times)
-    if (t > 0 && t < physics.end_time) add(t);
+  const std::vector<double>& stops = physics.breakpoints;
+  for (const double t : output.times) {
+    if (!(t > 0 && t < physics.end_time)) continue;
+    const auto stop = std::lower_bound(stops.begin(), stops.end(), t * (1 - round_off));
+    add(stop != stops.end() ? std::min(*stop, t) : t);
+  }
   add(physics.end_time);
   return times;
 }

@@ -102,6 +102,23 @@ TEST(Rounds, OutputTimesThatDifferByRoundOffAreOne) {
   for (const goal::Answer& found : run.answers) expect_inside(found, found.time);
 }
 
+TEST(Rounds, APeriodEndsAtABreakpointThatIsAnOutputTimeButForRoundOff) {
+  for (const goal::Answer& found :
+       answer({"Dimension=1", "Boundary/Heat flux=xmin: 1", "Quantities/Heat flow=xmin",
+               "Output/Times=0.5, 0.500000000002", "Problem/Breakpoints=0.49999999999996"})
+           .answers)
+    expect_inside(found, 1);
+}
+
+TEST(Rounds, AFastBodyKeepsItsSteadyStart) {
+  const Answered run = answer({"Dimension=1", "Problem/End time=1e18", "Problem/Initial value=steady",
+                               "Boundary/Temperature=xmin: 0.7", "Boundary/Transfer coefficient=xmax: 1",
+                               "Boundary/Ambient temperature=xmax: 2.7", "Quantities/Mean temperature=xmax",
+                               "Quantities/Heat flow=xmin"});
+  expect_inside(run.answers.at(0), 1.7);
+  expect_inside(run.answers.at(1), -1);
+}
+
 // All of a pulse's heat but what is left at t = 1 has gone out through the cold end.
 TEST(Rounds, AVeryShortSlabHasAValidIntervalOrNone) {
   double left = 0;
@@ -130,6 +147,10 @@ TEST(Rounds, NumbersWhoseSquaresUnderflowGiveNoFalseInterval) {
   const goal::Answer faint =
       answer(rod + Assignments{"Problem/Source=1e-170", "Quantities/Mean temperature=all"}).answers.at(0);
   EXPECT_GE(faint.interval.value_or(std::pair(0.0, 0.0)).second, 1e-170 / 12);
+  EXPECT_GT(answer({"Dimension=1", "Boundary/Heat flux=xmin: 1e-170*sin(900*t)", "Quantities/Heat flow=xmin"})
+                .answers.at(0)
+                .half_width(),
+            0);
 }
 
 TEST(Rounds, AWeightWithoutAnIntegralGivesNoInterval) {

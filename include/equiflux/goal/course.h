@@ -22,7 +22,7 @@ std::vector<DualProblem> dual_problems(const std::vector<Quantity>& quantities,
                                        const problem::Settings& settings, const data::Model& model);
 
 /// How long before t = 0 a steady start is taken to have held. What it was before that is forgotten.
-double length_of_past(const data::Model& model);
+double length_of_past(const data::Model& model, double end_time);
 
 /// What a round solves, beside the mesh, and what the rounds before it have shown.
 struct Course {

@@ -255,7 +255,11 @@ Contribution Pair::product_of_residuals(const basis::Step& window, bool is_besid
   if (!is_beside_start && window.length() > 0 && best.radius() != 0)
     keep_better(best, product_of_fields(window, false));
   best += loose(field_of(primal_), dual.parts);
-  best += loose(primal_.parts, all_of(dual));
+  for (const Part& part : primal_.parts) {
+    Contribution of_part = loose({part}, all_of(dual));
+    if (!dual.instead.empty()) keep_better(of_part, loose({part}, dual.instead));
+    best += of_part;
+  }
   if (is_beside_start) return best;
 
   if (!primal_.instead.empty()) keep_better(best, loose(primal_.instead, all_of(dual)));

@@ -345,7 +345,8 @@ Residual residual_of(const scheme::Slab& slab, const flux::Flux& sigma, const es
   append(residual.parts, time_tails(terms, std::sqrt(terms.time_tail), length, model.friedrichs()));
   append(residual.parts, layer);
   // What the squares of tiny numbers may have lost.
-  const Part underflow = Part::impulse(Tests::values, model.is_at_rest() ? 0 : limits::underflow, on_data);
+  const Part underflow =
+      Part::polynomial(Tests::values, model.is_at_rest() ? 0 : limits::underflow, q + 1, length, on_data);
   append(residual.parts, {underflow});
   if (integral != nullptr) return residual;
 

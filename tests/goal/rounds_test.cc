@@ -43,6 +43,17 @@ TEST(Rounds, MeetRelativeHalfWidthsAtEachOutputTime) {
   }
 }
 
+// With the dual's initial error in L² instead of H⁻¹, the radius is twenty times larger or more.
+TEST(Rounds, TheMeanOfAHotSpotIsSharpWhateverTheBoundaryTemperature) {
+  for (const std::string temperature : {"20", "20 + 1e-6*t*sin(y)"}) {
+    const Answered run = answer({"Problem/Definitions=spot = x < 0.25 && y < 0.25", "Problem/Source=spot",
+                                 "Problem/Initial value=20", "Boundary/Temperature=xmax: " + temperature,
+                                 "Discretization/Time points=0, 0.06, 0.25, 1",
+                                 "Discretization/Time degree=4", "Quantities/Mean temperature=spot"});
+    EXPECT_LT(run.answers.at(0).half_width(), 1e-3 * (run.answers[0].value - 20));
+  }
+}
+
 TEST(Rounds, AnInsulatedBodyKeepsItsHeat) {
   const Answered run =
       answer({"Boundary/Heat flux=xmin: 3*t", "Problem/Source=x > 0.3", "Problem/Initial value=y",

@@ -63,13 +63,55 @@ std::string shown_row(const Figures& row) {
   return line;
 }
 
-std::string csv_header(const std::vector<problem::Variation>& study) {
-  std::string header = "run";
-  for (const problem::Variation& variation : study) header += "," + text::csv_field(variation.key);
-  header += ",status";
-  for (const auto& figure : row_of({}, {})) header += "," + figure.first;
-  return header + ",reason\n";
-}
+/// study.csv. Runs may ask for different quantities, so those columns are known only from the rows.
+class Table {
+ public:
+  explicit Table(const std::vector<problem::Variation>& study) {
+    for (const problem::Variation& variation : study) header_ += "," + text::csv_field(variation.key);
+    header_ += ",status";
+    for (const auto& figure : row_of({}, {})) header_ += "," + figure.first;
+    header_ += ",reason";
+  }
+
+  void add(const std::vector<std::string>& values, const Summary& summary, const Figures& figures) {
+    Row row{std::to_string(rows_.size() + 1), {}};
+    for (const std::string& value : values) row.fields += "," + text::csv_field(value);
+    row.fields += std::string(",") + name_of(summary.status);
+    for (const auto& figure : figures) row.fields += figure.second ? fmt::format(",{}", *figure.second) : ",";
+    row.fields += "," + text::csv_field(summary.reason);
+    // Answers come in the order of their times, so those at the end time remain.
+    for (const goal::Answer& answer : summary.answers) {
+      if (std::find(quantities_.begin(), quantities_.end(), answer.key) == quantities_.end())
+        quantities_.push_back(answer.key);
+      row.answers[answer.key] = answer.interval ? fmt::format(",{},{},{}", answer.value,
+                                                              answer.interval->first, answer.interval->second)
+                                                : no_answer;
+    }
+    rows_.push_back(std::move(row));
+  }
+
+  std::string csv() const {
+    std::string table = header_;
+    for (const std::string& key : quantities_)
+      for (const char* prefix : {"", "lower ", "upper "}) table += "," + text::csv_field(prefix + key);
+    for (const Row& row : rows_) {
+      table += "\n" + row.fields;
+      for (const std::string& key : quantities_)
+        table += row.answers.count(key) > 0 ? row.answers.at(key) : no_answer;
+    }
+    return table + "\n";
+  }
+
+ private:
+  static constexpr const char* no_answer = ",,,";
+  struct Row {
+    std::string fields;
+    std::map<std::string, std::string> answers;
+  };
+  std::string header_ = "run";
+  std::vector<std::string> quantities_;
+  std::vector<Row> rows_;
+};
 
 }  // namespace
 
@@ -92,7 +134,7 @@ int run_study(const problem::Parameters& parameters, bool resume, output::Termin
   const problem::Settings settings = parameters.settings();
   const std::vector<problem::Parameters> runs = study_runs(parameters);
   const output::Folder folder(settings.output.directory);
-  std::string table = csv_header(settings.study);
+  Table table(settings.study);
   std::string heading = "run";
   for (const auto& column : shown) heading += fmt::format("{:>12}", column.first);
 
@@ -128,14 +170,11 @@ int run_study(const problem::Parameters& parameters, bool resume, output::Termin
 
     const Figures row = row_of(std::exchange(before, summary), summary);
     std::vector<std::string> values;
-    table += std::to_string(run + 1);
-    for (const problem::Variation& variation : settings.study)
-      table += "," + text::csv_field(values.emplace_back(variation.values[run]));
-    table += std::string(",") + name_of(summary.status);
-    for (const auto& figure : row) table += figure.second ? fmt::format(",{}", *figure.second) : ",";
-    table += "," + text::csv_field(summary.reason) + "\n";
+    values.reserve(settings.study.size());
+    for (const problem::Variation& variation : settings.study) values.push_back(variation.values[run]);
+    table.add(values, summary, row);
     parallel::together([&] {
-      if (is_open && parallel::rank() == 0) folder.write("study.csv", table);
+      if (is_open && parallel::rank() == 0) folder.write("study.csv", table.csv());
     });
     terminal.say(fmt::format("{}{:>3}{}  {}\n", run == 0 ? heading + "  values\n" : "", run + 1,
                              shown_row(row), text::join(values, "; ")));

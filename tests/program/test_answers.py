@@ -54,11 +54,17 @@ class Answers(ProgramTest):
         self.assertLessEqual(entering["lower"] + sum(flow["lower"] for flow in leaving), 0)
         self.assertGreaterEqual(entering["upper"] + sum(flow["upper"] for flow in leaving), 0)
 
-    def test_a_steady_study_converges_at_the_order_of_its_degree(self):
-        self.solve("Problem/Steady=true", "Problem/Exact solution=sin(3*x)*exp(y)", "Study/Vary=Discretization/Refinement level: 3, 4")
-        last = table(self.out, "study.csv")[-1]
-        self.assertAlmostEqual(float(last["order_h"]), 2, delta=0.1)
-        self.assertTrue(1 <= float(last["effectivity"]) < 1.3)
+    def test_a_steady_study_converges_at_the_order_of_its_degree_and_lists_its_intervals(self):
+        self.solve("Problem/Steady=true", "Problem/Exact solution=sin(3*x)*exp(y)", f"{MEAN}=all",
+                   "Study/Vary=Discretization/Refinement level: 3, 4")
+        rows = table(self.out, "study.csv")
+        self.assertAlmostEqual(float(rows[1]["order_h"]), 2, delta=0.1)
+        self.assertTrue(1 <= float(rows[1]["effectivity"]) < 1.3)
+        intervals = [{end: float(row[f"{end} mean all"]) for end in ("lower", "upper")} for row in rows]
+        for interval in intervals:
+            self.assert_encloses(interval, (1 - math.cos(3)) / 3 * (math.e - 1))
+        coarse, fine = (interval["upper"] - interval["lower"] for interval in intervals)
+        self.assertGreater(coarse / fine, 10)
 
     def test_a_limit_leaves_a_valid_interval_and_says_what_was_missed(self):
         done = self.solve(*QUENCH, f"{MEAN}=all: 1e-9", "Adaptivity/Maximum DoFs=200", code=3)

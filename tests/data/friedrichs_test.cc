@@ -57,6 +57,11 @@ TEST_P(Friedrichs, IsInfiniteForAnInsulatedBody) {
   EXPECT_EQ(constant_of(GetParam(), {}), HUGE_VAL);
 }
 
+TEST(LargeMesh, KeepsAFriedrichsConstantWithoutItsLoops) {
+  const Trial trial({"Geometry/Subdivisions=230", "Boundary/Temperature=xmin: 0"});
+  expect_valid_and_near(trial.model.friedrichs(), M_PI / 2);
+}
+
 INSTANTIATE_TEST_SUITE_P(Kinds, Friedrichs, testing::ValuesIn(all_kinds), kind_name);
 
 }  // namespace

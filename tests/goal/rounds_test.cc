@@ -54,6 +54,17 @@ TEST(Rounds, TheMeanOfAHotSpotIsSharpWhateverTheBoundaryTemperature) {
   }
 }
 
+// A tenth of that memory holds less than half of the dual.
+TEST(Rounds, ADualOnDiskGivesTheSameInterval) {
+  const Assignments quench{"Problem/Initial value=1", "Problem/End time=0.1",
+                           "Discretization/Refinement level=5", "Discretization/Time steps=4",
+                           "Quantities/Mean temperature=all"};
+  const goal::Answer held = answer(quench).answers.at(0);
+  const goal::Answer shelved = answer(quench + Assignments{"Solver/Memory=0.02"}).answers.at(0);
+  EXPECT_NEAR(shelved.value, held.value, 1e-12);
+  EXPECT_NEAR(shelved.half_width(), held.half_width(), 1e-12);
+}
+
 TEST(Rounds, AnInsulatedBodyKeepsItsHeat) {
   const Answered run =
       answer({"Boundary/Heat flux=xmin: 3*t", "Problem/Source=x > 0.3", "Problem/Initial value=y",

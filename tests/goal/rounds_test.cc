@@ -30,6 +30,15 @@ TEST(Rounds, TheRadiusIsNearlyReachedWhenTheDualIsThePrimal) {
   EXPECT_LT(expect_inside(run.answers.at(0), mean_of_heated_square()), 1.5);
 }
 
+// So it is long after the start, when nearly all of the radius is that of the dual's gathered impulse.
+TEST(Rounds, TheImpulseOfTheDualsFirstWindowsIsNeeded) {
+  const Answered run =
+      answer({"Dimension=1", "Problem/Source=1", "Problem/End time=100", "Discretization/Space degree=1",
+              "Discretization/Time points=0, 0.1, 0.4, 1.6, 6, 100", "Discretization/Time degree=2",
+              "Quantities/Mean temperature=all"});
+  EXPECT_LT(expect_inside(run.answers.at(0), 1.0 / 12), 2);
+}
+
 TEST(Rounds, MeetRelativeHalfWidthsAtEachOutputTime) {
   const Answered run = answer({"Dimension=1", "Problem/Initial value=sin(pi*x)", "Problem/End time=0.3",
                                "Output/Times=0.1, 0.2", "Quantities/Mean temperature=all: 0.01%",

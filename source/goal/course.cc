@@ -24,14 +24,16 @@ adapt::Itinerary prescribed_steps(const problem::Settings& settings) {
 /// steps shrink again towards each answer, down to the body's time constant.
 std::vector<double> with_approaches(const std::vector<double>& times, const std::vector<double>& answers,
                                     double time_constant) {
-  constexpr double shortest = 1e-9;  // of the whole run
+  constexpr double shortest = 1e-9;                 // of the whole run
+  constexpr double longest = 0.25;                  // of the step that is cut
+  constexpr std::array constants_before{32, 8, 2};  // an answer, at which steps end
   std::vector<double> more;
   for (const double t : times) {
     const double length = t - (more.empty() ? 0 : more.back());
     if (std::binary_search(answers.begin(), answers.end(), t))
-      for (const double constants : {32, 8, 2})
+      for (const double constants : constants_before)
         if (const double before = constants * time_constant;
-            4 * before < length && before > shortest * times.back())
+            before < longest * length && before > shortest * times.back())
           more.push_back(t - before);
     more.push_back(t);
   }

@@ -162,7 +162,7 @@ Matrix Pair::products(const Matrix& rows, int shelved) const {
 
 Contribution Pair::contribution(double t, bool is_beside_start) {
   const basis::Step window = seen_from(t, primal_.window);
-  if (!is_beside_start && is_out_of_reach(window, dual_.residual.window)) return {};
+  if (is_out_of_reach(window, dual_.residual.window)) return {};
   Contribution sum = product_of_residuals(window, is_beside_start && dual_.field);
   if (dual_.values && window.start <= dual_.residual.window.end) {
     add_residual_of_dual(window, sum);
@@ -250,16 +250,21 @@ Contribution Pair::product_of_residuals(const basis::Step& window, bool is_besid
     return all;
   };
 
-  Contribution best =
-      is_beside_start ? product_of_fields(window, true) : loose(field_of(primal_), field_of(dual));
-  if (!is_beside_start && window.length() > 0 && best.radius() != 0)
-    keep_better(best, product_of_fields(window, false));
+  const auto of_fields = [&] {
+    if (is_beside_start) return product_of_fields(window, true);
+    Contribution narrower = loose(field_of(primal_), field_of(dual));
+    if (window.length() > 0 && narrower.radius() != 0)
+      keep_better(narrower, product_of_fields(window, false));
+    return narrower;
+  };
+  Contribution best = of_fields();
   best += loose(field_of(primal_), dual.parts);
   for (const Part& part : primal_.parts) {
     Contribution of_part = loose({part}, all_of(dual));
     if (!dual.instead.empty()) keep_better(of_part, loose({part}, dual.instead));
     best += of_part;
   }
+  // The other descriptions hold all of P*, of which the impulse at the start has taken a part.
   if (is_beside_start) return best;
 
   if (!primal_.instead.empty()) keep_better(best, loose(primal_.instead, all_of(dual)));

@@ -188,8 +188,7 @@ std::vector<double> Round::add_slab(const Estimated& estimated, estimate::Decay&
     for (Account& account : standing_.accounts)
       account.failure = fmt::format(
           "the step from t = {:g} has the length {:.1e}, which is less than {:g} of the end time. Lengthen "
-          "the pulse, or "
-          "move the breakpoint or output time, that causes it",
+          "the pulse, or move the breakpoint or output time, that causes it",
           step.start, step.length(), shortest_paired_step);
   }
 

@@ -18,7 +18,7 @@ if(NOT GTest_FOUND OR NOT ARB)
 endif()
 
 file(GLOB unit_tests CONFIGURE_DEPENDS */*_test.cc)
-add_executable(unit_tests EXCLUDE_FROM_ALL main.cc adversary.cc harness.cc oracle.cc ${unit_tests})
+add_executable(unit_tests EXCLUDE_FROM_ALL main.cc adversary.cc harness.cc oracle.cc random_model.cc ${unit_tests})
 target_include_directories(unit_tests PRIVATE .)
 target_compile_options(unit_tests PRIVATE -O1)
 target_link_libraries(unit_tests PRIVATE libequiflux GTest::gmock ${ARB} flint)

@@ -1,16 +1,19 @@
 #include "harness.h"
 
+#include "equiflux/data/furnish.h"
 #include "equiflux/problem/parameters.h"
 
 namespace equiflux::tests {
 namespace {
 
-mesh::CoarseMesh coarse_mesh(const problem::Geometry& geometry,
+mesh::CoarseMesh coarse_mesh(const problem::Settings& settings,
                              const std::function<void(geometry::RawMesh&)>& change) {
-  if (!change) return mesh::make_coarse_mesh(geometry);
-  geometry::RawMesh raw = geometry::built_in_shape(geometry);
-  change(raw);
-  return mesh::make_coarse_mesh(raw, geometry.cells);
+  geometry::RawMesh raw = change ? geometry::built_in_shape(settings.geometry) : geometry::RawMesh();
+  if (change) change(raw);
+  mesh::CoarseMesh coarse =
+      change ? mesh::make_coarse_mesh(raw, settings.geometry) : mesh::make_coarse_mesh(settings.geometry);
+  data::furnish(settings.physics, coarse);
+  return coarse;
 }
 
 }  // namespace
@@ -23,7 +26,7 @@ problem::Settings settings_of(const Assignments& assignments) {
 
 Trial::Trial(const Assignments& assignments, const std::function<void(geometry::RawMesh&)>& change)
     : settings(settings_of(assignments)),
-      forest(mesh::make_forest(coarse_mesh(settings.geometry, change))),
+      forest(mesh::make_forest(coarse_mesh(settings, change))),
       model(settings.physics, *forest->coarse()) {}
 
 output::Record Trial::run(const std::function<void(const output::Finished&)>& observe) {

@@ -152,4 +152,13 @@ const std::vector<Inheritance>& inheritance(const ReferenceCell& cell, int degre
   });
 }
 
+std::vector<int> functions_on_face(const ReferenceCell& cell, int degree, int face) {
+  const std::vector<int>& starts = entity_starts(cell, degree);
+  std::vector<int> functions;
+  for (int e = 0; e < count(cell.entities()); ++e)
+    for (int n = starts[e]; n < starts[e + 1] && cell.face(face).contains(cell.entities()[e]); ++n)
+      functions.push_back(n);
+  return functions;
+}
+
 }  // namespace equiflux::basis

@@ -2,8 +2,10 @@
 
 #include "equiflux/basis/operators.h"
 #include "equiflux/data/clipping.h"
+#include "equiflux/formula/table.h"
 
 #include <cfloat>
+#include <numeric>
 
 namespace equiflux::data {
 namespace {
@@ -118,6 +120,35 @@ std::optional<Split> split_at_switch(const Site& site, const Window& window,
     (is_above(bracket.middle()) == starts_above ? bracket.low : bracket.high) = bracket.middle();
   const std::array<Window, 2> parts = window.split(axis, bracket.low);
   return std::min(parts[0].width(axis), parts[1].width(axis)) > 0 ? std::optional(Split{axis, bracket.low})
+                                                                  : std::nullopt;
+}
+
+std::optional<Split> split_at_knot(const Site& site, const Window& window, const formula::Enclosures& values,
+                                   int instruction) {
+  const formula::Program& program = values.program();
+  if (instruction == formula::no_instruction || program.instructions()[instruction].op != formula::Op::table)
+    return std::nullopt;
+  const int argument = program.instructions()[instruction].operands[0];
+  const formula::Degrees& degrees = values[argument].degrees;
+  if (std::accumulate(degrees.begin(), degrees.end(), 0) != 1) return std::nullopt;
+  const auto axis = static_cast<int>(std::max_element(degrees.begin(), degrees.end()) - degrees.begin());
+  const auto argument_at = [&](double fraction) {
+    Fractions at = middle;
+    at[axis] = fraction;
+    const auto [x, y, z, t] = site.event_at(window, at);
+    return formula::Enclosures(program, {{{x, x}, {y, y}, {z, z}, {t, t}}})[argument].low;
+  };
+  const formula::Table& table = *program.table_of(instruction);
+  const auto [first, last] = table.pieces_on(values[argument]);
+  // Away from the rim, where the argument may switch.
+  const double early = argument_at(0.25);
+  const double fraction =
+      0.25 + (table.knot((first + last - 1) / 2) - early) / (2 * (argument_at(0.75) - early));
+  constexpr double inset = 1e-6;
+  if (!(fraction > inset && fraction < 1 - inset) || !can_halve(window, site.extent(window), axis))
+    return std::nullopt;
+  const std::array<Window, 2> parts = window.split(axis, fraction);
+  return std::min(parts[0].width(axis), parts[1].width(axis)) > 0 ? std::optional(Split{axis, fraction})
                                                                   : std::nullopt;
 }
 

@@ -17,6 +17,12 @@ Domain::Domain(const mesh::Map& map, const basis::Entity* entity) : map_(&map), 
   Point spread = Point::Zero();
   for (int c = 1; c < reference().corners(); ++c)
     spread = spread.cwiseMax((map(entity->placement(reference().corner(c))) - first).cwiseAbs());
+  // A curved edge or face is given by its values at the middles of its own entities.
+  for (int e = reference().corners(); map.is_curved() && e < count(reference().entities()); ++e) {
+    const basis::Entity& part = reference().entities()[e];
+    spread = spread.cwiseMax(
+        (map(entity->placement(part.placement(reference().of_dim(part.dim).centre()))) - first).cwiseAbs());
+  }
   const auto& [low, high] = map.coarse_box();
   const Point error = round_off();
   for (int i = 0; i < 3; ++i) {
@@ -50,6 +56,12 @@ Matrix Domain::of_rows(const Matrix& points) const {
   for (int i = 0; i < 3; ++i)
     if (const std::optional<double>& value = pinned_[i]) result.col(i).setConstant(*value);
   return result;
+}
+
+basis::Entity shrunk(const ReferenceCell& cell, basis::Entity entity, double part) {
+  entity.placement.origin = entity.placement(part * cell.of_dim(entity.dim).centre());
+  entity.placement.axes *= 1 - part;
+  return entity;
 }
 
 Matrix evaluate(const formula::Program& program, const Matrix& points, const std::vector<double>& times) {

@@ -1,6 +1,7 @@
 #include "equiflux/algebra/batches.h"
 #include "equiflux/basis/polynomials.h"
 #include "equiflux/data/refinement.h"
+#include "equiflux/data/sampling.h"
 #include "equiflux/data/screening.h"
 #include "equiflux/support/interruption.h"
 #include "equiflux/support/parallel.h"
@@ -25,16 +26,17 @@ Demand demand_of(const Integrand& integrand, const basis::Step& step, int spare)
   const formula::Expression& f = integrand.formula->expression();
   Demand demand;
   demand.price = integrand.price;
-  demand.is_initial_value = step.length() == 0 && integrand.weighted;
+  demand.is_initial_value = step.length() == 0 && (integrand.weighted || integrand.entity == nullptr);
   if (f.depends_on(formula::time_mask) && step.length() > 0) {
     demand.time_degree = step.degree;
     demand.least[time_axis] = std::max(step.degree + 1, 2) + spare;
   }
   const int dim = integrand.entity != nullptr ? integrand.entity->dim : integrand.cell->reference().dim();
-  if (dim > 0 &&
-      (f.depends_on(formula::space_mask) || (integrand.weighted && !integrand.cell->map.is_affine()))) {
+  if (dim > 0 && (f.depends_on(formula::space_mask) ||
+                  (integrand.weighted && !integrand.cell->shape->has_unit_density()))) {
     demand.degree = integrand.degree;
-    std::fill_n(demand.least.begin(), dim, std::max(integrand.degree + 1 + spare, 3));
+    std::fill_n(demand.least.begin(), dim,
+                std::max({integrand.degree + 1 + spare, density_degree(integrand) + 1, 3}));
   }
   return demand;
 }

@@ -23,8 +23,7 @@ Point unit_outflow(const basis::ReferenceCell& cell, int face, const Point& x) {
 /// matrix.
 Vector resistances_of(const mesh::Shape& shape) {
   const basis::ReferenceCell& cell = shape.map().reference();
-  const Tensor weight =
-      shape.is_affine() ? shape.inverse_metric() : square(shape.trace_length()) * Tensor::Identity();
+  const Tensor weight = shape.inverse_metric() / shape.softest();
   const basis::Rule& rule = basis::gauss(cell, 2);
   Matrix gram = Matrix::Zero(cell.faces(), cell.faces());
   for (Index n = 0; n < rule.weights.size(); ++n) {
@@ -36,28 +35,74 @@ Vector resistances_of(const mesh::Shape& shape) {
   return gram.cwiseAbs().rowwise().sum();
 }
 
+std::vector<mesh::Joint> conducting_contacts(const Model& model, const mesh::CoarseMesh& mesh) {
+  std::vector<mesh::Joint> joints = mesh::contact_joints(mesh);
+  const auto insulates = [&](const mesh::Joint& joint) {
+    return model.condition(joint.trees[0], joint.faces[0]).contact == 0;
+  };
+  joints.erase(std::remove_if(joints.begin(), joints.end(), insulates), joints.end());
+  return joints;
+}
+
+/// The conductance of a face's film, for the mean temperature that the network has for the face. Where it
+/// ends on the axis, that mean has the area's density as its weight.
+double film_of(const mesh::CoarseMesh& mesh, const mesh::Tree& tree, const mesh::Shape& shape, int face,
+               double transfer) {
+  if (transfer == 0) return 0;
+  const double area = shape.least_area(face) > 0 ? mesh.size_to(tree, mesh.dim() - 1) * shape.least_area(face)
+                                                 : mesh.area(tree, face);
+  return transfer * shape.least_transfer(face) * area;
+}
+
+/// The same for an axial cell. Each face's difference is at most C_F times the root of the energy, so
+/// D_F = C_F Σ C_G will do, the sum being over the faces through which heat can pass.
+Vector axial_resistances(const Model& model, const mesh::CoarseMesh& mesh, int t, const mesh::Shape& shape) {
+  const mesh::Tree& tree = mesh.trees[t];
+  Vector constants = Vector::Zero(mesh.reference.faces());
+  for (int f = 0; f < count(constants); ++f) {
+    const Condition& condition = model.condition(t, f);
+    const bool has_film = condition.transfer + condition.contact > 0;
+    if (has_film && shape.least_area(f) == 0)
+      constants[f] = shape.face_poincare() *
+                     std::sqrt(shape.greatest_area(f) * mesh.size_to(tree, 1) / mesh.area(tree, f));
+    else if (has_film || condition.is_dirichlet() || tree.boundaries[f] < 0)
+      constants[f] = shape.axial_face_constant(f);
+  }
+  return constants * constants.sum();
+}
+
 /// The coarse cells as lumped heat capacities, joined by conductances that are no larger than the true ones.
 struct Network {
   Network(const Model& model, const mesh::CoarseMesh& mesh)
       : capacities(count(mesh.trees)), to_ground(Vector::Zero(count(mesh.trees))) {
     Matrix resistances(mesh.reference.faces(), count(mesh.trees));
     for (int t = 0; t < count(mesh.trees); ++t) {
-      const auto shape = mesh::shape_of(mesh.trees[t].map, *mesh.cache);
-      const double h = mesh::size_of(mesh.trees[t].map);
-      const double conductance = model.material(t).conductivity * std::pow(h, mesh.dim() - 2);
-      capacities[t] = model.material(t).capacity * std::pow(h, mesh.dim()) * shape->greatest_density();
-      resistances.col(t) = resistances_of(*shape) / conductance;
+      const mesh::Tree& tree = mesh.trees[t];
+      const auto shape = mesh.shape(tree);
+      const double conductance = model.material(t).conductivity * mesh.size_to(tree, mesh.dim() - 2);
+      capacities[t] = model.material(t).capacity * mesh.size_to(tree, mesh.dim()) * shape->greatest_mass();
+      resistances.col(t) =
+          (shape->is_axial() ? axial_resistances(model, mesh, t, *shape) : resistances_of(*shape)) /
+          conductance;
       within_cells = std::max(within_cells, capacities[t] * square(shape->poincare()) / conductance);
       for (int f = 0; f < mesh.reference.faces(); ++f) {
         const Condition& condition = model.condition(t, f);
-        const double film = condition.transfer * std::pow(h, mesh.dim() - 1) * shape->least_area(f);
+        const double film = film_of(mesh, tree, *shape, f, condition.transfer);
         to_ground[t] +=
             condition.is_dirichlet() ? 1 / resistances(f, t) : film / (1 + film * resistances(f, t));
       }
     }
-    for (const auto& [trees, faces] : mesh::joints(mesh))
-      links.push_back(
-          {trees[0], trees[1], 1 / (resistances(faces[0], trees[0]) + resistances(faces[1], trees[1]))});
+    const auto in_cells = [&](const mesh::Joint& joint) {
+      return resistances(joint.faces[0], joint.trees[0]) + resistances(joint.faces[1], joint.trees[1]);
+    };
+    for (const mesh::Joint& joint : mesh::joints(mesh))
+      links.push_back({joint.trees[0], joint.trees[1], 1 / in_cells(joint)});
+    for (const mesh::Joint& joint : conducting_contacts(model, mesh)) {
+      const mesh::Tree& tree = mesh.trees[joint.trees[0]];
+      const double film = film_of(mesh, tree, *mesh.shape(tree), joint.faces[0],
+                                  model.condition(joint.trees[0], joint.faces[0]).contact);
+      if (film > 0) links.push_back({joint.trees[0], joint.trees[1], film / (1 + film * in_cells(joint))});
+    }
   }
 
   struct Link {
@@ -98,7 +143,9 @@ void cut_loops(Network& network) {
 
 /// A coarse cell of a body that has neither a temperature nor convection anywhere, or null.
 const mesh::Tree* find_closed_body(const Model& model, const mesh::CoarseMesh& mesh) {
-  const std::vector<int> body = mesh::first_of_body(mesh);
+  std::vector<mesh::Joint> joints = mesh::joints(mesh);
+  for (const mesh::Joint& joint : conducting_contacts(model, mesh)) joints.push_back(joint);
+  const std::vector<int> body = mesh::first_of_body(mesh, joints);
   std::vector<bool> is_open(body.size());
   for (int t = 0; t < count(body); ++t)
     for (int f = 0; f < mesh.reference.faces(); ++f)
@@ -162,12 +209,24 @@ double friedrichs_of_bounding_box(const Model& model, const mesh::CoarseMesh& me
   double least_conductivity = HUGE_VAL;
   double greatest_capacity = 0;
   for (int t = 0; t < count(mesh.trees); ++t) {
-    least_conductivity = std::min(least_conductivity, model.material(t).conductivity);
-    greatest_capacity = std::max(greatest_capacity, model.material(t).capacity);
+    const mesh::Tree& tree = mesh.trees[t];
+    const mesh::Medium::Conduction kappa =
+        tree.medium ? tree.medium->conduction_on(tree.map) : mesh::Medium::Conduction();
+    const double weakest = !tree.medium
+                               ? 1
+                               : algebra::eigenpairs(kappa.central.topLeftCorner(mesh.dim(), mesh.dim()),
+                                                     Matrix::Identity(mesh.dim(), mesh.dim()))
+                                     .values.minCoeff();
+    least_conductivity =
+        std::min(least_conductivity, model.material(t).conductivity * kappa.fit.least * weakest);
+    greatest_capacity =
+        std::max(greatest_capacity, model.material(t).capacity *
+                                        (tree.medium ? tree.medium->capacity_on(tree.map).greatest : 1));
   }
   const auto [low, high] = mesh.bounding_box();
-  return std::sqrt(greatest_capacity / least_conductivity) /
-         (M_PI * (high - low).head(mesh.dim()).cwiseInverse().norm());
+  const Vector sides = mesh.is_axisymmetric ? Vector(Point(2 * high[0], high[1] - low[1], 2 * high[0]))
+                                            : Vector((high - low).head(mesh.dim()));
+  return std::sqrt(greatest_capacity / least_conductivity) / (M_PI * sides.cwiseInverse().norm());
 }
 
 void require_unique_steady_state(const Model& model, const mesh::CoarseMesh& mesh) {

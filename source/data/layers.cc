@@ -1,6 +1,7 @@
 #include "equiflux/data/layers.h"
 
 #include "equiflux/data/model.h"
+#include "equiflux/mesh/preparation.h"
 
 #include <Eigen/LU>
 
@@ -27,12 +28,10 @@ std::vector<Flag> flags_of(const ReferenceCell& cell) {
   return flags;
 }
 
-/// Names an entity, the same from all cells that have it.
-std::vector<int> vertices_of(const mesh::Tree& tree, const Entity& entity) {
-  std::vector<int> vertices;
-  for (const int corner : entity.corners) vertices.push_back(tree.vertices[corner]);
-  std::sort(vertices.begin(), vertices.end());
-  return vertices;
+/// Names an entity's temperature, the same from all cells that share it.
+std::pair<std::vector<int>, int> name_of(const Model& model, const mesh::CoarseMesh& mesh, std::uint32_t tree,
+                                         const Entity& entity) {
+  return {mesh::vertices_of(mesh.trees[tree], entity), model.sectors().number(tree, entity)};
 }
 
 double binomial(int n, int k) {
@@ -42,35 +41,34 @@ double binomial(int n, int k) {
 /// Bounds on lengths in one coarse cell, from vectors in its reference cell.
 class Lengths {
  public:
-  Lengths(const mesh::Tree& tree, Cache& cache)
-      : map_(tree.map), shape_(mesh::shape_of(tree.map, cache)), size_(mesh::size_of(tree.map)) {}
+  Lengths(const mesh::Tree& tree, const mesh::CoarseMesh& mesh)
+      : tree_(tree),
+        mesh_(mesh),
+        shape_(mesh.shape(tree)),
+        jacobians_(tree.map.jacobian_hull()),
+        conductance_(size_to(mesh.dim() - 2)) {}
 
   const mesh::Shape& shape() const { return *shape_; }
-  double size_to(int n) const { return std::pow(size_, n); }
+  double size_to(int n) const { return mesh_.size_to(tree_, n); }
 
-  /// Of the image of a vector. It is multilinear, so greatest at a corner.
+  /// Of the image of a vector.
   double of_vector(const Point& vector) const {
     double greatest = 0;
-    for (int c = 0; c < (map_.is_affine() ? 1 : map_.reference().corners()); ++c)
-      greatest = std::max(greatest, (map_.jacobian(map_.reference().corner(c)) * vector).norm());
+    for (const Tensor& jacobian : jacobians_) greatest = std::max(greatest, (jacobian * vector).norm());
     return greatest;
   }
 
-  /// Of the gradient with this reference gradient, times the root of the density. Off affine cells the metric
-  /// is adj F · adj Fᵀ / J, with ‖adj F‖ ≤ ‖F‖ᵈ⁻¹ and ‖F‖² ≤ (trace length)² · least density.
+  /// The root of the energy of a function with this reference gradient, for the typical conductivity 1.
   double of_gradient(const Point& gradient) const {
-    const int dim = map_.reference().dim();
-    if (map_.is_affine())
-      return std::sqrt(size_to(dim)) * (map_.jacobian(Point::Zero()).transpose().inverse() * gradient).norm();
-    const double stretch = square(shape_->trace_length()) * shape_->least_density();
-    return std::sqrt(size_to(dim - 2) * std::pow(stretch, dim - 1) / shape_->least_density()) *
-           gradient.norm();
+    return std::sqrt(conductance_ * shape_->stiffest() * gradient.dot(shape_->metric() * gradient));
   }
 
  private:
-  const mesh::Map& map_;
+  const mesh::Tree& tree_;
+  const mesh::CoarseMesh& mesh_;
   std::shared_ptr<const mesh::Shape> shape_;
-  double size_;
+  std::vector<Tensor> jacobians_;
+  double conductance_;
 };
 
 /// The two factors of |∇w| in the simplex of a flag whose entities up to `top` lie on the Dirichlet boundary.
@@ -109,7 +107,7 @@ void add_cell(const Model& model, const mesh::CoarseMesh& mesh, std::uint32_t t,
               const std::vector<Flag>& flags, const std::map<const Entity*, Layer*>& layer_at) {
   const ReferenceCell& cell = mesh.reference;
   const int dim = cell.dim();
-  const Lengths lengths(mesh.trees[t], *mesh.cache);
+  const Lengths lengths(mesh.trees[t], mesh);
   const Material& material = model.material(t);
 
   // Flags that agree from their last Dirichlet entity on have feet that tile that entity once.
@@ -131,12 +129,12 @@ void add_cell(const Model& model, const mesh::CoarseMesh& mesh, std::uint32_t t,
     layer.across += share * binomial(dim, m) * material.conductivity * square(slopes.across);
     layer.along += share * binomial(dim, m) * material.conductivity * square(slopes.along);
     layer.capacity += share * mean_square_factor(dim, m) * material.capacity * lengths.size_to(dim) *
-                      lengths.shape().greatest_density();
+                      lengths.shape().greatest_mass();
     for (int f = 0; f < cell.faces() && m > 1; ++f)
       if (&cell.face(f) == fan[m - 1])
         layer.convection += share * cell.faces() * mean_square_factor(dim - 1, m - 1) *
-                            model.condition(t, f).transfer * lengths.size_to(dim - 1) *
-                            lengths.shape().greatest_area(f);
+                            model.condition(t, f).transfer_bound() * lengths.shape().greatest_transfer(f) *
+                            lengths.size_to(dim - 1) * lengths.shape().greatest_area(f);
   }
 }
 
@@ -145,12 +143,12 @@ void add_cell(const Model& model, const mesh::CoarseMesh& mesh, std::uint32_t t,
 Layers layers_of(const Model& model, const mesh::CoarseMesh& mesh) {
   const ReferenceCell& cell = mesh.reference;
   Layers layers;
-  std::map<std::vector<int>, Layer*> by_vertices;
+  std::map<std::pair<std::vector<int>, int>, Layer*> by_name;
   for (std::uint32_t t = 0; t < mesh.trees.size(); ++t)
     for (int f = 0; f < cell.faces(); ++f)
       for (const Entity& entity : cell.entities())
         if (model.condition(t, f).is_dirichlet() && cell.face(f).contains(entity))
-          if (Layer*& layer = by_vertices[vertices_of(mesh.trees[t], entity)]; layer == nullptr)
+          if (Layer*& layer = by_name[name_of(model, mesh, t, entity)]; layer == nullptr)
             layer = &(layers[{t, entity.corner_set}] = {cell.dim() - entity.dim, f});
 
   const std::vector<Flag> flags = flags_of(cell);
@@ -158,7 +156,7 @@ Layers layers_of(const Model& model, const mesh::CoarseMesh& mesh) {
     std::map<const Entity*, Layer*> layer_at;
     for (const Entity& entity : cell.entities()) {
       if (entity.dim > 0 && layer_at.empty()) break;  // the corners come first
-      if (const auto found = by_vertices.find(vertices_of(mesh.trees[t], entity)); found != by_vertices.end())
+      if (const auto found = by_name.find(name_of(model, mesh, t, entity)); found != by_name.end())
         layer_at[&entity] = found->second;
     }
     if (!layer_at.empty()) add_cell(model, mesh, t, flags, layer_at);

@@ -54,9 +54,9 @@ Verdict Prover::vanishes(const formula::Program& program, const Window& window) 
                                       : deciding_axis(site_, window, survey.values(), obstacle);
   if (budget_ <= 0 || !axis) return {Answer::unknown, site_.place(window)};
 
-  const formula::Branches* branches = brancher_(survey.values(), obstacle);
-  const std::optional<Split> at_switch =
-      branches != nullptr ? split_at_switch(site_, window, *branches) : std::nullopt;
+  std::optional<Split> at_switch = split_at_knot(site_, window, survey.values(), obstacle);
+  if (const formula::Branches* branches = at_switch ? nullptr : brancher_(survey.values(), obstacle))
+    at_switch = split_at_switch(site_, window, *branches);
   const Split split = at_switch.value_or(Split{*axis});
   std::array<Window, 2> parts = window.split(split.axis, split.fraction);
   // A counterexample in one part settles the question, however hard the other part is.

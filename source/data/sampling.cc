@@ -5,6 +5,8 @@
 
 #include <Eigen/Geometry>
 
+#include <cfloat>
+
 namespace equiflux::data {
 namespace {
 
@@ -28,6 +30,50 @@ void add_warp(const Integrand& integrand, const Window& window, Density& density
       least_angle * density.least)
     return;
   for (const int axis : {0, 1}) density.warp[axis] = changes[axis].norm() * window.width(axis) / 2;
+}
+
+/// Chebyshev's coefficients from the values at his n points, both as rows.
+Matrix chebyshev_transform(int n) {
+  Matrix transform(n, n);
+  for (int i = 0; i < n; ++i)
+    for (int k = 0; k < n; ++k)
+      transform(i, k) = (k == 0 ? 1.0 : 2.0) / n * std::cos(M_PI * k * (i + 0.5) / n);
+  return transform;
+}
+
+/// On a curved face the area's density is the root of a polynomial.
+void add_root(const Integrand& integrand, const Window& window, Density& density) {
+  const mesh::Shape& shape = *integrand.cell->shape;
+  const ReferenceCell cell = shape.map().reference().face_cell();
+  const int face = face_of(integrand);
+  const int n = 2 * shape.map().degrees().area + 1;
+  const Matrix transform = chebyshev_transform(n);
+  const auto node = [&](int axis, Index i) {
+    return axis < cell.dim() ? window.sides[axis].at((1 + n * transform(i, 1) / 2) / 2) : 0;
+  };
+  Matrix squares(n, cell.dim() == 2 ? n : 1);
+  for (Index j = 0; j < squares.cols(); ++j)
+    for (Index i = 0; i < n; ++i)
+      squares(i, j) =
+          shape.map()
+              .area_vector(face,
+                           integrand.entity->placement(basis::collapse(cell, {node(0, i), node(1, j), 0})))
+              .squaredNorm();
+  Matrix modes = transform.transpose() * squares;
+  if (cell.dim() == 2) modes *= transform;
+  modes = modes.cwiseAbs();
+  // Until the window is so small that it has a positive lower bound, nothing is analytic on it.
+  const double least = std::max(2 * modes(0, 0) - modes.sum(), DBL_EPSILON * modes(0, 0));
+
+  constexpr double round_off = 1e-13;
+  auto& relative = density.under_root.emplace();
+  for (int axis = 0; axis < cell.dim(); ++axis) {
+    const Vector sums =
+        (axis == 0 ? Vector(modes.rowwise().sum()) : Vector(modes.colwise().sum())).tail(n - 1) / least;
+    relative[axis] = {};
+    std::copy(sums.begin(), sums.end(), relative[axis].begin());
+    if (sums.sum() > round_off) density.warp[axis] = density.greatest * std::min(sums.sum(), 1.0);
+  }
 }
 
 /// The points of all integrands' cells, which are affine, by matrix products.
@@ -56,27 +102,31 @@ Site site_of(const Integrand& integrand, const basis::Step& step) {
 }
 
 Vector density_at(const Integrand& integrand, const Matrix& points) {
-  const mesh::Map& map = integrand.cell->shape->map();
-  if (!integrand.weighted || map.is_affine())
-    return Vector::Constant(points.rows(), density_on(integrand, {}).greatest);
-  Vector result(points.rows());
-  for (Index n = 0; n < points.rows(); ++n)
-    result[n] = integrand.entity == nullptr
-                    ? std::abs(map.density(points.row(n)))
-                    : map.area_vector(face_of(integrand), integrand.entity->placement(points.row(n))).norm();
-  return result;
+  const mesh::Shape& shape = *integrand.cell->shape;
+  if (!integrand.weighted) return Vector::Ones(points.rows());
+  return integrand.entity == nullptr ? shape.density_at(points) : shape.area_at(face_of(integrand), points);
+}
+
+int density_degree(const Integrand& integrand) {
+  const mesh::Shape& shape = *integrand.cell->shape;
+  if (!integrand.weighted || shape.has_unit_density()) return 0;
+  const mesh::Map::Degrees degrees = shape.map().degrees();
+  const int of_face = shape.map().is_curved() ? 0 : degrees.area;
+  return (integrand.entity == nullptr ? degrees.density : of_face) +
+         (shape.radius() != nullptr ? degrees.position : 0);
 }
 
 Density density_on(const Integrand& integrand, const Window& window) {
   if (!integrand.weighted) return {};
   const mesh::Shape& shape = *integrand.cell->shape;
-  const int dim = integrand.cell->reference().dim();
   if (integrand.entity == nullptr)
-    return shape.is_affine() ? Density{} : Density{shape.least_density(), shape.greatest_density(), dim - 1};
-  Density density{shape.least_area(face_of(integrand)), shape.greatest_area(face_of(integrand))};
-  if (shape.is_affine() || dim < 3) return density;
-  density.degree = 1;
-  add_warp(integrand, window, density);
+    return shape.has_unit_density()
+               ? Density{}
+               : Density{shape.least_density(), shape.greatest_density(), density_degree(integrand)};
+  Density density{shape.least_area(face_of(integrand)), shape.greatest_area(face_of(integrand)),
+                  density_degree(integrand)};
+  if (shape.map().degrees().area > 0)
+    (shape.map().is_curved() ? add_root : add_warp)(integrand, window, density);
   return density;
 }
 
@@ -131,7 +181,7 @@ Matrix values_of(const std::vector<const Integrand*>& integrands, const Matrix& 
                  const std::vector<double>& times) {
   const Index rows = count(integrands);
   const bool are_affine_cells = std::all_of(integrands.begin(), integrands.end(), [](const Integrand* i) {
-    return i->entity == nullptr && i->cell->map.is_affine();
+    return i->entity == nullptr && i->cell->shape->has_unit_density();
   });
   Matrix points = are_affine_cells ? affine_images(integrands, at) : Matrix(rows * at.rows(), 3);
   for (Index r = 0; r < rows && !are_affine_cells; ++r)

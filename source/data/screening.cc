@@ -45,13 +45,13 @@ bool Screen::is_polynomial(const Integrand& integrand, const Demand& demand) {
   const formula::Enclosure& enclosure = found->second;
   const Density density = density_on(integrand, {});
   return enclosure.obstacle == formula::no_instruction && density.warp[0] + density.warp[1] == 0 &&
-         enclosure.degrees[0] + density.degree < demand.least[0] &&
+         integrand.cell->map.degrees().position * enclosure.degrees[0] + density.degree < demand.least[0] &&
          enclosure.degrees[time_axis] < demand.least[time_axis];
 }
 
 std::optional<WholeRule> Screen::of_neighbourhood(const Integrand& integrand, const Demand& demand) {
   const mesh::Map& map = integrand.cell->map;
-  if (integrand.entity != nullptr || !map.is_affine()) return std::nullopt;
+  if (integrand.entity != nullptr || !integrand.cell->shape->has_unit_density()) return std::nullopt;
   const int dim = map.reference().dim();
   // The box around the cell's edges from its first corner holds the cell, and every line through it.
   Point low = map.term(0);

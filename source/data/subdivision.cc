@@ -181,6 +181,10 @@ class Subdivider {
   /// Replaces a rough leaf, if its first obstacle is a switch that can be split at, ruled out, or cut along.
   bool follow_switch(const Leaf& leaf, const formula::Enclosures& values) {
     const Window& window = leaf.piece.window;
+    if (const std::optional<Split> at = split_at_knot(site_, window, values, values.result().obstacle)) {
+      split(leaf, *at);
+      return true;
+    }
     const formula::Branches* branches = brancher_(values, values.result().obstacle);
     if (branches == nullptr) return false;
     if (const std::optional<Split> at = split_at_switch(site_, window, *branches)) {

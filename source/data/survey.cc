@@ -18,6 +18,21 @@ const std::array<double, rhos.size()> log_rhos = [] {
 /// A switch within this many units in the last place of a window's rim counts as lying on it.
 constexpr double rim_ulps = 64;
 
+/// By how much a density can grow on an ellipse; infinite if it may branch there. A polynomial of degree n
+/// grows at most by ρⁿ (Bernstein).
+double growth_on(const Density& density, int axis, double rho) {
+  if (axis == time_axis) return 1;
+  const double of_polynomial = density.degree == 0 ? 1 : std::pow(rho, density.degree);
+  if (density.warp[axis] == 0) return of_polynomial;
+  // The length of A + ζB is analytic for |ζ| < |A| / |B|.
+  if (!density.under_root)
+    return (rho + 1 / rho) / 2 * density.warp[axis] < density.least ? of_polynomial : HUGE_VAL;
+  double change = 0;
+  double power = 1;
+  for (const double coefficient : (*density.under_root)[axis]) change += coefficient * (power *= rho);
+  return change < 1 ? std::sqrt(1 + change) * of_polynomial : HUGE_VAL;
+}
+
 }  // namespace
 
 Survey::Survey(const formula::Program& program, const Extent& extent, const Density& density)
@@ -79,17 +94,15 @@ double Survey::log_error(int axis, int ellipse, int m) {
   return size - (m - 1) * log_rhos[ellipse];
 }
 
-// M. A constant may be taken off the formula first, since a constant times the density is interpolated
-// exactly, unless a face is warped. A polynomial of degree n grows at most by ρⁿ (Bernstein).
+// M. A constant may be taken off the formula first, if a constant times the density is interpolated exactly
+// at any three points.
 double Survey::size_on(int axis, double rho) const {
   const std::optional<formula::Rectangle> z = continuation(values_, axis, extent_.on_ellipse(axis, rho));
-  // The length of A + ζB is analytic for |ζ| < |A| / |B|.
-  const bool length_branches =
-      (rho + 1 / rho) / 2 * density_.warp[axis] >= density_.least && density_.warp[axis] > 0;
-  if (!z || length_branches) return HUGE_VAL;
-  const double real = density_.warp[axis] > 0 ? z->real.greatest() : z->real.width() / 2;
-  const double growth = axis == time_axis || density_.degree == 0 ? 1 : std::pow(rho, density_.degree);
-  return std::hypot(real, z->imaginary) * density_.greatest * growth;
+  const double growth = growth_on(density_, axis, rho);
+  if (!z || growth == HUGE_VAL) return HUGE_VAL;
+  const bool keeps_constant = density_.warp[axis] > 0 || (axis != time_axis && density_.degree > 2);
+  return std::hypot(keeps_constant ? z->real.greatest() : z->real.width() / 2, z->imaginary) *
+         density_.greatest * growth;
 }
 
 }  // namespace equiflux::data

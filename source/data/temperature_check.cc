@@ -2,6 +2,7 @@
 
 #include "equiflux/data/jumps.h"
 #include "equiflux/data/round_off.h"
+#include "equiflux/mesh/preparation.h"
 
 namespace equiflux::data {
 namespace {
@@ -37,7 +38,7 @@ std::array<Point, 2> ends_of(const mesh::Tree& tree, const basis::Entity& entity
 
 TemperatureCheck::TemperatureCheck(const Model& model, const mesh::CoarseMesh& mesh) {
   if (!model.needs_lifting()) return;
-  std::map<std::pair<int, int>, Face> first_at_rim;
+  std::map<std::pair<std::vector<int>, int>, Face> first_at_rim;
   for (std::uint32_t t = 0; t < mesh.trees.size(); ++t)
     for (int f = 0; f < mesh.reference.faces(); ++f) {
       if (!model.condition(t, f).is_dirichlet()) continue;
@@ -49,8 +50,8 @@ TemperatureCheck::TemperatureCheck(const Model& model, const mesh::CoarseMesh& m
       for (const basis::Entity& rim : mesh.reference.entities()) {
         if (rim.dim >= face.entity->dim || !face.entity->contains(rim)) continue;
         const Face view{&tree, &rim, face.temperature};
-        const auto [first, is_new] = first_at_rim.try_emplace(
-            std::minmax(tree.vertices[rim.corners.front()], tree.vertices[rim.corners.back()]), view);
+        const auto [first, is_new] =
+            first_at_rim.try_emplace({mesh::vertices_of(tree, rim), model.sectors().number(t, rim)}, view);
         if (!is_new) add_rim(first->second, view);
       }
     }

@@ -8,6 +8,60 @@
 
 namespace equiflux::data {
 
+namespace {
+
+// A multilinear function is extreme at the corners.
+Extent straight_extent(const Site& site, const Window& window) {
+  const int corners = 1 << site.dim();
+  std::array<Point, 8> at;
+  for (int c = 0; c < corners; ++c) at[c] = site.domain(site.reference_point(window, corner_fractions(c)));
+  Extent result;
+  for (int i = 0; i < 3; ++i) {
+    result.box[i] = {at[0][i], at[0][i]};
+    for (int c = 1; c < corners; ++c) {
+      result.box[i] = hull(result.box[i], {at[c][i], at[c][i]});
+      for (int axis = 0; axis < site.dim(); ++axis)
+        result.reach[axis][i] =
+            std::max(result.reach[axis][i], std::abs(at[c][i] - at[c ^ (1 << axis)][i]) / 2);
+    }
+  }
+  return result;
+}
+
+// From Bernstein's coefficients, which are formed so that a constant coordinate keeps its digits.
+Extent curved_extent(const Site& site, const Window& window) {
+  constexpr std::array strides{1, 3, 9};
+  const int size = ReferenceCell(site.dim()).modes(2);
+  const auto digit = [&](int n, int axis) { return n / strides[axis] % 3; };
+  std::array<Point, 27> at;
+  for (int n = 0; n < size; ++n)
+    at[n] = site.domain(
+        site.reference_point(window, {digit(n, 0) / 2.0, digit(n, 1) / 2.0, digit(n, 2) / 2.0, 0}));
+  for (int axis = 0; axis < site.dim(); ++axis)
+    for (int n = 0; n < size; ++n)
+      if (digit(n, axis) == 1)
+        at[n] += ((at[n] - at[n - strides[axis]]) + (at[n] - at[n + strides[axis]])) / 2;
+
+  Extent result;
+  for (int i = 0; i < 3; ++i) {
+    result.box[i] = {at[0][i], at[0][i]};
+    for (int n = 0; n < size; ++n) {
+      result.box[i] = hull(result.box[i], {at[n][i], at[n][i]});
+      for (int axis = 0; axis < site.dim(); ++axis) {
+        if (digit(n, axis) != 1) continue;
+        const double before = at[n - strides[axis]][i] - at[n][i];
+        const double after = at[n + strides[axis]][i] - at[n][i];
+        result.bend[axis][i] = std::max(result.bend[axis][i], std::abs(before + after) / 8);
+        result.reach[axis][i] =
+            std::max({result.reach[axis][i], std::abs(after - before) / 2, result.bend[axis][i]});
+      }
+    }
+  }
+  return result;
+}
+
+}  // namespace
+
 std::array<Window, 2> Window::split(int axis, double fraction) const {
   std::array<Window, 2> parts{*this, *this};
   parts[0].sides[axis].high = parts[1].sides[axis].low = sides[axis].at(fraction);
@@ -25,16 +79,19 @@ formula::Motion Extent::motion() const {
   formula::Motion degrees{};
   for (int axis = 0; axis < 4; ++axis)
     for (int variable = 0; variable < 4; ++variable)
-      degrees[variable][axis] = reach[axis][variable] > 0 ? 1 : 0;
+      degrees[variable][axis] = bend[axis][variable] > 0 ? 2 : reach[axis][variable] > 0 ? 1 : 0;
   return degrees;
 }
 
-// The ellipse has its foci at the ends of the axis, and the half-axes (ρ ± 1/ρ)/2 times the reach.
+// The ellipse has its foci at the ends of the axis, and the half-axes (ρ ± 1/ρ)/2 times the reach. The second
+// polynomial maps it to the ellipse for ρ².
 std::array<formula::Rectangle, 4> Extent::on_ellipse(int axis, double rho) const {
   std::array<formula::Rectangle, 4> variables;
   for (int i = 0; i < 4; ++i) {
-    const double beyond = ((rho + 1 / rho) / 2 - 1) * reach[axis][i];
-    variables[i] = {{box[i].low - beyond, box[i].high + beyond}, (rho - 1 / rho) / 2 * reach[axis][i]};
+    const double beyond =
+        ((rho + 1 / rho) / 2 - 1) * reach[axis][i] + square(rho - 1 / rho) / 2 * bend[axis][i];
+    const double above = (rho - 1 / rho) / 2 * (reach[axis][i] + (rho + 1 / rho) * bend[axis][i]);
+    variables[i] = {{box[i].low - beyond, box[i].high + beyond}, above};
   }
   return variables;
 }
@@ -55,21 +112,8 @@ std::array<double, 4> Site::event_at(const Window& window, const Fractions& at) 
   return event(domain(reference_point(window, at)), times.at(window.sides[time_axis].at(at[time_axis])));
 }
 
-// A multilinear function is extreme at the corners.
 Extent Site::extent(const Window& window) const {
-  const int corners = 1 << dim();
-  std::array<Point, 8> at;
-  for (int c = 0; c < corners; ++c) at[c] = domain(reference_point(window, corner_fractions(c)));
-  Extent result;
-  for (int i = 0; i < 3; ++i) {
-    result.box[i] = {at[0][i], at[0][i]};
-    for (int c = 1; c < corners; ++c) {
-      result.box[i] = hull(result.box[i], {at[c][i], at[c][i]});
-      for (int axis = 0; axis < dim(); ++axis)
-        result.reach[axis][i] =
-            std::max(result.reach[axis][i], std::abs(at[c][i] - at[c ^ (1 << axis)][i]) / 2);
-    }
-  }
+  Extent result = domain.is_curved() ? curved_extent(*this, window) : straight_extent(*this, window);
   const Interval& during = window.sides[time_axis];
   result.box[formula::time_variable] = {times.at(during.low), times.at(during.high)};
   result.reach[time_axis][formula::time_variable] = result.box[formula::time_variable].width() / 2;

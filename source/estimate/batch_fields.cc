@@ -49,6 +49,11 @@ void BatchFields::measure_residual(const scheme::Slab& slab, const data::Model& 
   divergence = flux::divergence(reference, flux, of_flux);
   source_degree = degree;
   source = scheme::net_source(slab, model, subcells, degree);
+  if (!first.cell->shape->is_affine())
+    storage = scheme::missed_by_times_mass(
+        slab.mesh->shapes(subcells), scheme::storage_rates(slab, model, subcells), first.degree, degree);
+  else
+    storage.tail = storage.doubt = Vector::Zero(source.rows());
   const Matrix squares =
       degree == of_flux
           ? Matrix((source - divergence).cwiseAbs2())
@@ -79,6 +84,11 @@ void BatchFields::measure_gap(const scheme::Slab& slab, const data::Model& model
     for (Index n = 0; n < conducted[axis].cols(); ++n)
       gap_[axis].col(column_in_gap(n)) += conductances.cwiseProduct(conducted[axis].col(n));
   gap_squares = for_flux.inverse_metric_products(gap_);
+  for (Index i = 0; i < count(subcells); ++i)
+    if (const mesh::Shape& shape = *mesh[subcells[i]].cell->shape; shape.is_axial())
+      axial_gaps[i] = shape.axial_norms({for_flux.values(gap_[0].middleRows(i * rows, rows)),
+                                         for_flux.values(gap_[1].middleRows(i * rows, rows))},
+                                        for_flux.points());
 }
 
 void BatchFields::measure_jump(const scheme::Slab& slab) {

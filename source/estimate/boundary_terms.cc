@@ -12,16 +12,23 @@ struct TraceConstants {
 
 /// Those of the coarse cell, which do not grow under refinement. All its faces that can have a tail share it.
 TraceConstants coarse_trace_constants(const Site& site, int face) {
-  const mesh::Tree& tree = site.slab.mesh->grid().coarse().trees[site.cell.id.tree];
-  const auto shape = mesh::shape_of(tree.map, site.shape.cache());
+  const mesh::CoarseMesh& coarse = site.slab.mesh->grid().coarse();
+  const mesh::Tree& tree = coarse.trees[site.cell.id.tree];
+  // Near the axis the inequality holds with the weight r on both sides, and a larger first term.
+  auto shape = coarse.shape(tree);
+  double growth = 1;
+  if (shape->is_axial()) {
+    shape = mesh::shape_of(tree.map, *coarse.cache, {tree.medium, false, tree.outer_faces()});
+    growth += tree.map.degrees().position / (coarse.reference.is_simplex() ? 2.0 : 1.0);
+  }
   const data::Coefficients coefficients = site.model.coefficients(site.cell);
   int sharing = 0;
   for (int f = 0; f < site.cell.reference().faces(); ++f)
     if (site.model.condition(site.cell.id.tree, f).inflow->expression().depends_on(formula::time_mask))
       ++sharing;
   const double area = sharing * shape->greatest_area(site.cell.boundaries[face]);
-  const double capacity = coefficients.capacity() * shape->least_density();
-  return {area / (capacity * mesh::size_of(tree.map)),
+  const double capacity = coefficients.capacity() * shape->least_mass();
+  return {growth * area / (capacity * mesh::size_of(tree.map)),
           2 * shape->trace_length() * area / std::sqrt(capacity * coefficients.conductivity())};
 }
 
@@ -36,57 +43,8 @@ Load skin_load(const Site& site, int face, double residual) {
           residual * std::sqrt(film) / (film + skin)};
 }
 
-/// On a warped face, α u_hτ times the area's density is within 2 · gap · α · rms(u_hτ) of its projection.
-double missed_by_area_fit(const Site& site, int face) {
-  const double weight = 2 * site.shape.area_fit(face).gap * site.model.coefficients(site.cell).transfer(face);
-  if (weight == 0) return 0;
-  return weight * site.area() *
-         basis::trace(site.cell.reference(), site.degree(), face)(site.slab.temperature[site.subcell]).norm();
-}
-
-}  // namespace
-
-FaceResidual face_residual(const scheme::Slab& slab, const flux::Flux& sigma, const data::Model& model,
-                           const spaces::SlabMesh::FaceBatch& batch) {
-  const spaces::SlabMesh& mesh = *slab.mesh;
-  const basis::ReferenceCell& reference = mesh.reference();
-  const int of_flux = mesh.flux_degree(batch.subcells[0]) + 1;
-  int degree = of_flux;
-  for (const int m : batch.subcells)
-    if (model.coefficients(*mesh[m].cell).transfer(batch.face) > 0)
-      degree = std::max(degree, mesh[m].degree + mesh[m].cell->shape->area_fit(batch.face).degree);
-
-  Matrix outflow = basis::with_degree(
-      reference.face_cell(),
-      flux::normal_trace(reference, sigma.components(batch.subcells, reference.dim()), of_flux, batch.face),
-      of_flux, degree);
-  Matrix residual = outflow - scheme::prescribed_outflows(slab, model, batch, degree);
-  return {degree, std::move(outflow), std::move(residual)};
-}
-
-std::vector<FaceFlux> face_fluxes(const scheme::Slab& slab, const flux::Flux& sigma,
-                                  const data::Model& model) {
-  const spaces::SlabMesh& mesh = *slab.mesh;
-  const int rows = slab.step.modes();
-  std::vector<FaceFlux> fluxes(mesh.boundary().size());
-  for (const spaces::SlabMesh::FaceBatch& batch : mesh.boundary_batches()) {
-    const auto [degree, outflow, residual] = face_residual(slab, sigma, model, batch);
-    const Vector squares = algebra::squared_norms(residual, rows);
-    const Vector mean_squares = algebra::squared_norms(residual.col(0), rows);
-    for (Index i = 0; i < count(batch.numbers); ++i) {
-      const double unseen = missed_by_area_fit(Site(slab, sigma, model, batch.subcells[i]), batch.face);
-      fluxes[batch.numbers[i]] = {outflow(i * rows, 0), std::sqrt(squares[i]) + unseen,
-                                  std::sqrt(mean_squares[i]) + unseen};
-    }
-  }
-  return fluxes;
-}
-
-Load poincare_load(const Site& site, double residual, double mean_residual) {
-  return {site.shape.face_poincare() * residual / std::sqrt(site.conductance), mean_residual, 0, 0};
-}
-
-Load face_load(const Site& site, int face, const FaceFlux& flux, const data::Tail& tail) {
+/// Π_q ρ without the doubt about the film.
+Load residual_load(const Site& site, int face, const FaceFlux& flux, const data::Tail& tail) {
   const double missed = site.area() * tail.in_space();
   const double missed_mean = site.area() * tail.mean;
   const Load by_poincare = poincare_load(site, flux.residual + missed, flux.mean_residual + missed_mean);
@@ -102,15 +60,68 @@ Load face_load(const Site& site, int face, const FaceFlux& flux, const data::Tai
   return load;
 }
 
+}  // namespace
+
+FaceResidual face_residual(const scheme::Slab& slab, const flux::Flux& sigma, const data::Model& model,
+                           const spaces::SlabMesh::FaceBatch& batch) {
+  const spaces::SlabMesh& mesh = *slab.mesh;
+  const basis::ReferenceCell& reference = mesh.reference();
+  const int degree = mesh.flux_degree(batch.subcells[0]) + 1;
+  Matrix outflow =
+      flux::normal_trace(reference, sigma.components(batch.subcells, reference.dim()), degree, batch.face);
+  Matrix residual = outflow - scheme::prescribed_outflows(slab, model, batch, degree);
+  return {degree, std::move(outflow), std::move(residual)};
+}
+
+std::vector<FaceFlux> face_fluxes(const scheme::Slab& slab, const flux::Flux& sigma,
+                                  const data::Model& model) {
+  const spaces::SlabMesh& mesh = *slab.mesh;
+  const int rows = slab.step.modes();
+  std::vector<FaceFlux> fluxes(mesh.boundary().size());
+  for (const spaces::SlabMesh::FaceBatch& batch : mesh.boundary_batches()) {
+    const auto [degree, outflow, residual] = face_residual(slab, sigma, model, batch);
+    const Vector squares = algebra::squared_norms(residual, rows);
+    const Vector mean_squares = algebra::squared_norms(residual.col(0), rows);
+    const scheme::Missed missed =
+        scheme::missed_by_times_film(mesh.shapes(batch.subcells), batch.face,
+                                     scheme::film_drive(mesh, model, batch, slab.temperature, slab.across),
+                                     mesh[batch.subcells[0]].degree, degree);
+    for (Index i = 0; i < count(batch.numbers); ++i)
+      fluxes[batch.numbers[i]] = {
+          outflow(i * rows, 0), std::sqrt(squares[i] + missed.tail.segment(i * rows, rows).sum()),
+          std::sqrt(mean_squares[i]), std::sqrt(missed.doubt.segment(i * rows, rows).sum())};
+  }
+  return fluxes;
+}
+
+Load poincare_load(const Site& site, double residual, double mean_residual) {
+  return {site.shape.face_poincare() * residual / std::sqrt(site.conductance), mean_residual, 0, 0};
+}
+
+Load face_load(const Site& site, int face, const FaceFlux& flux, const data::Tail& tail) {
+  Load load = residual_load(site, face, flux, tail);
+  // Unlike a mean, a load on the values makes adaptivity refine the cell.
+  return load += {poincare_load(site, flux.doubt, 0).on_gradient, 0, flux.doubt, 0};
+}
+
+double contact_jump_term(const Site& site, int number) {
+  const int face = site.slab.mesh->boundary()[number].face;
+  if (site.model.coefficients(site.cell).contact(face) == 0) return 0;
+  return basis::jump_weight(site.slab.step) *
+         scheme::contact_energy(site.cell, site.model, face, site.slab.jump_across[number], site.degree())[0];
+}
+
 void add_face_tail_terms(const Site& site, int face, double tail, Terms& terms) {
   if (tail == 0) return;
-  const double squared = site.tau * site.area() * square(tail) / site.shape.least_area(face);
+  // On an axial cell the tail is that of b itself, times the greatest area.
+  const double density = site.shape.is_axial() ? site.shape.greatest_area(face) : site.shape.least_area(face);
+  const double squared = site.tau * site.area() * square(tail) / density;
   const auto [on_value, mixed] = coarse_trace_constants(site, face);
 
   // Both ways are valid. With |ψ|² at its greatest, `reach`, the trace inequality would cost this much:
   const double reach = basis::oscillation_constant(site.slab.step.degree) * site.tau;
   const double cost_of_trace = square(std::sqrt(on_value * reach) + std::sqrt(mixed * std::sqrt(reach)));
-  const double alpha = site.model.coefficients(site.cell).transfer(face);
+  const double alpha = site.model.coefficients(site.cell).transfer(face) * site.shape.least_transfer(face);
   if (alpha * cost_of_trace > 1) {
     terms.face_tail_on_energy += squared / alpha;
   } else {

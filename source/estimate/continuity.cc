@@ -81,6 +81,9 @@ void ContinuityCheck::find_pairs() {
     if (std::min(sides[s].cell, sides[holder].cell) < mesh.size())
       pairs_.push_back({{probe(sides[s], {}), probe(sides[holder], where)}, share});
   }
+  // No heat may cross the axis, so a face there is paired with itself at no share.
+  for (const auto [m, f] : mesh.boundary())
+    if (cells[m]->shape->greatest_area(f) == 0) pairs_.push_back({{probe({m, f}, {}), probe({m, f}, {})}, 0});
   probes_of_.assign(cells.size(), {});
   for (int n = 0; n < count(probes_); ++n) probes_of_[probes_[n].cell].push_back(n);
   parallel::together([&] {

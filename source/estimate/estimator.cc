@@ -4,6 +4,8 @@
 #include "equiflux/mesh/regularity.h"
 #include "equiflux/support/parallel.h"
 
+#include <algorithm>
+
 namespace equiflux::estimate {
 namespace {
 
@@ -66,7 +68,11 @@ void take_terms(const Figures& from, Figures& to) {
 
 problem::FluxKind choose_flux(problem::FluxKind asked, const mesh::CoarseMesh& mesh) {
   if (asked != problem::FluxKind::automatic) return asked;
-  return mesh::is_unstructured_solid(mesh) ? problem::FluxKind::economical : problem::FluxKind::paper;
+  // Where coefficients vary, no two cells share a shape.
+  const auto varies = [](const mesh::Tree& tree) { return tree.medium && tree.medium->varies(); };
+  const bool is_varied_solid = mesh.dim() == 3 && std::any_of(mesh.trees.begin(), mesh.trees.end(), varies);
+  return is_varied_solid || mesh::is_unstructured_solid(mesh) ? problem::FluxKind::economical
+                                                              : problem::FluxKind::paper;
 }
 
 Estimator::Estimator(const data::Model& model, problem::FluxKind kind, double end_time)

@@ -40,6 +40,17 @@ void add_interior(const scheme::Slab& slab, const flux::Flux& sigma, const data:
   }
 }
 
+void add_contact(const Site& site, int number, Figures& figures) {
+  const double jump = contact_jump_term(site, number);
+  figures.terms.jump += jump;
+  figures.paper.jump += jump;
+  const Vector energies =
+      scheme::contact_energy(site.cell, site.model, site.slab.mesh->boundary()[number].face,
+                             site.slab.across[number], site.degree());
+  figures.hints.energy += site.tau * energies.sum();
+  figures.hints.top_mode += site.tau * energies[site.slab.step.degree];
+}
+
 void add_boundary(const scheme::Slab& slab, const flux::Flux& sigma, const data::Model& model,
                   const std::vector<FaceFlux>& fluxes, std::vector<Share>& shares) {
   for (int b = 0; b < count(fluxes); ++b) {
@@ -48,6 +59,7 @@ void add_boundary(const scheme::Slab& slab, const flux::Flux& sigma, const data:
     if (model.condition(site.cell, face).is_dirichlet()) continue;
     shares[subcell].load += face_load(site, face, fluxes[b], slab.inflow.tails[b]);
     add_face_tail_terms(site, face, slab.inflow.tails[b].time, shares[subcell].figures.terms);
+    if (model.condition(site.cell, face).contact > 0) add_contact(site, b, shares[subcell].figures);
   }
 }
 
@@ -95,6 +107,7 @@ Indicators indicators(const scheme::Slab& slab, const flux::Flux& sigma, const d
     const Site site(slab, sigma, model, m);
     Share& share = shares[m];
     if (needs_lifting) add_lifting(site, share);
+    share.load = site.settled(share.load);
     share.figures.terms.space = space_term(site, share.flux, share.load);
     share.figures.terms.unbalanced = unbalanced_term(site, share.load);
     share.figures.terms.mean = mean_term(site, share.load);

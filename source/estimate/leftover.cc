@@ -1,5 +1,6 @@
 #include "equiflux/estimate/leftover.h"
 
+#include "equiflux/basis/bernstein.h"
 #include "equiflux/basis/operators.h"
 #include "equiflux/data/jumps.h"
 
@@ -16,16 +17,6 @@ double measure_of(const Tensor& axes, int dim) {
   return dim == 0 ? 1 : dim == 1 ? axes.col(0).norm() : axes.col(0).cross(axes.col(1)).norm();
 }
 
-/// The corners of the least entity of the coarse cell that holds one of a cell's entities.
-unsigned coarse_corners(const mesh::Cell& cell, const Entity& entity) {
-  const ReferenceCell& reference = cell.reference();
-  unsigned set = 0;
-  for (const int own : entity.corners)
-    for (int coarse = 0; coarse < reference.corners(); ++coarse)
-      if (reference.hat(coarse, cell.in_tree(reference.corner(own))) > 0) set |= 1U << coarse;
-  return set;
-}
-
 /// The subcells' entities that tile the coarse Dirichlet entities. Only vertices can repeat.
 std::vector<Leftover> pieces_of(const spaces::SlabMesh& mesh, const data::Model& model) {
   const std::vector<Entity>& entities = mesh.reference().entities();
@@ -35,7 +26,7 @@ std::vector<Leftover> pieces_of(const spaces::SlabMesh& mesh, const data::Model&
     for (int e = 0; e < count(entities) && model.condition(cell, f).is_dirichlet(); ++e) {
       const Entity& entity = entities[e];
       if (!mesh.reference().face(f).contains(entity)) continue;
-      const unsigned corners = coarse_corners(cell, entity);
+      const unsigned corners = mesh::coarse_corners(cell.reference(), cell.in_tree, entity);
       const auto layer = model.layers().find({cell.id.tree, corners});
       if (layer == model.layers().end() || layer->second.face != cell.boundaries[f] ||
           layer->second.codimension != mesh.reference().dim() - entity.dim)
@@ -123,14 +114,32 @@ class Meter {
     return cell_of(piece).map.jacobian(entity.placement(x)) * entity.placement.axes;
   }
 
-  /// The greatest magnitude of each of their components. They are linear along the piece.
-  Tensor greatest_tangents(const Leftover& piece) const {
+  /// Tangents whose convex hull holds all of the piece's. The axes that it lacks are 0.
+  std::vector<Tensor> tangent_hull(const Leftover& piece) const {
     const ReferenceCell own = reference_.of_dim(entity_of(piece).dim);
+    const Matrix rows = basis::bernstein_coefficients(
+        own, cell_of(piece).map.degrees().jacobian,
+        [&](const Point& x) -> Vector { return tangents(piece, x).reshaped(); });
+    std::vector<Tensor> hull;
+    for (Index n = 0; n < rows.rows(); ++n)
+      hull.emplace_back(rows.row(n).reshaped(3, 3)).rightCols(3 - own.dim()).setZero();
+    return hull;
+  }
+
+  /// The greatest magnitude of each of their components.
+  Tensor greatest_tangents(const Leftover& piece) const {
     Tensor greatest = Tensor::Zero();
-    for (int c = 0; c < own.corners(); ++c)
-      greatest = greatest.cwiseMax(tangents(piece, own.corner(c)).cwiseAbs());
-    greatest.rightCols(3 - own.dim()).setZero();
+    for (const Tensor& tangent : tangent_hull(piece)) greatest = greatest.cwiseMax(tangent.cwiseAbs());
     return greatest;
+  }
+
+  /// Of an edge's tangent, by its part along the chord.
+  double least_length(const Leftover& piece) const {
+    const Point chord = tangents(piece, Point(0.5, 0, 0)).col(0).normalized();
+    double least = HUGE_VAL;
+    for (const Tensor& tangent : tangent_hull(piece))
+      least = std::min(least, std::max(tangent.col(0).dot(chord), 0.0));
+    return least;
   }
 
   void ask_about(const Leftover& piece) {
@@ -188,8 +197,9 @@ class Meter {
     const ReferenceCell own = reference_.of_dim(entity_of(piece).dim);
     if (own.dim() == 0) return 0;
     const int degree = degree_of(piece);
-    const basis::Rule& rule = basis::gauss(own, degree + 2);
-    const algebra::Kronecker& evaluate = basis::evaluation(own, degree, degree + 2);
+    const int points = degree + 1 + cell_of(piece).map.degrees().position;
+    const basis::Rule& rule = basis::gauss(own, points);
+    const algebra::Kronecker& evaluate = basis::evaluation(own, degree, points);
     const Tensor greatest = greatest_tangents(piece);
 
     spaces::Components gaps = spaces::gradient_of(own, trace, degree);
@@ -209,7 +219,7 @@ class Meter {
     const auto along = [&](int axis) {
       return std::sqrt((gaps[axis].cwiseAbs2() * rule.weights).sum()) + tails[axis];
     };
-    if (own.dim() == 1) return along(0) / greatest.col(0).norm();
+    if (own.dim() == 1) return along(0) / least_length(piece);
     return (along(0) * greatest.col(1).norm() + along(1) * greatest.col(0).norm()) / least_area(piece);
   }
 

@@ -31,10 +31,10 @@ bool is_lifted(const Site& site) {
 
 Vector lifting_energies(const Site& site) {
   const Matrix w = site.slab.lifting.values[site.subcell];
-  const double safety = 1 + site.shape.quadrature_defect();
+  const double safety = 1 + site.shape.accuracy().of_norms;
   return site.tau * safety *
          (scheme::conductive_energy(site.cell, site.model, w, space_degree(site)) +
-          scheme::convective_energy(site.cell, site.model, w, space_degree(site)));
+          scheme::face_energy_bound(site.cell, site.model, w, space_degree(site)));
 }
 
 LiftingStorage lifting_storage(const Site& site) {
@@ -42,11 +42,14 @@ LiftingStorage lifting_storage(const Site& site) {
                                      site.slab.lifting.values[site.subcell]);
   const int degree = space_degree(site);
   const int with_density = site.shape.is_affine() ? degree : degree + 2;
-  const Matrix storage = site.thermal_mass * scheme::times_density({&site.shape}, rate, degree, with_density);
+  const Matrix storage = site.thermal_mass * scheme::times_mass({&site.shape}, rate, degree, with_density);
 
   const int rows = site.slab.step.modes();
   const double mean = storage.col(0).head(rows).norm();
-  const double rest = storage.topRightCorner(rows, storage.cols() - 1).norm();
+  const scheme::Missed missed = scheme::missed_by_times_mass(
+      {&site.shape}, site.thermal_mass * rate.topRows(rows), degree, with_density);
+  const double rest =
+      std::sqrt(storage.topRightCorner(rows, storage.cols() - 1).squaredNorm() + missed.tail.sum());
   Load load{site.shape.poincare() * rest / std::sqrt(site.conductance), 0, 0, 0};
   if (site.is_slow())
     load = {0, 0, std::hypot(mean, rest), 0};
@@ -54,7 +57,11 @@ LiftingStorage lifting_storage(const Site& site) {
     load.on_gradient += site.shape.trace_length() * mean / std::sqrt(site.conductance);
   else
     load.on_mean = mean;
-  return {load, site.squared_norm(storage.bottomRows(storage.rows() - rows).norm())};
+  load.on_value += std::sqrt(missed.doubt.sum());
+  return {
+      load,
+      site.tau *
+          scheme::stored_squares(site.cell, site.model, rate.bottomRows(rate.rows() - rows), degree).sum()};
 }
 
 double lifting_at_end_term(const Site& site) {

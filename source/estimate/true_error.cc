@@ -1,7 +1,9 @@
 #include "equiflux/estimate/true_error.h"
 
 #include "equiflux/basis/operators.h"
+#include "equiflux/basis/polynomials.h"
 #include "equiflux/basis/quadrature.h"
+#include "equiflux/data/domain.h"
 #include "equiflux/support/parallel.h"
 
 #include <Eigen/LU>
@@ -9,39 +11,68 @@
 namespace equiflux::estimate {
 namespace {
 
-/// u_hτ above ℐu, both with q + 2 rows.
-Matrix both_solutions(const scheme::Slab& slab, int subcell) {
-  const Index rows = slab.step.modes();
-  Matrix both = Matrix::Zero(2 * (rows + 1), slab.temperature.columns(subcell));
-  both.topRows(rows) = both.middleRows(rows + 1, rows) = slab.temperature[subcell];
-  both.bottomRows(rows + 1) += algebra::times(basis::radau_polynomial(slab.step.degree), slab.jump[subcell]);
+/// u_hτ above ℐu, both with q + 2 rows, from u_hτ and ⟦u⟧.
+Matrix both_solutions(const Matrix& temperature, const Matrix& jump) {
+  const Index rows = temperature.rows();
+  Matrix both = Matrix::Zero(2 * (rows + 1), temperature.cols());
+  both.topRows(rows) = both.middleRows(rows + 1, rows) = temperature;
+  both.bottomRows(rows + 1) += algebra::times(basis::radau_polynomial(static_cast<int>(rows) - 1), jump);
   return both;
 }
 
-/// J times the gradient's components in space, for a cell of unit size.
-spaces::Components spatial_gradient(const mesh::Cell& cell, const Matrix& rows, int from, int to) {
+Matrix both_solutions(const scheme::Slab& slab, int subcell) {
+  return both_solutions(slab.temperature[subcell], slab.jump[subcell]);
+}
+
+/// The mean over a cell of r J κ |∇u − the gradient of each row|², with κ over its typical value. `exact` has
+/// the components of ∇u, of the degree `to`. `weight` becomes the mean of r J and κ's mean eigenvalue.
+Vector gradient_errors(const mesh::Cell& cell, const mesh::Medium* medium, const Matrix& rows, int from,
+                       const spaces::Components& exact, int to, double& weight) {
   const basis::ReferenceCell& reference = cell.reference();
-  const mesh::Map map = cell.map.normalized(cell.size);
-  const auto cofactors = [&](const Point& x) {
-    return Tensor(std::abs(map.density(x)) * map.jacobian(x).inverse().transpose());
+  const bool is_sampled = !cell.shape->is_affine();
+  const basis::Rule& rule = basis::gauss(reference, is_sampled ? to + 2 : 1);
+  const auto columns_of = [&](const Matrix& polynomials, int degree) {
+    return is_sampled ? basis::evaluation(reference, degree, to + 2)(polynomials) : polynomials;
   };
   spaces::Components gradient = spaces::gradient_of(reference, rows, from);
-  for (Matrix& part : gradient)
-    part = map.is_affine() ? basis::with_degree(reference, part, from, to)
-                           : basis::evaluation(reference, from, to + 1)(part);
-
-  spaces::Components result(reference.dim(), Matrix::Zero(gradient[0].rows(), gradient[0].cols()));
-  const Matrix& points = basis::gauss(reference, map.is_affine() ? 1 : to + 1).points;
-  const Index width = map.is_affine() ? gradient[0].cols() : 1;
-  for (Index n = 0; n < (map.is_affine() ? 1 : points.rows()); ++n) {
-    const Tensor factors = cofactors(points.row(n));
-    for (int i = 0; i < reference.dim(); ++i)
-      for (int j = 0; j < reference.dim(); ++j)
-        result[i].middleCols(n, width) += factors(i, j) * gradient[j].middleCols(n, width);
+  spaces::Components errors;
+  for (int axis = 0; axis < reference.dim(); ++axis) {
+    gradient[axis] = columns_of(gradient[axis], from);
+    errors.push_back(columns_of(exact[axis], to).replicate(2, 1));
   }
-  if (!map.is_affine())
-    for (Matrix& part : result) part = basis::projection(reference, to, to + 1)(part);
-  return result;
+
+  // On an affine cell one point stands for all modes.
+  const Index width = errors[0].cols() / rule.weights.size();
+  const Vector weights = rule.weights.cwiseProduct(cell.shape->density_at(rule.points));
+  const std::vector<Tensor> kappas = medium != nullptr
+                                         ? medium->conductivities(cell.map, rule.points)
+                                         : std::vector<Tensor>(weights.size(), Tensor::Identity());
+  Vector sums = Vector::Zero(rows.rows());
+  weight = 0;
+  for (Index n = 0; n < weights.size(); ++n) {
+    const Tensor to_space = cell.map.jacobian(rule.points.row(n)).inverse().transpose();
+    const auto at = [&](Matrix& component) { return component.middleCols(n * width, width); };
+    for (int i = 0; i < reference.dim(); ++i) {
+      for (int j = 0; j < reference.dim(); ++j) at(errors[i]) -= to_space(i, j) * at(gradient[j]);
+      for (int j = 0; j <= i; ++j)
+        if (kappas[n](i, j) != 0)
+          sums += (i == j ? 1 : 2) * weights[n] * kappas[n](i, j) *
+                  at(errors[i]).cwiseProduct(at(errors[j])).rowwise().sum();
+      weight += weights[n] * kappas[n](i, i) / reference.dim();
+    }
+  }
+  return sums;
+}
+
+/// The exact solution's jump across a face, from just inside and outside the cell, at points of the face and
+/// times.
+Matrix exact_jump(const formula::Program& exact, const mesh::Cell& cell, int face, const Matrix& points,
+                  const std::vector<double>& times) {
+  constexpr double offset = 1e-9;  // of the cell
+  const Matrix on_face = cell.reference().face(face).placement.of_rows(points);
+  const Eigen::RowVector3d outward = offset * cell.reference().normal(face);
+  return data::evaluate(exact, cell.map.of_rows(on_face.rowwise() - outward), times) -
+         data::evaluate(exact, cell.map.of_rows(on_face.rowwise() + outward), times);
 }
 
 double local_efficiency(const spaces::SlabMesh& mesh, const Indicators& indicators,
@@ -88,8 +119,8 @@ void ErrorMeter::add_conduction(const scheme::Slab& slab, const data::Accuracy& 
       integrands.push_back({&component,
                             &cell,
                             nullptr,
-                            cell.map.is_affine() ? p : p + 3,
-                            true,
+                            cell.shape->is_affine() ? p : p + 3,
+                            false,
                             {price, price, price, price},
                             p,
                             price});
@@ -98,22 +129,47 @@ void ErrorMeter::add_conduction(const scheme::Slab& slab, const data::Accuracy& 
 
   for (int m = 0; m < mesh.size(); ++m) {
     const mesh::Cell& cell = *mesh[m].cell;
-    const int degree = integrands[m].degree;
-    const spaces::Components gradient =
-        spatial_gradient(cell, both_solutions(slab, m) / cell.size, mesh[m].degree, degree);
-    for (int axis = 0; axis < reference.dim(); ++axis) {
-      const int n = axis * mesh.size() + m;
-      Matrix gap = gradient[axis] - exact.coefficients[n].replicate(2, 1);
-      if (!cell.map.is_affine()) {
-        const Vector weights = basis::gauss(reference, degree + 2)
-                                   .weights.cwiseQuotient(cell.shape->samples(degree + 2)->density);
-        gap = basis::evaluation(reference, degree, degree + 2)(gap) * weights.cwiseSqrt().asDiagonal();
-      }
-      const Vector inside = algebra::squared_norms(gap, step.modes());
-      for (const int which : {0, 1})
-        squares[m][which] +=
-            weight(cell) * (inside[which] + square(exact.tails[n].time) + square(exact.tails[n].space));
+    spaces::Components gradient;
+    double tails = 0;
+    for (int n = m; n < count(integrands); n += mesh.size()) {
+      gradient.emplace_back(exact.coefficients[n]);
+      tails += square(exact.tails[n].time) + square(exact.tails[n].space);
     }
+    double of_tails = 0;
+    const Vector inside =
+        gradient_errors(cell, mesh.grid().coarse().trees[cell.id.tree].medium.get(), both_solutions(slab, m),
+                        mesh[m].degree, gradient, integrands[m].degree, of_tails);
+    for (const int which : {0, 1})
+      squares[m][which] +=
+          weight(cell) * (inside.segment(Index{which} * step.modes(), step.modes()).sum() + of_tails * tails);
+  }
+}
+
+void ErrorMeter::add_contact(const scheme::Slab& slab, Squares& squares) const {
+  const spaces::SlabMesh& mesh = *slab.mesh;
+  const basis::ReferenceCell face = mesh.reference().face_cell();
+  const int modes = slab.step.modes() + 1;
+  const basis::Rule& in_time = basis::gauss_line(modes + 3);
+  const Matrix legendre = basis::legendre(modes - 1, in_time.points.col(0));
+  std::vector<double> times;
+  for (const double fraction : in_time.points.col(0)) times.push_back(slab.step.time(fraction));
+  for (int b = 0; b < count(mesh.boundary()); ++b) {
+    const auto [m, f] = mesh.boundary()[b];
+    const mesh::Cell& cell = *mesh[m].cell;
+    const double half =
+        model_.coefficients(cell).contact(f) / 2 * cell.size_to(face.dim()) * slab.step.length();
+    if (half == 0) continue;
+    const int points = mesh[m].degree + 4;
+    const Matrix exact = exact_jump(exact_, cell, f, basis::gauss(face, points).points, times);
+    const Matrix both =
+        basis::evaluation(face, mesh[m].degree, points)(both_solutions(slab.across[b], slab.jump_across[b]));
+    const Vector weights = basis::gauss(face, points).weights.cwiseProduct(cell.shape->film(f, points));
+    for (const int which : {0, 1})
+      squares[m][which] +=
+          half * weights.dot((exact - algebra::transposed_times(both.middleRows(Index{which} * modes, modes),
+                                                                legendre))
+                                 .cwiseAbs2() *
+                             in_time.weights);
   }
 }
 
@@ -151,8 +207,7 @@ void ErrorMeter::add_convection(const scheme::Slab& slab, const data::Accuracy& 
                            p, p + 2) -
         exact.coefficients[n].replicate(2, 1);
     const Vector weights =
-        basis::gauss(face, p + 4)
-            .weights.cwiseProduct(integrand.cell->shape->face_density(faces[n].face, p + 4));
+        basis::gauss(face, p + 4).weights.cwiseProduct(integrand.cell->shape->film(faces[n].face, p + 4));
     const Vector inside = algebra::squared_norms(
         basis::evaluation(face, p + 2, p + 4)(gap) * weights.cwiseSqrt().asDiagonal(), step.modes());
     for (const int which : {0, 1})
@@ -168,6 +223,7 @@ Errors ErrorMeter::operator()(const scheme::Slab& slab, const Indicators& indica
   Squares squares(mesh.size());
   add_conduction(slab, accuracy, squares);
   add_convection(slab, accuracy, squares);
+  add_contact(slab, squares);
 
   std::vector<double> cells(mesh.grid().size());
   std::vector<double> sums(2);

@@ -69,7 +69,8 @@ Slack EconomicalEquilibrator::usual_slack(const basis::Step& step) const {
 
 const EconomicalEquilibrator::Setup& EconomicalEquilibrator::setup_for(const scheme::Slab& slab,
                                                                        const Slack& slack) {
-  if (bodies_.empty()) bodies_ = mesh::first_of_body(slab.mesh->grid().coarse());
+  const mesh::CoarseMesh& coarse = slab.mesh->grid().coarse();
+  if (bodies_.empty()) bodies_ = mesh::first_of_body(coarse, mesh::joints(coarse));
   if (!setup_ || setup_->mesh != slab.mesh) {
     setup_.reset();
     setup_ = std::make_unique<Setup>(slab.mesh);

@@ -56,7 +56,11 @@ struct FaceUnknowns::Surroundings {
   std::vector<mesh::Contact> contacts() const {
     std::vector<const mesh::Cell*> cells;
     for (const Member& member : members) cells.push_back(member.cell);
-    return mesh::contacts(cells, sides);
+    std::vector<mesh::Contact> found = mesh::contacts(cells, sides);
+    // Each side of a contact face is a boundary, with a flux of its own.
+    for (int s = 0; s < count(sides); ++s)
+      if (at(s).cell->boundaries[sides[s].face] >= 0) found[s] = {s, {}};
+    return found;
   }
 
   struct Member {

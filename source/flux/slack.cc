@@ -3,12 +3,13 @@
 namespace equiflux::flux {
 
 double Slack::slowness(const mesh::Cell& cell, int degree) const {
+  if (cell.shape->is_axial()) return 0;  // its values are not bounded by their norm
   const double resolved = cell.shape->poincare() / degree;
   return square(resolved) * storage(cell) / model_->coefficients(cell).conductance();
 }
 
 double Slack::storage(const mesh::Cell& cell) const {
-  return model_->coefficients(cell).thermal_mass() * cell.shape->least_density() / horizon_;
+  return model_->coefficients(cell).thermal_mass() * cell.shape->least_mass() / horizon_;
 }
 
 double Slack::trace_parameter(const mesh::Cell& cell, int face) const {
@@ -23,7 +24,7 @@ double Slack::skin(const mesh::Cell& cell, int face) const {
 
 double Slack::film(const mesh::Cell& cell, int face) const {
   return model_->coefficients(cell).transfer(face) * cell.size_to(cell.reference().dim() - 1) *
-         cell.shape->least_area(face);
+         cell.shape->least_area(face) * cell.shape->least_transfer(face);
 }
 
 bool Slack::has_film(const mesh::Cell& cell, int face) const {

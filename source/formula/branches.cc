@@ -1,5 +1,7 @@
 #include "equiflux/formula/branches.h"
 
+#include "equiflux/formula/table.h"
+
 #include <cmath>
 #include <functional>
 
@@ -13,9 +15,9 @@ using Expressions = std::vector<Expression>;
 using Rewrite = std::function<std::optional<Expression>(int, const Expressions&)>;
 
 /// The expression of each instruction.
-Expressions rebuilt(const Code& code, const Rewrite& rewrite = {}) {
+Expressions rebuilt(const Program& program, const Rewrite& rewrite = {}) {
   Expressions parts;
-  for (const auto& [op, operands, value, variables] : code) {
+  for (const auto& [op, operands, value, variables] : program.instructions()) {
     const auto other = rewrite ? rewrite(static_cast<int>(parts.size()), parts) : std::nullopt;
     if (other)
       parts.push_back(*other);
@@ -23,6 +25,8 @@ Expressions rebuilt(const Code& code, const Rewrite& rewrite = {}) {
       parts.emplace_back(value);
     else if (op == Op::variable)
       parts.push_back(Expression::variable(static_cast<int>(value)));
+    else if (op == Op::table)
+      parts.push_back(look_up(program.tables()[static_cast<int>(value)], parts[operands[0]]));
     else if (op == Op::select)
       parts.push_back(select(parts[operands[0]], parts[operands[1]], parts[operands[2]]));
     else
@@ -55,20 +59,20 @@ enum class Side { below, on, above };
 /// A switch at which `left` passes `right`.
 class Switch {
  public:
-  /// `step` is the whole number at which a floor switches.
-  Switch(const Code& code, int instruction, double step)
-      : code_(code), instruction_(instruction), step_(step) {
+  /// `step` is the whole number at which a floor switches, or a table's knot.
+  Switch(const Program& program, int instruction, double step)
+      : program_(program), code_(program.instructions()), instruction_(instruction), step_(step) {
     std::tie(left_, right_) = compared_by(instruction);
   }
 
   Expression level() const {
-    const Expressions parts = rebuilt(code_);
+    const Expressions parts = rebuilt(program_);
     return left_.among(parts) - right_.among(parts);
   }
 
   /// The formula on one side, with further changes.
   Expression formula_on(Side side, const Rewrite& rewrite = {}) const {
-    return rebuilt(code_,
+    return rebuilt(program_,
                    [&](int i, const Expressions& parts) {
                      const std::optional<Expression> decided = on_side(i, parts, side);
                      return decided || !rewrite ? decided : rewrite(i, parts);
@@ -94,7 +98,7 @@ class Switch {
 
   std::pair<Quantity, Quantity> compared_by(int instruction) const {
     const auto& [op, operands, value, variables] = code_[instruction];
-    if (op == Op::floor) return {quantity(operands[0]), {no_instruction, step_}};
+    if (op == Op::floor || op == Op::table) return {quantity(operands[0]), {no_instruction, step_}};
     if (op == Op::abs || op == Op::atan2) return {quantity(operands[0]), {}};
     return {quantity(operands[0]), quantity(operands[1])};
   }
@@ -116,6 +120,11 @@ class Switch {
       case Op::max: return is_less ? b : a;
       case Op::abs: return is_less ? -a : a;
       case Op::floor: return is_less ? step_ - 1 : step_;
+      case Op::table: {
+        const Table& table = *program_.table_of(i);
+        const Table::Piece& line = table.piece(table.pieces_on({step_, step_}).first - (is_less ? 1 : 0));
+        return line.value + line.slope * (a - line.start);
+      }
       case Op::atan2: {
         const Expression across_cut = (is_less ? -M_PI : M_PI) + apply(Op::atan, a / b);
         return i == instruction_ ? across_cut
@@ -127,6 +136,7 @@ class Switch {
     }
   }
 
+  const Program& program_;
   const Code& code_;
   int instruction_;
   double step_;
@@ -165,29 +175,46 @@ Branches branches_of(const Program& program, const Switch& at) {
   return result;
 }
 
-bool has_two_sides(const Enclosures& values, int instruction) {
+/// If an instruction has just two sides, the `step` of its Switch.
+std::optional<double> step_between_sides(const Enclosures& values, int instruction) {
   const auto& [op, operands, value, variables] = values.program().instructions()[instruction];
-  if (op == Op::floor) return values[instruction].width() == 1;
-  if (op == Op::atan2) return values[operands[1]].high < 0;
-  return op == Op::abs || (compares(op) && operands[0] != operands[1]);
+  const auto only_if = [](bool has_two, double step) { return has_two ? std::optional(step) : std::nullopt; };
+  if (op == Op::floor) return only_if(values[instruction].width() == 1, values[instruction].high);
+  if (op == Op::table) {
+    const Table& table = *values.program().table_of(instruction);
+    const auto [first, last] = table.pieces_on(values[operands[0]]);
+    return last == first + 1 ? std::optional(table.knot(first)) : std::nullopt;
+  }
+  if (op == Op::atan2) return only_if(values[operands[1]].high < 0, 0);
+  return only_if(op == Op::abs || (compares(op) && operands[0] != operands[1]), 0);
 }
 
 }  // namespace
 
 const Branches* Brancher::operator()(const Enclosures& values, int instruction) {
-  if (instruction == no_instruction || !has_two_sides(values, instruction)) return nullptr;
+  const std::optional<double> step =
+      instruction != no_instruction ? step_between_sides(values, instruction) : std::nullopt;
+  if (!step) return nullptr;
   const Program& program = values.program();
-  const double step = program.instructions()[instruction].op == Op::floor ? values[instruction].high : 0;
-  const auto key = std::tuple(&program, instruction, step);
+  const auto key = std::tuple(&program, instruction, *step);
   auto found = known_.find(key);
   if (found == known_.end())
-    found =
-        known_.emplace(key, branches_of(program, Switch(program.instructions(), instruction, step))).first;
+    found = known_.emplace(key, branches_of(program, Switch(program, instruction, *step))).first;
   return &found->second;
 }
 
+Expression with_decided_comparisons(const Enclosures& values) {
+  const auto decide = [&](int i, const Expressions& /*parts*/) {
+    const Op op = values.program().instructions()[i].op;
+    const bool is_decided = (op == Op::less || op == Op::less_equal) && values[i].width() == 0;
+    return is_decided ? std::optional(Expression(values[i].low)) : std::nullopt;
+  };
+  return rebuilt(values.program(), decide).back();
+}
+
 bool are_equal(const Program& a, const Program& b) {
-  return std::equal(a.instructions().begin(), a.instructions().end(), b.instructions().begin(),
+  return a.tables() == b.tables() &&
+         std::equal(a.instructions().begin(), a.instructions().end(), b.instructions().begin(),
                     b.instructions().end(), [](const Program::Instruction& x, const Program::Instruction& y) {
                       return x.op == y.op && x.operands == y.operands && x.value == y.value;
                     });

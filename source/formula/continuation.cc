@@ -1,5 +1,7 @@
 #include "equiflux/formula/continuation.h"
 
+#include "equiflux/formula/table.h"
+
 #include <cmath>
 
 namespace equiflux::formula {
@@ -148,6 +150,13 @@ Rectangle angle(const Rectangle& y, const Rectangle& x, double real_angle) {
   return {angles, std::log(modulus(across.greatest(), up.greatest()) / least) / 2};
 }
 
+/// The piece of a table that holds the real arguments, continued as a line.
+Rectangle along_piece(const Table& table, Interval arguments, const Rectangle& z) {
+  const Table::Piece& line = table.piece(table.pieces_on(arguments).first);
+  const auto [low, high] = std::minmax({line(z.real.low), line(z.real.high)});
+  return {{low, high}, std::abs(line.slope) * z.imaginary};
+}
+
 /// Continues the instructions that the result needs, each once.
 class Continuer {
  public:
@@ -200,6 +209,7 @@ class Continuer {
       case Op::erfc: return error_function(op, a);
       case Op::atan2: return angle(a, b, real_[instruction].middle());
       case Op::abs: return real_[operands[0]].low >= 0 ? a : negated(a);
+      case Op::table: return along_piece(*real_.program().table_of(instruction), real_[operands[0]], a);
       default: return singular;
     }
   }

@@ -1,5 +1,7 @@
 #include "equiflux/formula/enclosure.h"
 
+#include "equiflux/formula/table.h"
+
 #include <cfloat>
 #include <cmath>
 
@@ -92,6 +94,8 @@ Enclosures::Enclosures(const Program& program, const Box& box, const Motion& mot
       values_.push_back({box[variable], motion[variable]});
     } else if (const std::optional<int> chosen = chosen_operand(i)) {
       values_.push_back(values_[*chosen]);
+    } else if (op == Op::table) {
+      values_.push_back(looked_up(i));
     } else {
       values_.push_back(op == Op::select ? undecided_selection(i) : operation(i));
     }
@@ -158,6 +162,22 @@ Enclosure Enclosures::operation(int instruction) const {
   // A pole in time is no switch at which a step could end.
   const bool is_pole = op == Op::divide || op == Op::log || op == Op::power;
   if (behaviour == Behaviour::jumps) mark_jump(result, instruction, variables == time_mask && !is_pole);
+  return result;
+}
+
+// A table's kinks are no switches in time, since steps need not end there.
+Enclosure Enclosures::looked_up(int instruction) const {
+  const Table& table = *program_->table_of(instruction);
+  const Enclosure& argument = values_[program_->instructions()[instruction].operands[0]];
+  Enclosure result{table.range(argument)};
+  if (result.width() == 0) return result;
+  inherit_troubles(result, argument);
+  result.jump = argument.jump > 0 ? result.width() : 0;
+  result.degrees = argument.degrees;
+  if (const auto [first, last] = table.pieces_on(argument); first == last) return result;
+  for (std::uint8_t& degree : result.degrees) degree = degree > 0 ? not_polynomial : 0;
+  result.obstacle = std::min(result.obstacle, instruction);
+  if (!table.is_continuous()) mark_jump(result, instruction, false);
   return result;
 }
 

@@ -1,5 +1,6 @@
 // Program::evaluate: the instructions run on blocks of points, with vector instructions.
 #include "equiflux/formula/program.h"
+#include "equiflux/formula/table.h"
 
 #include <xsimd/xsimd.hpp>
 
@@ -86,12 +87,7 @@ class Program::Machine {
     uniforms_.resize(std::max(uniforms_.size(), code_.size()));
     for (std::size_t j = 0; j < times.size(); ++j) {
       double* row = scalars_.data() + j * code_.size();
-      for (const int i : program.stages_[0]) {
-        const auto& [op, operands, value, variables] = code_[i];
-        row[i] = op == Op::constant   ? value
-                 : op == Op::variable ? times[j]
-                                      : calculate(op, row[operands[0]], row[operands[1]], row[operands[2]]);
-      }
+      for (const int i : program.stages_[0]) row[i] = program.step(i, row, {0, 0, 0, times[j]});
     }
     set_time(0);
   }
@@ -105,6 +101,12 @@ class Program::Machine {
     for (const int i : program_.stages_[stage]) {
       const auto& [op, operands, value, variables] = code_[i];
       Lanes* out = registers_.data() + program_.registers_[i] * block / width;
+      if (op == Op::table) {
+        const auto* arguments = reinterpret_cast<const double*>(operand(operands[0]).values);
+        std::transform(arguments, arguments + vectors * width, reinterpret_cast<double*>(out),
+                       std::cref(*program_.table_of(i)));
+        continue;
+      }
       if (op != Op::variable) {
         execute(op, operand(operands[0]), operand(operands[1]), operand(operands[2]), vectors, out);
         continue;

@@ -1,5 +1,7 @@
 #include "equiflux/formula/expression.h"
 
+#include "equiflux/formula/table.h"
+
 #include <algorithm>
 #include <cmath>
 #include <unordered_map>
@@ -56,6 +58,7 @@ class Differentiator {
       case Op::erf: return M_2_SQRTPI * apply(Op::exp, -(a * a)) * da;
       case Op::erfc: return -M_2_SQRTPI * apply(Op::exp, -(a * a)) * da;
       case Op::abs: return select(apply(Op::less, a, 0), -da, da);
+      case Op::table: return f.node()->table->slope() ? look_up(f.node()->table->slope(), a) * da : 0;
       case Op::add: return da + db;
       case Op::subtract: return da - db;
       case Op::multiply: return da * b + a * db;
@@ -81,17 +84,66 @@ class Differentiator {
   std::unordered_map<const Node*, Expression> done_;
 };
 
-Expression with_time(const Expression& f, double t, std::unordered_map<const Node*, Expression>& done) {
-  const Node& node = *f.node();
-  if (!f.depends_on(time_mask)) return f;
-  if (node.op == Op::variable) return t;
-  if (const auto found = done.find(&node); found != done.end()) return found->second;
-  const auto operand = [&](int i) { return with_time(Expression(node.operands[i]), t, done); };
-  Expression result = node.op == Op::select ? select(operand(0), operand(1), operand(2))
-                      : node.op < Op::add   ? apply(node.op, operand(0))
-                                            : apply(node.op, operand(0), operand(1));
-  return done.emplace(&node, std::move(result)).first->second;
-}
+class Substituter {
+ public:
+  explicit Substituter(const std::map<int, Expression>& replacements) : replacements_(replacements) {
+    for (const auto& replacement : replacements) mask_ |= 1U << replacement.first;
+  }
+
+  Expression operator()(const Expression& f) {
+    const Node& node = *f.node();
+    if (!f.depends_on(mask_)) return f;
+    if (node.op == Op::variable) return replacements_.at(static_cast<int>(node.value));
+    if (const auto found = done_.find(&node); found != done_.end()) return found->second;
+    const auto operand = [&](int i) { return (*this)(Expression(node.operands[i])); };
+    Expression result = node.op == Op::select  ? select(operand(0), operand(1), operand(2))
+                        : node.op == Op::table ? look_up(node.table, operand(0))
+                        : node.op < Op::add    ? apply(node.op, operand(0))
+                                               : apply(node.op, operand(0), operand(1));
+    return done_.emplace(&node, std::move(result)).first->second;
+  }
+
+ private:
+  const std::map<int, Expression>& replacements_;
+  unsigned mask_ = 0;
+  std::unordered_map<const Node*, Expression> done_;
+};
+
+class Canceller {
+ public:
+  explicit Canceller(int variable) : variable_(variable) {}
+
+  /// Nothing if the variable is not seen to be a factor.
+  std::optional<Expression> operator()(const std::shared_ptr<const Node>& node) {
+    if (!node || (node->variables >> variable_ & 1U) == 0) return std::nullopt;
+    if (const auto found = done_.find(node.get()); found != done_.end()) return found->second;
+    std::optional<Expression> result = quotient(*node);
+    return done_.emplace(node.get(), std::move(result)).first->second;
+  }
+
+ private:
+  std::optional<Expression> quotient(const Node& node) {
+    if (node.op == Op::variable) return 1;
+    const Expression a(node.operands[0]);
+    const Expression b(node.operands[1]);
+    const std::optional<Expression> of_a = (*this)(node.operands[0]);
+    const std::optional<Expression> of_b = (*this)(node.operands[1]);
+    if (node.op == Op::multiply && of_b) return a * *of_b;
+    if (!of_a) return std::nullopt;
+    switch (node.op) {
+      case Op::negate: return -*of_a;
+      case Op::square: return *of_a * a;
+      case Op::multiply: return *of_a * b;
+      case Op::divide: return *of_a / b;
+      case Op::add:
+      case Op::subtract: return of_b ? std::optional(apply(node.op, *of_a, *of_b)) : std::nullopt;
+      default: return std::nullopt;
+    }
+  }
+
+  int variable_;
+  std::unordered_map<const Node*, std::optional<Expression>> done_;
+};
 
 }  // namespace
 
@@ -154,6 +206,13 @@ Expression select(const Expression& condition, const Expression& yes, const Expr
   return make(Op::select, {condition, yes, no});
 }
 
+Expression look_up(std::shared_ptr<const Table> table, const Expression& argument) {
+  if (const std::optional<double> value = argument.constant()) return (*table)(*value);
+  const Node& operand = *argument.node();
+  return Expression(std::make_shared<const Node>(
+      Node{Op::table, 0, {argument.node()}, operand.variables, operand.depth + 1, std::move(table)}));
+}
+
 Expression operator-(const Expression& a) {
   return a.node()->op == Op::negate ? Expression(a.node()->operands[0]) : apply(Op::negate, a);
 }
@@ -199,9 +258,12 @@ Expression weak_derivative(const Expression& expression, int variable) {
   return Differentiator(variable, true)(expression.node());
 }
 
-Expression at_time(const Expression& expression, double t) {
-  std::unordered_map<const Node*, Expression> done;
-  return with_time(expression, t, done);
+Expression substituted(const Expression& expression, const std::map<int, Expression>& replacements) {
+  return Substituter(replacements)(expression);
+}
+
+Expression divided_by_variable(const Expression& expression, int variable) {
+  return Canceller(variable)(expression.node()).value_or(expression / Expression::variable(variable));
 }
 
 }  // namespace equiflux::formula

@@ -1,6 +1,7 @@
 #include "equiflux/formula/parser.h"
 
 #include "equiflux/formula/functions.h"
+#include "equiflux/formula/table.h"
 #include "equiflux/support/error.h"
 #include "equiflux/support/limits.h"
 #include "equiflux/support/text.h"
@@ -28,6 +29,15 @@ std::optional<Expression> built_in(const std::string& name) {
   if (name == "pi" || name == "_pi") return M_PI;
   if (name == "_e") return M_E;
   return std::nullopt;
+}
+
+bool is_name(const std::string& name) {
+  return !name.empty() && !is_digit(name[0]) && std::all_of(name.begin(), name.end(), is_name_letter);
+}
+
+/// A table stands among the definitions as a formula in t, under a key that no other can have.
+std::string key_of_table(const std::string& name) {
+  return text::lower(name) + "()";
 }
 
 Expression is_true(const Expression& condition) {
@@ -176,13 +186,26 @@ class Parser {
     return value;
   }
 
+  Expression call_table(const std::string& name, const std::shared_ptr<const Table>& table) {
+    const Expression argument = nested(&Parser::conditional);
+    if (peek() == ',') refuse("the table {} takes one argument. Write decimals with a point.", name);
+    close_bracket();
+    if (const std::optional<double> value = argument.constant(); value && !table->covers(*value))
+      refuse("{}", table->excess(*value));
+    return look_up(table, argument);
+  }
+
   Expression call(const std::string& name) {
+    if (const auto table = definitions_.find(key_of_table(name)); table != definitions_.end())
+      return call_table(name, table->second.node()->table);
     const auto function = functions().find(text::lower(name));
     if (function == functions().end()) {
       std::vector<std::string> known;
       for (const auto& entry : functions()) known.push_back(entry.first);
-      refuse("\"{}\" is not a function. Write products with *.{}", text::excerpt(name),
-             text::suggestion(name, known));
+      for (const auto& entry : definitions_)
+        if (entry.first.back() == ')') known.push_back(entry.first.substr(0, entry.first.size() - 2));
+      refuse("\"{}\" is not a function, nor one of Problem/Tables. Write products with *.{}",
+             text::excerpt(name), text::suggestion(name, known));
     }
     std::vector<Expression> arguments;
     do arguments.push_back(nested(&Parser::conditional));
@@ -206,6 +229,8 @@ class Parser {
       if (text::lower(defined) == folded) matches.push_back(value);
     }
     if (matches.size() == 1) return matches[0];
+    if (definitions_.count(key_of_table(name)) > 0)
+      refuse("the table {0} needs its argument, as in {0}(t).", name);
     if (functions().count(folded) > 0) refuse("{0} needs its argument in brackets, as in {0}(x).", name);
     refuse("\"{}\" is not known. Use x, y, z, t, pi or a name from Problem/Definitions.{}",
            text::excerpt(name), text::suggestion(name, known));
@@ -238,15 +263,20 @@ bool reads_capital_t_as_time(std::string_view text, const Definitions& definitio
   return false;
 }
 
-Definitions parse_definitions(std::string_view text) {
+void define_table(const std::string& name, std::shared_ptr<const Table> table, Definitions& definitions) {
+  if (!is_name(name)) refuse("\"{}\" is no name. Use letters, digits and _.", text::excerpt(name));
+  if (functions().count(text::lower(name)) > 0 || definitions.count(key_of_table(name)) > 0)
+    refuse("\"{}\" already has a meaning. Choose another name.", text::excerpt(name));
+  definitions.emplace(key_of_table(name), look_up(std::move(table), Expression::variable(time_variable)));
+}
+
+Definitions parse_definitions(std::string_view text, Definitions definitions) {
   check_length(text);
-  Definitions definitions;
   for (const std::string& entry : text::split(text::plain(std::string(text)), ';')) {
     if (entry.empty()) continue;
     const std::size_t sign = entry.find('=');
     const std::string name = text::trim(entry.substr(0, sign));
-    if (sign == std::string::npos || name.empty() || is_digit(name[0]) ||
-        !std::all_of(name.begin(), name.end(), is_name_letter))
+    if (sign == std::string::npos || !is_name(name))
       refuse("\"{}\" is not a definition. Write name = formula; name = formula.", text::excerpt(entry));
     if (built_in(name) || definitions.count(name) > 0)
       refuse("\"{}\" already has a meaning. Choose another name.", text::excerpt(name));

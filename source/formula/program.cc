@@ -1,7 +1,9 @@
 #include "equiflux/formula/program.h"
 
+#include "equiflux/formula/table.h"
 #include "equiflux/support/error.h"
 
+#include <algorithm>
 #include <cmath>
 #include <cstring>
 #include <map>
@@ -13,7 +15,8 @@ namespace {
 
 class Compiler {
  public:
-  explicit Compiler(std::vector<Program::Instruction>& code) : code_(code) {}
+  Compiler(std::vector<Program::Instruction>& code, std::vector<std::shared_ptr<const Table>>& tables)
+      : code_(code), tables_(tables) {}
 
   int emit(const Expression::Node& node) {
     if (const auto found = visited_.find(&node); found != visited_.end()) return found->second;
@@ -21,15 +24,23 @@ class Compiler {
     for (int i = 0; i < 3; ++i) operands[i] = node.operands[i] ? emit(*node.operands[i]) : operands[0];
     Op op = node.op;
     if (op == Op::multiply && operands[0] == operands[1]) op = Op::square;
+    const double value = op == Op::table ? number_of(node.table) : node.value;
     std::uint64_t bits = 0;
-    std::memcpy(&bits, &node.value, sizeof bits);
+    std::memcpy(&bits, &value, sizeof bits);
     const auto [entry, is_new] = known_.try_emplace({op, operands, bits}, code_.size());
-    if (is_new) code_.push_back({op, operands, node.value, node.variables});
+    if (is_new) code_.push_back({op, operands, value, node.variables});
     return visited_[&node] = entry->second;
   }
 
  private:
+  double number_of(const std::shared_ptr<const Table>& table) {
+    const auto number = std::find(tables_.begin(), tables_.end(), table) - tables_.begin();
+    if (tables_.begin() + number == tables_.end()) tables_.push_back(table);
+    return static_cast<double>(number);
+  }
+
   std::vector<Program::Instruction>& code_;
+  std::vector<std::shared_ptr<const Table>>& tables_;
   std::unordered_map<const Expression::Node*, int> visited_;
   std::map<std::tuple<Op, std::array<int, 3>, std::uint64_t>, int> known_;
 };
@@ -38,7 +49,7 @@ class Compiler {
 
 Program::Program(const Expression& expression, std::string label, Origin origin)
     : expression_(expression), label_(std::move(label)), origin_(origin) {
-  Compiler(instructions_).emit(*expression.node());
+  Compiler(instructions_, tables_).emit(*expression.node());
   for (int i = 0; i < static_cast<int>(instructions_.size()); ++i) {
     const unsigned variables = instructions_[i].variables;
     stages_[(variables & space_mask) == 0 ? 0 : (variables & time_mask) == 0 ? 1 : 2].push_back(i);
@@ -71,21 +82,37 @@ void Program::assign_registers() {
     }
 }
 
+double Program::step(int instruction, const double* values, const std::array<double, 4>& at) const {
+  const auto& [op, operands, value, variables] = instructions_[instruction];
+  if (op == Op::constant) return value;
+  if (op == Op::variable) return at[static_cast<int>(value)];
+  if (op == Op::table) return (*table_of(instruction))(values[operands[0]]);
+  return calculate(op, values[operands[0]], values[operands[1]], values[operands[2]]);
+}
+
 double Program::unchecked(const std::array<double, 4>& at) const {
   static std::vector<double> values;
   values.resize(instructions_.size());
-  for (std::size_t i = 0; i < instructions_.size(); ++i) {
-    const auto& [op, operands, value, variables] = instructions_[i];
-    values[i] = op == Op::constant ? value
-                : op == Op::variable
-                    ? at[static_cast<int>(value)]
-                    : calculate(op, values[operands[0]], values[operands[1]], values[operands[2]]);
-  }
+  for (int i = 0; i < static_cast<int>(values.size()); ++i) values[i] = step(i, values.data(), at);
   return values.back();
+}
+
+// Follows a NaN back from the result to where it arose.
+void Program::check_tables(const std::array<double, 4>& at) const {
+  std::vector<double> values(instructions_.size());
+  for (int i = 0; i < static_cast<int>(values.size()); ++i) values[i] = step(i, values.data(), at);
+  for (int i = static_cast<int>(values.size()) - 1;
+       std::isnan(values[i]) && instructions_[i].op > Op::variable;) {
+    const auto& [a, b, c] = instructions_[i].operands;
+    if (instructions_[i].op == Op::table && !std::isnan(values[a]))
+      refuse("{}: {}", label_, table_of(i)->excess(values[a]));
+    i = std::isnan(values[a]) ? a : instructions_[i].op == Op::select && values[a] == 0 ? c : b;
+  }
 }
 
 double Program::operator()(const std::array<double, 4>& at) const {
   const double value = unchecked(at);
+  if (std::isnan(value)) check_tables(at);
   if (!std::isfinite(value))
     refuse(
         "{} gives {} at x = {:g}, y = {:g}, z = {:g}, t = {:g}.\nGuard the formula there with if(condition, "

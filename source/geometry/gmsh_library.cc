@@ -29,6 +29,12 @@ struct Array {
   std::size_t size = 0;
 };
 
+RawMesh::Layout layout_of(const basis::ReferenceCell& kind) {
+  if (kind.dim() < 3) return usual_layout({}, kind, {});
+  return kind.is_simplex() ? "01 12 20 30 32 31"
+                           : "01 03 04 12 15 23 26 37 45 47 56 67 0123 0154 0374 1265 2376 4567 01234567";
+}
+
 /// Adds the elements of one geometric entity.
 void add_entity(int dim, int tag, const std::map<long, int>& positions, RawMesh& mesh) {
   int error = 0;
@@ -63,11 +69,11 @@ void add_entity(int dim, int tag, const std::map<long, int>& positions, RawMesh&
                      corners == 6   ? "wedge (prism)"
                      : corners == 5 ? "pyramid"
                                     : "polygon or polyhedron");
-    mesh.curved = mesh.curved || size > corners;
     for (std::size_t e = 0; e < label_counts.data[t]; ++e) {
       const auto label = static_cast<long>(labels.data[t][e]);
       const std::size_t* first = nodes.data[t] + e * size;
-      mesh.add(kind, find_nodes(positions, {first, first + corners}, mesh.source, label), groups, label);
+      mesh.add(kind, find_nodes(positions, {first, first + size}, mesh.source, label), groups, label,
+               order == 2 ? layout_of(kind) : "");
     }
   }
 }

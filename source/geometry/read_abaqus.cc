@@ -126,11 +126,11 @@ class AbaqusReader {
     if (count(pending_) <= kind->second) return;
 
     const long label = pending_[0];
-    mesh_.curved = mesh_.curved || kind->second > kind->first.corners();
-    if (kind->first.dim() == 1) pending_[2] = pending_.back();
+    pending_.resize(kind->second + 1);
+    if (kind->first.dim() == 1) std::swap(pending_[2], pending_.back());
     elements_[label] = count(mesh_.elements);
-    mesh_.add(kind->first, find_nodes(nodes_, {pending_.begin() + 1, pending_.end()}, place(), label), {},
-              label);
+    const std::vector<int> nodes = find_nodes(nodes_, {pending_.begin() + 1, pending_.end()}, place(), label);
+    mesh_.add(kind->first, nodes, {}, label, usual_layout(mesh_, kind->first, nodes));
     if (!options_["elset"].empty()) join_set(elements_[label]);
     pending_.clear();
   }

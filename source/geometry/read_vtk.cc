@@ -160,9 +160,9 @@ class VtkReader {
     const int corners = kind->first.corners();
     if (!(offsets_[c] >= 0 && offsets_[c] + corners <= offsets_[c + 1] && offsets_[c + 1] <= count(nodes_)))
       refuse("{}: element {} has too few nodes. Export the mesh again.", mesh_.source, label);
-    mesh_.curved = mesh_.curved || offsets_[c] + corners < offsets_[c + 1];
     std::vector<int> nodes;
-    for (int i = 0; i < corners; ++i) {
+    const bool is_binary_order = type == 8 || type == 11;  // pixels and voxels
+    for (int i = 0; i < (is_binary_order ? corners : offsets_[c + 1] - offsets_[c]); ++i) {
       const double node = nodes_[static_cast<std::size_t>(offsets_[c]) + i];
       if (!(node >= 0 && node < count(mesh_.nodes)))
         refuse("{}: element {} has node {:g}, which the file lacks. Export the mesh again.", mesh_.source,
@@ -171,10 +171,10 @@ class VtkReader {
     }
     std::vector<int> groups;
     if (c < groups_.size()) groups.push_back(mesh_.group({{}, static_cast<long>(groups_[c])}));
-    if (type == 8 || type == 11)  // pixels and voxels number their corners in binary already
+    if (is_binary_order)
       mesh_.elements.push_back({kind->first, nodes, groups, label});
     else
-      mesh_.add(kind->first, nodes, groups, label);
+      mesh_.add(kind->first, nodes, groups, label, usual_layout(mesh_, kind->first, nodes));
   }
 
   Scanner in_;

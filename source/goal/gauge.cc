@@ -1,6 +1,7 @@
 #include "equiflux/goal/gauge.h"
 
 #include "equiflux/basis/operators.h"
+#include "equiflux/data/window.h"
 #include "equiflux/goal/residual.h"
 #include "equiflux/support/limits.h"
 #include "equiflux/support/parallel.h"
@@ -39,9 +40,12 @@ Gauge::Gauge(const Quantity& quantity, const data::Model& model, const spaces::S
       extra_degrees_(model.needs_lifting() ? scheme::lifting_degrees(mesh.reference()) : 0) {
   find_places(mesh);
   std::vector<data::Integrand> integrands;
-  for (const Place& place : places_)
-    integrands.push_back(integrand(quantity.weight, *mesh[place.cell].cell, place.face,
-                                   mesh[place.cell].degree + extra_degrees_));
+  for (const Place& place : places_) {
+    const mesh::Cell& cell = *mesh[place.cell].cell;
+    integrands.push_back(
+        integrand(place.face < 0 ? quantity.weight : quantity.weight_on(model.condition(cell, place.face)),
+                  cell, place.face, mesh[place.cell].degree + extra_degrees_));
+  }
   weights_ = data::expand(integrands, {}, accuracy_);
   findings_ = weights_.findings;
   bound_weight(mesh);
@@ -78,15 +82,22 @@ void Gauge::find_places(const spaces::SlabMesh& mesh) {
 // On a face, by the trace inequality.
 void Gauge::bound_weight(const spaces::SlabMesh& mesh) {
   std::vector<double> sizes(mesh.size());
-  for (int n = 0; n < count(places_); ++n)
-    sizes[places_[n].cell] +=
-        std::abs(places_[n].factor) * (weights_.coefficients[n].norm() + weights_.tails[n].in_space());
+  for (int n = 0; n < count(places_); ++n) {
+    const mesh::Cell& cell = *mesh[places_[n].cell].cell;
+    double size = weights_.coefficients[n].norm() + weights_.tails[n].in_space();
+    // Near the axis only a weight that is itself a multiple of r tests nothing but the norm.
+    if (places_[n].face < 0 && cell.shape->is_axial())
+      size = cell.shape->greatest_density() *
+             enclose(quantity_.weight, data::Site{data::Domain(cell.map), {}}.extent({}).box).greatest();
+    sizes[places_[n].cell] += std::abs(places_[n].factor) * size;
+  }
   for (int m = 0; m < mesh.size(); ++m) {
     const mesh::Cell& cell = *mesh[m].cell;
-    on_values_ += square(sizes[m]) / (model_.coefficients(cell).thermal_mass() * cell.shape->least_density());
+    on_values_ += square(sizes[m]) / (model_.coefficients(cell).thermal_mass() * cell.shape->least_mass());
+    const double to_mean =
+        cell.shape->face_poincare() + (cell.shape->is_axial() ? cell.shape->poincare() : 0);
     if (quantity_.is_on_boundary())
-      on_gradient_ +=
-          square(sizes[m] * cell.shape->face_poincare()) / model_.coefficients(cell).conductance();
+      on_gradient_ += square(sizes[m] * to_mean) / model_.coefficients(cell).conductance();
   }
   parallel::sum({&on_values_, &on_gradient_});
   on_values_ = std::sqrt(on_values_);

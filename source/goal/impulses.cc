@@ -32,10 +32,15 @@ scheme::Slab slab_for(const scheme::Start& start, const std::shared_ptr<const sp
     const double c = model.coefficients(cell).capacity();
     const Matrix error =
         c * (start.initial_value.coefficients[m] -
-             scheme::times_density({cell.shape.get()}, start.state.temperature[m], known - 2, known));
+             scheme::times_mass({cell.shape.get()}, start.state.temperature[m], known - 2, known));
     slab.source.coefficients[m] = basis::with_degree(reference, error, known, wanted);
 
-    const data::Tail& tail = start.initial_value.tails[m];
+    const scheme::Missed missed =
+        scheme::missed_by_times_mass({cell.shape.get()}, start.state.temperature[m], known - 2, known);
+    data::Tail tail = start.initial_value.tails[m];
+    tail.space += std::sqrt(missed.tail[0]);
+    tail.aliased += std::sqrt(missed.doubt[0]);
+    tail.mean += std::sqrt(missed.doubt[0]);
     const double cut =
         (error - basis::with_degree(reference, slab.source.coefficients[m], wanted, known)).norm();
     slab.source.tails.push_back(
@@ -50,15 +55,23 @@ void concentrate(std::vector<Part>& parts) {
   for (Part& part : parts) part = Part::impulse(part.tests, part.integral, part.shares);
 }
 
-/// Collective.
-double aliasing_of(const scheme::Start& start, const data::Model& model) {
-  double squared = 0;
-  for (int i = 0; i < start.grid->size(); ++i) {
-    const mesh::Cell& cell = (*start.grid)[i];
-    squared += model.coefficients(cell).thermal_mass() / cell.shape->least_density() *
-               square(start.initial_value.tails[i].aliased);
+/// Collective. The doubts about an impulse whose moments on each cell are off by its thermal mass times
+/// `error`.
+template <class Error>
+std::vector<Part> doubts_of(const mesh::Grid& grid, const data::Model& model, const Error& error) {
+  double on_values = 0;
+  double on_gradient = 0;
+  for (int i = 0; i < grid.size(); ++i) {
+    const data::Coefficients coefficients = model.coefficients(grid[i]);
+    const mesh::Shape& shape = *grid[i].shape;
+    const double size = coefficients.thermal_mass() * error(i);
+    on_values += square(size) / (coefficients.thermal_mass() * shape.least_mass());
+    if (shape.is_axial()) on_gradient += square(size * shape.poincare()) / coefficients.conductance();
   }
-  return std::sqrt(parallel::sum(squared));
+  parallel::sum({&on_values, &on_gradient});
+  constexpr Blame on_data{0, 0, 1};
+  return {Part::impulse(Tests::values, std::sqrt(on_values), on_data),
+          Part::impulse(Tests::gradient, std::sqrt(on_gradient), on_data)};
 }
 
 }  // namespace
@@ -83,7 +96,10 @@ Residual projection_error(const scheme::Start& start, const std::shared_ptr<cons
                  basis::with_degree(mesh->reference(), slab.source.coefficients[m], mesh->flux_degree(m),
                                     (*mesh)[m].degree);
   residual.moments = moments.all();
-  residual.doubts = {Part::impulse(Tests::values, aliasing_of(start, model), {0, 0, 1})};
+  residual.doubts = doubts_of(*start.grid, model, [&](int i) {
+    return start.initial_value.tails[i].aliased +
+           scheme::doubt_about_mass(*(*start.grid)[i].shape) * start.state.temperature[i].norm();
+  });
   return residual;
 }
 
@@ -97,9 +113,11 @@ Residual jump_at(double t, const algebra::Field& jump, const mesh::Grid& grid, c
     const int degree = grid.degree(i) + scheme::lifting_degrees(grid.reference());
     residual.by_cell[i] = scheme::stored_squares(grid[i], model, jump[i], degree)[0];
     moments[i] = -model.coefficients(grid[i]).thermal_mass() *
-                 scheme::times_density({grid[i].shape.get()}, jump[i], degree, grid.degree(i));
+                 scheme::times_mass({grid[i].shape.get()}, jump[i], degree, grid.degree(i));
   }
   residual.moments = moments.all();
+  residual.doubts = doubts_of(
+      grid, model, [&](int i) { return scheme::doubt_about_mass(*grid[i].shape) * jump[i].norm(); });
   const double squared =
       parallel::sum(std::accumulate(residual.by_cell.begin(), residual.by_cell.end(), 0.0));
   residual.parts = {Part::impulse(Tests::values, std::sqrt(squared), on_space)};

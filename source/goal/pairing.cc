@@ -127,11 +127,11 @@ DualWindow shelve(Residual residual, const scheme::Slab& slab, const data::Model
     for (Index i = 0; i < count(cells); ++i) {
       const mesh::Cell& cell = *mesh[cells[i]].cell;
       const data::Coefficients coefficients = model.coefficients(cell);
-      energies += (1 + cell.shape->quadrature_defect()) * coefficients.conductance() *
+      energies += (1 + cell.shape->accuracy().of_norms) * coefficients.conductance() *
                   gradient_squares.segment(i * rows, rows);
-      if (coefficients.has_convection())
-        energies += scheme::convective_energy(cell, model, values[cells[i]], p);
-      sizes += coefficients.thermal_mass() * cell.shape->greatest_density() * squares.segment(i * rows, rows);
+      if (coefficients.has_convection() || model.has_contact())
+        energies += scheme::face_energy_bound(cell, model, values[cells[i]], p);
+      sizes += coefficients.thermal_mass() * cell.shape->greatest_mass() * squares.segment(i * rows, rows);
     }
   }
   DualWindow window = shelve(std::move(residual), shelf);

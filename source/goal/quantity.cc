@@ -1,7 +1,10 @@
 #include "equiflux/goal/quantity.h"
 
+#include "equiflux/data/conditions.h"
 #include "equiflux/data/names.h"
 #include "equiflux/support/text.h"
+
+#include <set>
 
 namespace equiflux::goal {
 namespace {
@@ -34,6 +37,7 @@ const formula::Expression* definition_of(const std::string& name, const formula:
 
 [[noreturn]] void refuse_name(const Question& question, const mesh::CoarseMesh& mesh) {
   constexpr std::size_t most_shown = 20;
+  data::refuse_interior_surface(question.name, question.entry, mesh, "a quantity");
   const bool is_mean = question.kind == Question::Kind::mean_temperature;
   std::vector<std::string> titles{"all"};
   for (const auto* regions : {&mesh.materials, &mesh.boundaries})
@@ -71,26 +75,28 @@ Quantity bind_mean(const Question& question, const mesh::CoarseMesh& mesh,
 // The dual would have to jump from −1 to 0 along the boundary, which no function of finite energy does.
 void refuse_touching_temperatures(const Quantity& flow, const mesh::CoarseMesh& mesh,
                                   const data::Model& model) {
-  std::vector<bool> is_inside(mesh.vertices.size());
-  std::vector<int> outside(mesh.vertices.size(), -1);
+  using Corner = std::pair<int, int>;  // the vertex and its sector
+  std::set<Corner> inside;
+  std::map<Corner, int> outside;
   for (int t = 0; t < count(mesh.trees); ++t)
     for (int f = 0; f < mesh.reference.faces(); ++f) {
       if (!model.condition(t, f).is_dirichlet()) continue;
-      for (const int corner : mesh.reference.face(f).corners) {
-        const int vertex = mesh.trees[t].vertices[corner];
+      for (const int c : mesh.reference.face(f).corners) {
+        const Corner corner{mesh.trees[t].vertices[c],
+                            model.sectors().number(t, mesh.reference.entities()[c])};
         if (flow.covers(mesh.trees[t], f))
-          is_inside[vertex] = true;
+          inside.insert(corner);
         else
-          outside[vertex] = mesh.trees[t].boundaries[f];
+          outside[corner] = mesh.trees[t].boundaries[f];
       }
     }
-  for (int v = 0; v < count(outside); ++v)
-    if (is_inside[v] && outside[v] >= 0)
+  for (const auto& [corner, region] : outside)
+    if (const int v = corner.first; inside.count(corner) > 0)
       flow.question.entry.refuse(
           "the heat flow through \"{}\" has no finite bound: it touches {} at ({:g}, {:g}, {:g}), and both "
           "have a "
           "prescribed temperature.\nAsk for a group that holds both, or give one of them convection instead.",
-          text::excerpt(flow.question.name), data::describe(mesh.boundaries[outside[v]]), mesh.vertices[v][0],
+          text::excerpt(flow.question.name), data::describe(mesh.boundaries[region]), mesh.vertices[v][0],
           mesh.vertices[v][1], mesh.vertices[v][2]);
 }
 
@@ -100,6 +106,7 @@ Quantity bind_flow(const Question& question, const mesh::CoarseMesh& mesh, const
   Quantity flow{Kind::heat_flow, question,
                 boundaries.empty() ? std::vector<bool>(mesh.boundaries.size(), true)
                                    : flags(boundaries, mesh.boundaries)};
+  if (mesh.contact_region) flow.regions[*mesh.contact_region] = false;
   refuse_touching_temperatures(flow, mesh, model);
   return flow;
 }
@@ -124,16 +131,14 @@ data::DualData dual_data(const Quantity& quantity, const mesh::CoarseMesh& mesh,
     data.pulse = apply(formula::Op::less, formula::Expression::variable(formula::time_variable), *period);
   for (int t = 0; t < count(mesh.trees); ++t) {
     data::DualData::Factors& factors = data.factors[t];
-    if (quantity.covers(mesh.trees[t]) && model.is_steady()) factors.source = 1;
-    if (quantity.covers(mesh.trees[t]) && !model.is_steady())
-      factors.initial_value = 1 / model.material(t).capacity;
+    if (quantity.covers(mesh.trees[t])) (model.is_steady() ? factors.source : factors.initial_heat) = 1;
     for (int f = 0; f < mesh.reference.faces(); ++f) {
       if (!quantity.covers(mesh.trees[t], f)) continue;
-      const data::Condition& condition = model.condition(t, f);
-      if (!condition.is_dirichlet())
-        factors.inflow[f] = quantity.factor_on(condition);
-      else if (quantity.kind == Kind::heat_flow)
-        factors.temperature[f] = -1;
+      const bool is_dirichlet = model.condition(t, f).is_dirichlet();
+      if (quantity.kind == Kind::heat_flow)
+        (is_dirichlet ? factors.temperature : factors.ambient)[f] = -1;
+      else if (!is_dirichlet)
+        factors.heat_flux[f] = 1;
     }
   }
   return data;

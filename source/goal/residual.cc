@@ -1,6 +1,7 @@
 #include "equiflux/goal/residual.h"
 
 #include "equiflux/basis/operators.h"
+#include "equiflux/basis/quadrature.h"
 #include "equiflux/estimate/boundary_terms.h"
 #include "equiflux/estimate/hints.h"
 #include "equiflux/estimate/interior_terms.h"
@@ -28,7 +29,8 @@ Matrix padded(const Matrix& stacked, int rows) {
 /// Mean squares in time, summed over the cells.
 struct Squares {
   double on_gradient = 0, on_values = 0;  ///< of the loads of degree q beside P
-  double film_jump = 0;                   ///< of ℐu − u_hτ on the convective faces that P leaves out
+  double film_jump = 0;  ///< of ℐu − u_hτ on the faces and the axial cells that P leaves out
+  double rough = 0;      ///< of the distance between κ and the polynomial for which P is made
   double lifting = 0, lifting_in_space = 0;
   double aliased_on_gradient = 0, aliased_on_values = 0;
   double misintegrated = 0;  ///< what the rules on twisted cells miss
@@ -36,8 +38,8 @@ struct Squares {
   double jump = 0;  ///< a(⟦u⟧, ⟦u⟧)
 
   void sum_over_ranks() {
-    parallel::sum({&on_gradient, &on_values, &film_jump, &lifting, &lifting_in_space, &aliased_on_gradient,
-                   &aliased_on_values, &misintegrated, &source_tail, &jump});
+    parallel::sum({&on_gradient, &on_values, &film_jump, &rough, &lifting, &lifting_in_space,
+                   &aliased_on_gradient, &aliased_on_values, &misintegrated, &source_tail, &jump});
   }
 };
 
@@ -55,14 +57,18 @@ class Gatherer {
         is_primal_(integral == nullptr),
         rows_(slab.step.modes() + 1),
         squared_norms_(Vector::Zero(rows_)),
+        samples_(Matrix::Zero(rows_, mesh_.size())),
+        moved_(samples_),
         loads_(mesh_.size()),
         aliased_(mesh_.size()),
         by_cell_(mesh_.size()) {
     if (is_primal_)
       moments_ = {model.needs_lifting() ? slab.step.modes() + scheme::lifting_time_degrees : rows_,
                   mesh_.size(), [&](int m) { return cell_.modes(mesh_[m].degree); }};
-    else
+    if (!is_primal_) {
       integral->by_cell.assign(mesh_.size(), 0);
+      integral->doubts.resize(mesh_.size());
+    }
     for (const algebra::Batch& cells : mesh_.batches()) add_cells(cells);
     const std::vector<estimate::FaceFlux> fluxes = estimate::face_fluxes(slab, sigma, model);
     for (const FaceBatch& faces : mesh_.boundary_batches()) add_faces(faces, fluxes);
@@ -92,7 +98,10 @@ class Gatherer {
   void add_faces(const FaceBatch& faces, const std::vector<estimate::FaceFlux>& fluxes);
   void add_film(const FaceBatch& faces, const Matrix& unbalanced, const Matrix& jump,
                 const std::vector<estimate::FaceFlux>& fluxes);
-  void add_face_doubt(const Site& site, int face, int number);
+  void add_face_doubts(const FaceBatch& faces, const Matrix& jump_drive,
+                       const std::vector<estimate::FaceFlux>& fluxes);
+  void bound_field(const Site& site);
+  void set_aside(const Site& site, const estimate::BatchFields& fields, Index i, Components& gap);
   void add_lifting(const Site& site);
   void finish_cell(const Site& site);
 
@@ -111,20 +120,17 @@ class Gatherer {
   int rows_;
   std::vector<Matrix> field_;
   Vector squared_norms_;
+  /// For each mode and cell: the square of P by the cell's rule, and δ times the energy of ℐu, not squared.
+  Matrix samples_, moved_;
   algebra::Field moments_;
   std::vector<Load> loads_, aliased_;
   std::vector<double> by_cell_;
 };
 
-// The rules on twisted cells err in a norm and in a product alike, so their defect counts twice.
 void Gatherer::add_to_field(Matrix plain, Matrix weighted, const algebra::Batch& cells) {
   Vector products = Vector::Zero(plain.rows());
   for (Index n = 0; n < plain.cols(); ++n) products += plain.col(n).cwiseProduct(weighted.col(n));
-  for (Index i = 0; i < count(cells); ++i) {
-    const double safety = square(1 + mesh_[cells[i]].cell->shape->quadrature_defect());
-    squared_norms_ += safety * products.segment(i * rows_, rows_);
-    by_cell_[cells[i]] += products.segment(i * rows_, rows_).sum();
-  }
+  for (Index i = 0; i < count(cells); ++i) samples_.col(cells[i]) += products.segment(i * rows_, rows_);
   if (!is_primal_) add_to_integral(plain, weighted, cells);
   field_.push_back(std::move(is_primal_ ? weighted : plain));
 }
@@ -138,9 +144,46 @@ void Gatherer::add_to_integral(const Matrix& plain, const Matrix& weighted, cons
   };
   const Vector products =
       sum(integral_->plain, plain).cwiseProduct(sum(integral_->weighted, weighted)).rowwise().sum();
-  for (int i = 0; i < count(cells); ++i)
-    integral_->by_cell[cells[i]] +=
-        square(1 + mesh_[cells[i]].cell->shape->quadrature_defect()) * std::abs(products[i]);
+  for (int i = 0; i < count(cells); ++i) integral_->by_cell[cells[i]] += products[i];
+}
+
+// A cell's rule errs in a norm and in a product alike, so its defect and δ count twice.
+void Gatherer::bound_field(const Site& site) {
+  const int m = site.subcell;
+  const mesh::Shape::Accuracy& accuracy = site.shape.accuracy();
+  const double safety = 1 + accuracy.of_norms;
+  const Vector sampled = samples_.col(m).cwiseAbs().cwiseSqrt();
+  by_cell_[m] += sampled.squaredNorm();
+  if (site.shape.is_axial()) return;
+  squared_norms_ += (safety * (sampled + 2 * moved_.col(m))).cwiseAbs2();
+  squares.rough += safety * moved_.col(m).squaredNorm();
+  squares.misintegrated += square(
+      safety * (accuracy.of_moments * sampled.norm() + (2 + accuracy.of_moments) * moved_.col(m).norm()));
+  if (is_primal_) return;
+  integral_->doubts[m] += site.tau * moved_(0, m);
+  integral_->by_cell[m] =
+      square(safety * (std::sqrt(std::abs(integral_->by_cell[m])) + 2 * integral_->doubts[m]));
+}
+
+// The gap of an axial cell has no finite norm of its own, so it is a load and no part of P. Its moments have
+// the defect of 1/J in norms without r, which at the rule's points varies by a known factor.
+void Gatherer::set_aside(const Site& site, const estimate::BatchFields& fields, Index i, Components& gap) {
+  const mesh::Shape::Accuracy& accuracy = site.shape.accuracy();
+  const double flux = flux_term(site, fields, i) / site.tau;
+  const double jump = (1 + accuracy.of_norms) * basis::jump_weight({0, 1, rows_ - 2}) * site.conductance *
+                      fields.jump_squares[i];
+  loads_[site.subcell].on_gradient += std::sqrt(flux);
+  squares.film_jump += jump;
+  by_cell_[site.subcell] += flux + jump;
+  for (Matrix& component : gap) component.middleRows(i * rows_, rows_).setZero();
+
+  const Vector densities = site.shape.density_at(
+      basis::gauss(cell_, mesh_.flux_degree(site.subcell) + 2 + site.shape.extra_points()).points);
+  const double defect = accuracy.of_moments * std::sqrt(site.shape.greatest_density() / densities.minCoeff());
+  const double sampled =
+      std::sqrt(fields.of(i, fields.gap_squares.of_row).sum() / site.conductance) + std::sqrt(jump);
+  squares.misintegrated +=
+      square((1 + accuracy.of_norms) * (defect * sampled + (2 + defect) * moved_.col(site.subcell).norm()));
 }
 
 // In a stack, the modes in time of each cell and column follow each other.
@@ -168,6 +211,12 @@ void Gatherer::add_cells(const algebra::Batch& cells) {
     const Site site(slab_, sigma_, model_, cells[i]);
     loads_[cells[i]] = interior_load(site, residual_norms(site, fields, i), flux_term(site, fields, i));
     squares.jump += site.conductance * fields.jump_squares[i];
+    aliased_[cells[i]].on_value += std::sqrt(fields.of(i, fields.storage.doubt).sum());
+    if (const double delta = site.shape.accuracy().conduction; delta > 0)
+      moved_.col(cells[i]) =
+          delta * std::sqrt(site.conductance) *
+          (padded(fields.of(i, fields.gradient_squares.of_row).cwiseSqrt(), rows_ - 1) +
+           std::sqrt(fields.jump_squares[i]) * basis::radau_polynomial(rows_ - 2).cwiseAbs());
   }
 
   const int p = mesh_[cells[0]].degree;
@@ -178,6 +227,8 @@ void Gatherer::add_cells(const algebra::Batch& cells) {
   for (int axis = 0; axis < cell_.dim(); ++axis)
     gap[axis] = conductances.asDiagonal() * gap[axis] + padded(fields.gap()[axis], rows_ - 1);
   if (is_primal_) add_cell_moments(cells, fields, metric, gap);
+  for (const auto& axial : fields.axial_gaps)
+    set_aside(Site(slab_, sigma_, model_, cells[axial.first]), fields, axial.first, gap);
 
   const Components weighted = metric.times_inverse_metric(gap);
   for (int axis = 0; axis < cell_.dim(); ++axis)
@@ -201,17 +252,15 @@ void Gatherer::add_faces(const FaceBatch& faces, const std::vector<estimate::Fac
   const int p = mesh_[faces.subcells[0]].degree;
   const estimate::FaceResidual face = estimate::face_residual(slab_, sigma_, model_, faces);
   const Matrix unbalanced = padded(face.residual, rows_ - 1);
-  const Matrix jump = -scheme::convected(
-      mesh_, model_, faces,
-      combine_rows(basis::radau_polynomial(slab_.step.degree), slab_.jump.stack(faces.subcells)), p,
-      face.degree);
+  const Matrix drive = combine_rows(basis::radau_polynomial(slab_.step.degree),
+                                    scheme::film_drive(mesh_, model_, faces, slab_.jump, slab_.jump_across));
+  const Matrix jump = -scheme::times_film(mesh_.shapes(faces.subcells), faces.face, drive, p, face.degree);
   add_film(faces, unbalanced, jump, fluxes);
   if (!is_primal_) return;
   add_moments(faces.subcells,
               basis::trace(cell_, p, faces.face)
                   .transposed()(basis::with_degree(cell_.face_cell(), unbalanced + jump, face.degree, p)));
-  for (int i = 0; i < count(faces.subcells); ++i)
-    add_face_doubt(Site(slab_, sigma_, model_, faces.subcells[i]), faces.face, faces.numbers[i]);
+  add_face_doubts(faces, drive, fluxes);
 }
 
 // On the film of an affine cell ρ is a component of P, with the weight 1/α. Elsewhere it is a load, as in the
@@ -239,6 +288,7 @@ void Gatherer::add_film(const FaceBatch& faces, const Matrix& unbalanced, const 
     }
     if (is_all_in_component) component(rows, Eigen::all) += unbalanced(rows, Eigen::all);
     const int number = faces.numbers[i];
+    squares.film_jump += estimate::contact_jump_term(site, number) / site.tau;
     loads_[site.subcell] +=
         face_load(site, faces.face, is_all_in_component ? estimate::FaceFlux() : fluxes[number],
                   slab_.inflow.tails[number]);
@@ -246,14 +296,18 @@ void Gatherer::add_film(const FaceBatch& faces, const Matrix& unbalanced, const 
   if (!weights.isZero(0)) add_to_field(component, weights.asDiagonal() * component, faces.subcells);
 }
 
-// The error of b's coefficients, and of α U on a warped face.
-void Gatherer::add_face_doubt(const Site& site, int face, int number) {
-  double missed = site.area() * slab_.inflow.tails[number].aliased;
-  if (const double weight = 2 * site.shape.area_fit(face).gap * model_.coefficients(site.cell).transfer(face);
-      weight > 0)
-    missed += weight * site.area() *
-              basis::trace(cell_, site.degree(), face)(reconstruction(slab_, {site.subcell})).norm();
-  aliased_[site.subcell] += estimate::poincare_load(site, missed, missed);
+// The error of b's coefficients, and of the film times ℐu.
+void Gatherer::add_face_doubts(const FaceBatch& faces, const Matrix& jump_drive,
+                               const std::vector<estimate::FaceFlux>& fluxes) {
+  const int p = mesh_[faces.subcells[0]].degree;
+  const Vector of_jump =
+      scheme::missed_by_times_film(mesh_.shapes(faces.subcells), faces.face, jump_drive, p, p).doubt;
+  for (Index i = 0; i < count(faces.subcells); ++i) {
+    const Site site(slab_, sigma_, model_, faces.subcells[i]);
+    const double missed = site.area() * slab_.inflow.tails[faces.numbers[i]].aliased +
+                          fluxes[faces.numbers[i]].doubt + std::sqrt(of_jump.segment(i * rows_, rows_).sum());
+    aliased_[site.subcell] += estimate::poincare_load(site, missed, missed);
+  }
 }
 
 // −(c ∂ₜw, v) − a(w, v). The convective part of that stays a doubt.
@@ -268,14 +322,18 @@ void Gatherer::add_lifting(const Site& site) {
   const int degree = p + scheme::lifting_degrees(cell_);
   const Matrix w = slab_.lifting.values[site.subcell];
   const Matrix rate = algebra::times(basis::time_derivative(moments_.rows() - 1) / site.tau, w);
-  moments_[site.subcell] -= site.thermal_mass * scheme::times_density({&site.shape}, rate, degree, p);
+  moments_[site.subcell] -= site.thermal_mass * scheme::times_mass({&site.shape}, rate, degree, p);
   const Components conducted = flux::conducted({&site.shape}, w, degree);
   for (int axis = 0; axis < cell_.dim(); ++axis)
     moments_[site.subcell] -=
         site.conductance *
         basis::derivative(cell_, p, axis).transposed()(basis::with_degree(cell_, conducted[axis], degree, p));
-  aliased_[site.subcell].on_gradient += site.shape.quadrature_defect() * std::sqrt(energies.sum());
-  aliased_[site.subcell].on_film += std::sqrt(scheme::convective_energy(site.cell, model_, w, degree).sum());
+  const mesh::Shape::Accuracy& accuracy = site.shape.accuracy();
+  aliased_[site.subcell].on_gradient +=
+      (accuracy.of_moments + (2 + accuracy.of_moments) * accuracy.conduction) *
+      std::sqrt((1 + accuracy.of_norms) * energies.sum());
+  aliased_[site.subcell].on_value += site.thermal_mass * scheme::doubt_about_mass(site.shape) * rate.norm();
+  aliased_[site.subcell].on_film += std::sqrt(scheme::face_energy_bound(site.cell, model_, w, degree).sum());
 }
 
 void Gatherer::finish_cell(const Site& site) {
@@ -283,11 +341,12 @@ void Gatherer::finish_cell(const Site& site) {
   if (slab_.lifting.values.size() > 0 && estimate::is_lifted(site)) add_lifting(site);
   const auto on_energy = [](const Load& load) { return square(load.on_gradient) + square(load.on_film); };
   const auto on_values = [&](double size) { return site.squared_norm(size) / site.tau; };
-  squares.on_gradient += on_energy(loads_[m]);
+  aliased_[m].on_value += site.volume() * slab_.source.tails[m].aliased;
+  squares.on_gradient += on_energy(site.settled(loads_[m]));
   squares.on_values += on_values(loads_[m].on_mean + loads_[m].on_value);
-  squares.aliased_on_gradient += on_energy(aliased_[m]);
-  squares.aliased_on_values += on_values(aliased_[m].on_mean + site.volume() * slab_.source.tails[m].aliased);
-  squares.misintegrated += square(site.shape.quadrature_defect()) * by_cell_[m];
+  squares.aliased_on_gradient += on_energy(site.settled(aliased_[m]));
+  squares.aliased_on_values += on_values(aliased_[m].on_mean + aliased_[m].on_value);
+  bound_field(site);
   squares.source_tail += estimate::time_tail_term(site) / site.tau;
 }
 
@@ -340,6 +399,7 @@ Residual residual_of(const scheme::Slab& slab, const flux::Flux& sigma, const es
   append(residual.parts, {polynomial(Tests::gradient, squares.on_gradient, q, on_space),
                           polynomial(Tests::values, squares.on_values, q, on_space),
                           polynomial(Tests::gradient, squares.film_jump, q + 1, on_time),
+                          polynomial(Tests::gradient, squares.rough, q + 1, on_space),
                           polynomial(Tests::gradient, squares.lifting, q + scheme::lifting_time_degrees,
                                      by_share(squares.lifting_in_space, squares.lifting))});
   append(residual.parts, time_tails(terms, std::sqrt(terms.time_tail), length, model.friedrichs()));
@@ -353,7 +413,7 @@ Residual residual_of(const scheme::Slab& slab, const flux::Flux& sigma, const es
   residual.scale = std::sqrt((hints.energy + hints.size) / slab.step.length());
   append(residual.doubts,
          {polynomial(Tests::gradient, squares.aliased_on_gradient, q + scheme::lifting_time_degrees, on_data),
-          polynomial(Tests::values, squares.aliased_on_values, q + 1, on_data),
+          polynomial(Tests::values, squares.aliased_on_values, q + scheme::lifting_time_degrees, on_data),
           polynomial(Tests::gradient, squares.misintegrated, q + 1, on_space)});
   append(residual.doubts, layer);
   append(residual.doubts, {underflow});

@@ -50,23 +50,12 @@ std::vector<Point> trial_points(const ReferenceCell& cell, int face) {
   return points;
 }
 
-}  // namespace
-
-int count_bodies(const CoarseMesh& mesh) {
-  boost::disjoint_sets_with_storage<> sets(mesh.vertices.size());
-  for (const Tree& tree : mesh.trees)
-    for (int c = 1; c < tree.map.reference().corners(); ++c)
-      sets.union_set(tree.vertices[0], tree.vertices[c]);
-  int bodies = 0;
-  for (int v = 0; v < count(mesh.vertices); ++v) bodies += static_cast<int>(sets.find_set(v)) == v ? 1 : 0;
-  return bodies;
-}
-
-std::vector<Joint> joints(const CoarseMesh& mesh) {
+/// For the faces that have this number as their boundary.
+std::vector<Joint> joints_in(const CoarseMesh& mesh, int region) {
   std::vector<std::tuple<std::array<int, 4>, int, int>> sides;  // the sorted vertices, the tree and the face
   for (int t = 0; t < count(mesh.trees); ++t)
     for (int f = 0; f < mesh.reference.faces(); ++f) {
-      if (mesh.trees[t].boundaries[f] >= 0) continue;
+      if (mesh.trees[t].boundaries[f] != region) continue;
       std::array<int, 4> vertices{-1, -1, -1, -1};
       const std::vector<int>& corners = mesh.reference.face(f).corners;
       for (int c = 0; c < count(corners); ++c) vertices[c] = mesh.trees[t].vertices[corners[c]];
@@ -81,14 +70,34 @@ std::vector<Joint> joints(const CoarseMesh& mesh) {
   return result;
 }
 
-std::vector<int> first_of_body(const CoarseMesh& mesh) {
+}  // namespace
+
+int count_bodies(const CoarseMesh& mesh) {
+  boost::disjoint_sets_with_storage<> sets(mesh.vertices.size());
+  for (const Tree& tree : mesh.trees)
+    for (int c = 1; c < tree.map.reference().corners(); ++c)
+      sets.union_set(tree.vertices[0], tree.vertices[c]);
+  int bodies = 0;
+  for (int v = 0; v < count(mesh.vertices); ++v) bodies += static_cast<int>(sets.find_set(v)) == v ? 1 : 0;
+  return bodies;
+}
+
+std::vector<Joint> joints(const CoarseMesh& mesh) {
+  return joints_in(mesh, -1);
+}
+
+std::vector<Joint> contact_joints(const CoarseMesh& mesh) {
+  return mesh.contact_region ? joints_in(mesh, *mesh.contact_region) : std::vector<Joint>();
+}
+
+std::vector<int> first_of_body(const CoarseMesh& mesh, const std::vector<Joint>& joints) {
   std::vector<int> first(mesh.trees.size());
   std::iota(first.begin(), first.end(), 0);
   const auto root = [&](int tree) {
     while (first[tree] != tree) tree = first[tree] = first[first[tree]];
     return tree;
   };
-  for (const Joint& joint : joints(mesh)) {
+  for (const Joint& joint : joints) {
     const int a = root(joint.trees[0]);
     const int b = root(joint.trees[1]);
     first[std::max(a, b)] = std::min(a, b);

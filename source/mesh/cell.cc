@@ -42,8 +42,8 @@ Cell CellMaker::operator()(const CellId& id) {
     trail_.pop_back();
   if (trail_.empty()) {
     trail_.emplace_back(mesh_, id.tree);
-    tree_shape_ =
-        tree.map.is_affine() && !reference.is_simplex() ? shape_of(tree.map, *mesh_.cache) : nullptr;
+    tree_shape_ = tree.map.is_affine() && !reference.is_simplex() ? mesh_.shape(tree) : nullptr;
+    if (tree_shape_ && !tree_shape_->is_affine()) tree_shape_ = nullptr;
   }
   while (trail_.size() <= id.depth) {
     trail_.push_back(trail_.back());
@@ -69,13 +69,23 @@ Cell CellMaker::operator()(const CellId& id) {
   for (int axis = 0; axis < reference.dim(); ++axis)
     cell.in_tree.axes.col(axis) = local[reference.corner_on_axis(axis)] - local[0];
   cell.map = tree.map.restricted(cell.in_tree);
-  cell.shape = tree_shape_ ? tree_shape_ : shape_of(cell.map, *mesh_.cache);
   cell.size = size_of(cell.map);
-  std::array<int, 6> outer_faces{};
-  for (int f = 0; f < 6; ++f) outer_faces[f] = tree.boundaries[f] < 0 ? -1 : f;
-  cell.boundaries = inherited_faces(reference, local, reference, outer_faces);
+  cell.weight = weight_of(cell.map, mesh_.is_axisymmetric);
+  cell.boundaries = inherited_faces(reference, local, reference, tree.outer_faces());
+  cell.shape = tree_shape_
+                   ? tree_shape_
+                   : shape_of(cell.map, *mesh_.cache, {tree.medium, mesh_.is_axisymmetric, cell.boundaries});
   if (cell.can_hang()) cell.parent_keys = trail_[id.depth - reference.dim()].keys;
   return cell;
+}
+
+unsigned coarse_corners(const ReferenceCell& reference, const basis::Placement& part,
+                        const basis::Entity& entity) {
+  unsigned set = 0;
+  for (const int own : entity.corners)
+    for (int coarse = 0; coarse < reference.corners(); ++coarse)
+      if (reference.hat(coarse, part(reference.corner(own))) > 0) set |= 1U << coarse;
+  return set;
 }
 
 }  // namespace equiflux::mesh

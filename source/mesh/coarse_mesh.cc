@@ -1,8 +1,10 @@
 #include "equiflux/mesh/coarse_mesh.h"
 
 #include "equiflux/geometry/import.h"
-#include "equiflux/mesh/bodies.h"
+#include "equiflux/mesh/advice.h"
+#include "equiflux/mesh/area.h"
 #include "equiflux/mesh/preparation.h"
+#include "equiflux/mesh/selection.h"
 #include "equiflux/support/limits.h"
 
 #include <algorithm>
@@ -20,9 +22,7 @@ std::vector<int> sorted(std::vector<int> nodes) {
 }
 
 std::vector<int> face_vertices(const Tree& tree, int f) {
-  std::vector<int> vertices;
-  for (const int c : tree.map.reference().face(f).corners) vertices.push_back(tree.vertices[c]);
-  return sorted(vertices);
+  return vertices_of(tree, tree.map.reference().face(f));
 }
 
 /// Gives each distinct set of groups one region.
@@ -65,9 +65,40 @@ void flatten(const RawMesh& raw, CoarseMesh& mesh) {
   }
 }
 
+/// Puts the nodes that miss the axis by round-off onto it.
+void snap_to_axis(RawMesh& raw) {
+  constexpr double round_off = 1e-10;
+  double greatest = 0;
+  for (const Point& node : raw.nodes) greatest = std::max(greatest, node[0]);
+  for (Point& node : raw.nodes)
+    if (std::abs(node[0]) <= round_off * greatest) node[0] = 0;
+}
+
+void check_axis(const problem::Entry& entry, const CoarseMesh& mesh) {
+  if (mesh.dim() != 2)
+    entry.refuse(
+        "an axisymmetric body is given by its section in 2D, but the Dimension is {}. Change one of them.",
+        mesh.dim());
+  for (const Tree& tree : mesh.trees) {
+    if (const double least = tree.map.coarse_box()[0][0]; least < 0)
+      entry.refuse("element {} reaches x = {:g}, but x is the radius. Mesh only the half with x >= 0.",
+                   tree.label, least);
+    if (const Radius radius(tree.map); !(radius.least() >= 0 && radius.rise_for_faces() > 0))
+      entry.refuse(
+          "the curved element {} crosses the axis x = 0, or bends along it. Mesh that place more finely.",
+          tree.label);
+  }
+}
+
 void check_cells(const RawMesh& raw, const CoarseMesh& mesh) {
   for (const Tree& tree : mesh.trees) {
     const auto [least, most] = tree.map.density_range();
+    if (tree.map.is_curved() && !(least / most > 1e-9))
+      refuse(
+          "{}: element {} is tangled: its curved sides fold it over. Mesh that place more finely, untangle "
+          "the "
+          "mesh (gmsh -optimize_ho), or set Geometry/Curved = false.",
+          raw.source, tree.label);
     if (!(tree.map.quality() > 1e-9))
       refuse("{}: element {} is degenerate: it has no volume at one of its corners. Mesh that place again.",
              raw.source, tree.label);
@@ -99,32 +130,31 @@ std::vector<std::pair<int, int>> outer_faces(const RawMesh& raw, const CoarseMes
   return result;
 }
 
-void warn_of_cracks(CoarseMesh& mesh) {
-  std::set<std::array<double, 3>> seen;
-  for (const Point& x : mesh.vertices)
-    if (!seen.insert({x[0], x[1], x[2]}).second) {
-      mesh.warnings.push_back(fmt::format(
-          "Two nodes lie at ({:g}, {:g}, {:g}). The cells there are not joined: each side is a boundary.",
-          x[0], x[1], x[2]));
-      return;
-    }
+/// `numbers` are the vertices of the nodes.
+Middles middles_of(const RawMesh& raw, const std::vector<int>& numbers, const CoarseMesh& mesh) {
+  const auto [low, high] = mesh.bounding_box();
+  Middles middles;
+  for (const RawMesh::Middle& middle : raw.middles) {
+    if (middle.dim != mesh.dim()) continue;
+    std::vector<int> vertices = middle.corners;
+    for (int& v : vertices) v = numbers[v];
+    Point x = raw.nodes[middle.node];
+    if (!(x.norm() < 1e100))
+      refuse("{}: element {} has a node that is not finite. Export the mesh again.", raw.source,
+             middle.label);
+    x.tail(3 - mesh.dim()).setZero();
+    if ((middles.try_emplace(sorted(vertices), x).first->second - x).norm() > 1e-10 * (high - low).norm())
+      refuse(
+          "{}: element {} and its neighbour have different nodes on the side that they share. Mesh that "
+          "place again.",
+          raw.source, middle.label);
+  }
+  return middles;
 }
 
-void warn_of_unjoined_contact(CoarseMesh& mesh) {
-  const std::optional<Point> x = find_unjoined_contact(mesh);
-  if (!x) return;
-  const int bodies = count_bodies(mesh);
-  mesh.warnings.push_back(
-      fmt::format("{} at ({:g}, {:g}, {:g}) without sharing nodes, so no heat crosses there. If it should, "
-                  "merge the parts before meshing (Gmsh: Coherence or BooleanFragments).",
-                  bodies > 1 ? fmt::format("The mesh has {} separate bodies. Cells touch", bodies)
-                             : "The body touches itself",
-                  (*x)[0], (*x)[1], (*x)[2]));
-}
-
-/// Takes each distinct cell once, and only the nodes that cells use, in their order. Returns their new
-/// numbers.
-std::vector<int> collect_cells(const RawMesh& raw, CoarseMesh& mesh) {
+/// Takes each distinct cell once, and only the nodes that cells use as corners, in their order. Returns their
+/// new numbers.
+std::vector<int> collect_cells(const RawMesh& raw, CoarseMesh& mesh, Middles& middles) {
   std::vector<int> numbers(raw.nodes.size(), -1);
   std::map<std::vector<int>, int> distinct;
   std::vector<std::pair<const RawMesh::Element*, GroupSet>> cells;
@@ -150,7 +180,9 @@ std::vector<int> collect_cells(const RawMesh& raw, CoarseMesh& mesh) {
     tree.label = element->label;
   }
   flatten(raw, mesh);
-  for (int t = 0; t < count(cells); ++t) set_map(mesh.trees[t], cells[t].first->kind, mesh.vertices);
+  middles = middles_of(raw, numbers, mesh);
+  for (int t = 0; t < count(cells); ++t) set_map(mesh.trees[t], cells[t].first->kind, mesh, middles);
+  if (!mesh.is_curved()) middles.clear();
   return numbers;
 }
 
@@ -164,59 +196,128 @@ void label_boundaries(const RawMesh& raw, const std::vector<int>& numbers, Coars
   }
   Regions boundary(raw, mesh.boundaries);
   for (const auto& [t, f] : outer_faces(raw, mesh))
-    mesh.trees[t].boundaries[f] = boundary(tagged[face_vertices(mesh.trees[t], f)]);
+    mesh.trees[t].boundaries[f] =
+        boundary(tagged.extract(tagged.try_emplace(face_vertices(mesh.trees[t], f)).first).mapped());
+  if (tagged.empty()) return;
+  Regions surface(raw, mesh.surfaces);
+  for (Tree& tree : mesh.trees)
+    for (int f = 0; f < tree.map.reference().faces(); ++f)
+      if (const auto found = tagged.find(face_vertices(tree, f));
+          found != tagged.end() && !found->second.empty())
+        tree.surfaces[f] = surface(found->second);
+}
+
+void warn_of_order(const RawMesh& raw, const problem::Geometry& geometry, CoarseMesh& mesh) {
+  if (raw.order == 1 && geometry.shape == problem::Shape::file) warn_of_facets(mesh);
+  if (raw.order == 2 && !geometry.is_curved)
+    mesh.warnings.emplace_back(
+        "Second-order cells run on their corners: the bound is for the straight-sided domain.");
+  if (raw.order > 2)
+    mesh.warnings.emplace_back(
+        "Cells above the second order run on their corners: the bound is for the straight-sided domain. "
+        "Cells of second order keep their shape.");
+}
+
+/// Makes all cells of one kind.
+void unify(const RawMesh& raw, problem::Cells cells, CoarseMesh& mesh, Middles& middles) {
+  const auto simplices = std::count_if(mesh.trees.begin(), mesh.trees.end(),
+                                       [](const Tree& tree) { return tree.map.reference().is_simplex(); });
+  const bool has_boxes = simplices < count(mesh.trees) && mesh.dim() > 1;
+  if (simplices > 0 && cells == problem::Cells::hypercubes) {
+    split_into_boxes(mesh, middles);
+  } else if (has_boxes && (simplices > 0 || cells == problem::Cells::simplices)) {
+    if (mesh.dim() == 3 && mesh.is_curved())
+      mesh.warnings.emplace_back(
+          "Tetrahedra pass through the nodes of a curved hexahedron, but follow its faces only roughly. The "
+          "bound is for the body that they form.");
+    split_into_simplices(mesh, middles);
+    check_cells(raw, mesh);
+    outer_faces(raw, mesh);
+  }
 }
 
 }  // namespace
 
+std::array<int, 6> Tree::outer_faces() const {
+  std::array<int, 6> faces{};
+  for (int f = 0; f < 6; ++f) faces[f] = boundaries[f] < 0 ? -1 : f;
+  return faces;
+}
+
+bool CoarseMesh::is_curved() const {
+  return std::any_of(trees.begin(), trees.end(), [](const Tree& tree) { return tree.map.is_curved(); });
+}
+
 double CoarseMesh::volume() const {
   double sum = 0;
-  for (const Tree& tree : trees) sum += volume_of(tree.map);
+  for (const Tree& tree : trees) sum += volume(tree);
   return sum;
+}
+
+double CoarseMesh::volume(const Tree& tree) const {
+  return volume_of(tree.map, is_axisymmetric);
+}
+
+double CoarseMesh::area(const Tree& tree, int face) const {
+  return lies_on_axis(tree, face) ? 0 : area_of(tree.map, face, is_axisymmetric);
+}
+
+bool CoarseMesh::lies_on_axis(const Tree& tree, int face) const {
+  return is_axisymmetric && Radius(tree.map).range_on(face).second == 0;
+}
+
+std::shared_ptr<const Shape> CoarseMesh::shape(const Tree& tree) const {
+  return shape_of(tree.map, *cache, {tree.medium, is_axisymmetric, tree.outer_faces()});
+}
+
+double CoarseMesh::size_to(const Tree& tree, int n) const {
+  return weight_of(tree.map, is_axisymmetric) * std::pow(size_of(tree.map), n);
 }
 
 std::pair<Point, Point> CoarseMesh::bounding_box() const {
   std::pair<Point, Point> box{vertices[0], vertices[0]};
-  for (const Point& vertex : vertices) box = {box.first.cwiseMin(vertex), box.second.cwiseMax(vertex)};
+  const auto include = [&](const std::vector<Point>& points) {
+    for (const Point& x : points) box = {box.first.cwiseMin(x), box.second.cwiseMax(x)};
+  };
+  include(vertices);
+  for (const Tree& tree : trees)
+    if (tree.map.is_curved()) include(tree.map.point_hull());
   return box;
 }
 
-CoarseMesh make_coarse_mesh(const RawMesh& raw, problem::Cells cells) {
+CoarseMesh make_coarse_mesh(RawMesh raw, const problem::Geometry& geometry) {
   CoarseMesh mesh;
   for (const RawMesh::Element& element : raw.elements)
     if (element.kind.dim() > mesh.dim()) mesh.reference = element.kind;
   if (mesh.dim() == 0)
     refuse("{} holds no cells. Mesh the geometry, and save all elements or put them in a group.", raw.source);
-  const std::vector<int> numbers = collect_cells(raw, mesh);
+  for (Point& node : raw.nodes) node *= geometry.scale;
+  mesh.is_axisymmetric = geometry.is_axisymmetric;
+  if (mesh.is_axisymmetric) snap_to_axis(raw);
+  if (!geometry.is_curved || mesh.dim() == 1) raw.middles.clear();
+
+  Middles middles;
+  const std::vector<int> numbers = collect_cells(raw, mesh, middles);
   check_cells(raw, mesh);
   label_boundaries(raw, numbers, mesh);
-  warn_of_cracks(mesh);
-  warn_of_unjoined_contact(mesh);
-  if (raw.curved)
-    mesh.warnings.emplace_back(
-        "Second-order cells run on their corners: the bound is for the straight-sided domain.");
-
-  const auto simplices = std::count_if(mesh.trees.begin(), mesh.trees.end(),
-                                       [](const Tree& tree) { return tree.map.reference().is_simplex(); });
-  const bool has_boxes = simplices < count(mesh.trees) && mesh.dim() > 1;
-  if (simplices > 0 && cells == problem::Cells::hypercubes) {
-    split_into_boxes(mesh);
-  } else if (has_boxes && (simplices > 0 || cells == problem::Cells::simplices)) {
-    split_into_simplices(mesh);
-    check_cells(raw, mesh);
-    outer_faces(raw, mesh);
-  }
-  orient(mesh);
+  warn_of_gaps(mesh);
+  warn_of_order(raw, geometry, mesh);
+  select_groups(geometry, mesh);
+  unify(raw, geometry.cells, mesh, middles);
+  orient(mesh, middles);
+  if (mesh.is_axisymmetric) check_axis(geometry.coordinates_entry, mesh);
   return mesh;
 }
 
 CoarseMesh make_coarse_mesh(const problem::Geometry& geometry) {
   if (geometry.shape != problem::Shape::file)
-    return make_coarse_mesh(geometry::built_in_shape(geometry), geometry.cells);
+    return make_coarse_mesh(geometry::built_in_shape(geometry), geometry);
   CoarseMesh mesh;
   try {
-    mesh = make_coarse_mesh(geometry::import_mesh(geometry.file), geometry.cells);
+    mesh = make_coarse_mesh(geometry::import_mesh(geometry.file), geometry);
   } catch (const InputError& error) {
+    // The others name their own entry.
+    if (std::string_view(error.what()).find(geometry.file.string()) == std::string_view::npos) throw;
     geometry.file_entry.refuse("{}", error.what());
   }
   if (geometry.dimension != 0 && geometry.dimension != mesh.dim())

@@ -1,29 +1,23 @@
 #include "equiflux/mesh/map.h"
 
+#include "equiflux/basis/bernstein.h"
+
 #include <Eigen/LU>
+
+#include <cfloat>
 
 namespace equiflux::mesh {
 namespace {
 
-/// The density of a box is at most quadratic in each direction, so its Bernstein coefficients enclose it.
-std::pair<double, double> bernstein_range(const Map& map) {
-  const int dim = map.reference().dim();
-  const int size = map.reference().modes(2);
-  std::array<double, 27> values{};
-  for (int n = 0; n < size; ++n) {
-    const std::array<int, 3> digits{n % 3, n / 3 % 3, n / 9};
-    values[n] = map.density(0.5 * Point(digits[0], digits[1], digits[2]));
-  }
-  for (int axis = 0, stride = 1; axis < dim; ++axis, stride *= 3)
-    for (int n = 0; n < size; ++n)
-      if (n / stride % 3 == 1) values[n] = 2 * values[n] - (values[n - stride] + values[n + stride]) / 2;
-  const auto [least, most] = std::minmax_element(values.begin(), values.begin() + size);
-  return {*least, *most};
+std::array<Point, 8> corners_among(const Nodes& nodes) {
+  std::array<Point, 8> corners;
+  std::copy_n(nodes.begin(), corners.size(), corners.begin());
+  return corners;
 }
 
 }  // namespace
 
-Map::Map(const ReferenceCell& reference, const std::array<Point, 8>& corners)
+Map::Map(const ReferenceCell& reference, const std::array<Point, 8>& corners, double negligible)
     : reference_(reference), coarse_box_{corners[0], corners[0]} {
   for (int c = 1; c < reference.corners(); ++c)
     coarse_box_ = {coarse_box_[0].cwiseMin(corners[c]), coarse_box_[1].cwiseMax(corners[c])};
@@ -39,10 +33,43 @@ Map::Map(const ReferenceCell& reference, const std::array<Point, 8>& corners)
     Point term = corners[set] - corners[0];
     for (int subset = 1; subset < set; ++subset)
       if ((subset & set) == subset) term -= terms_[subset];
-    if (term.norm() <= 1e-11 * shortest) continue;
+    if (term.norm() <= negligible * shortest) continue;
     terms_[set] = term;
     affine_ = false;
   }
+}
+
+Map::Map(const ReferenceCell& reference, const Nodes& nodes, double negligible)
+    : Map(reference, corners_among(nodes), negligible) {
+  double shortest = HUGE_VAL;
+  for (int axis = 0; axis < reference.dim(); ++axis) shortest = std::min(shortest, terms_[1 << axis].norm());
+  double bulge = 0;
+  std::array<Point, 2> box = coarse_box_;
+  for (int e = reference.corners(); e < count(reference.entities()); ++e) {
+    const basis::Entity& entity = reference.entities()[e];
+    if (reference.is_simplex() && entity.dim > 1) break;
+    Point straight = Point::Zero();
+    for (const int c : entity.corners) straight += nodes[c] / count(entity.corners);
+    bulge = std::max(bulge, (nodes[e] - straight).norm() - 8 * DBL_EPSILON * straight.norm());
+    box = {box[0].cwiseMin(nodes[e]), box[1].cwiseMax(nodes[e])};
+  }
+  if (bulge <= std::max(negligible, round_off) * shortest) return;
+  affine_ = false;
+  coarse_box_ = box;
+  curve_ = std::make_shared<const Quadratic>(reference, nodes);
+}
+
+Map::Degrees Map::degrees() const {
+  const int d = reference_.dim();
+  if (affine_) return {1, 0, 0, 0, 0};
+  if (!curve_) return {1, 1, d - 1, d - 1, d - 2};
+  if (reference_.is_simplex()) return {2, 1, d - 1, d, d - 1};
+  return {2, 2, 2 * d - 2, 2 * d - 1, std::max(2 * d - 3, 0)};
+}
+
+std::vector<Point> Map::coefficients() const {
+  return curve_ ? std::vector(curve_->coefficients().begin(), curve_->coefficients().end())
+                : std::vector(terms_.begin(), terms_.end());
 }
 
 Point Map::derivative(int axes, const Point& x) const {
@@ -58,6 +85,7 @@ Point Map::derivative(int axes, const Point& x) const {
 }
 
 Matrix Map::of_rows(const Matrix& points) const {
+  if (curve_) return curve_->of_rows(points);
   Matrix result = Matrix::Zero(points.rows(), 3);
   const auto x = points.col(0).array();
   const auto y = points.col(1).array();
@@ -74,6 +102,7 @@ Matrix Map::of_rows(const Matrix& points) const {
 }
 
 Tensor Map::jacobian(const Point& x) const {
+  if (curve_) return curve_->jacobian(x);
   Tensor result = Tensor::Identity();
   for (int axis = 0; axis < reference_.dim(); ++axis) result.col(axis) = derivative(1 << axis, x);
   return result;
@@ -89,6 +118,10 @@ Point Map::area_vector(int face, const Point& x) const {
 
 Map Map::restricted(const basis::Placement& part) const {
   Map result = *this;
+  if (curve_) {
+    result.curve_ = std::make_shared<const Quadratic>(curve_->restricted(part));
+    return result;
+  }
   result.terms_[0] = (*this)(part.origin);
   const Tensor slope = jacobian(part.origin);
   for (int axis = 0; axis < reference_.dim(); ++axis) result.terms_[1 << axis] = slope * part.axes.col(axis);
@@ -105,6 +138,7 @@ Map Map::normalized(double size) const {
   Map result = *this;
   for (Point& term : result.terms_) term /= size;
   result.terms_[0].setZero();
+  if (curve_) result.curve_ = std::make_shared<const Quadratic>(curve_->normalized(size));
   return result;
 }
 
@@ -122,19 +156,36 @@ std::optional<Point> Map::locate(const Point& point) const {
 
 std::pair<double, double> Map::density_range() const {
   if (affine_) return {density(Point::Zero()), density(Point::Zero())};
-  auto range = bernstein_range(*this);
+  const auto on_parts = [&](int parts) {
+    return basis::bernstein_range(reference_, degrees().density, parts,
+                                  [&](const Point& x) { return density(x); });
+  };
   // Coefficients of both signs may come from a valid cell; those of its parts are closer to the values.
   constexpr int parts = 8;
-  if (reference_.dim() == 2 || range.first / range.second > 0) return range;
-  range = {HUGE_VAL, -HUGE_VAL};
-  for (int n = 0; n < parts * parts * parts; ++n) {
-    const std::array<int, 3> digits{n % parts, n / parts % parts, n / (parts * parts)};
-    const auto [least, most] = bernstein_range(
-        restricted({Point(digits[0], digits[1], digits[2]) / parts, Tensor::Identity() / parts}));
-    range = {std::min(range.first, least * std::pow(parts, 3)),
-             std::max(range.second, most * std::pow(parts, 3))};
+  const std::pair<double, double> range = on_parts(1);
+  return range.first / range.second > (curve_ ? 0.1 : 0) ? range : on_parts(parts);
+}
+
+std::vector<Point> Map::point_hull() const {
+  const Matrix rows = basis::bernstein_coefficients(reference_, degrees().position,
+                                                    [&](const Point& x) -> Vector { return (*this)(x); });
+  std::vector<Point> hull(rows.rows());
+  for (int n = 0; n < count(hull); ++n) hull[n] = rows.row(n);
+  return hull;
+}
+
+// The Jacobian is linear on a simplex, and on a straight box along each axis.
+std::vector<Tensor> Map::jacobian_hull() const {
+  std::vector<Tensor> hull;
+  if (degrees().jacobian < 2) {
+    for (int c = 0; c < (affine_ ? 1 : reference_.corners()); ++c)
+      hull.push_back(jacobian(reference_.corner(c)));
+    return hull;
   }
-  return range;
+  const Matrix rows = basis::bernstein_coefficients(
+      reference_, 2, [&](const Point& x) -> Vector { return jacobian(x).reshaped(); });
+  for (Index n = 0; n < rows.rows(); ++n) hull.emplace_back(rows.row(n).reshaped(3, 3));
+  return hull;
 }
 
 double Map::quality() const {

@@ -9,8 +9,24 @@ namespace {
 /// A cell inside a tree, each of whose corners is the centre of a set of the tree's corners.
 using Piece = std::vector<std::vector<int>>;
 
+bool has_middle(const ReferenceCell& kind, const basis::Entity& entity) {
+  return entity.dim == 1 || (entity.dim > 1 && !kind.is_simplex());
+}
+
+/// Gives a piece, whose corners lie at `local` in a curved mesh's tree, the nodes that make it follow the
+/// tree.
+void add_middles(const Tree& tree, const Tree& part, const ReferenceCell& kind,
+                 const std::array<Point, 8>& local, Middles& middles) {
+  for (const basis::Entity& entity : kind.entities()) {
+    if (!has_middle(kind, entity)) continue;
+    Point centre = Point::Zero();
+    for (const int c : entity.corners) centre += local[c] / count(entity.corners);
+    middles.try_emplace(vertices_of(part, entity), tree.map(centre));
+  }
+}
+
 template <class Pieces>
-void split(CoarseMesh& mesh, const ReferenceCell& kind, const Pieces& pieces_of) {
+void split(CoarseMesh& mesh, Middles& middles, const ReferenceCell& kind, const Pieces& pieces_of) {
   std::map<std::vector<int>, int> centres;
   std::vector<Tree> trees;
   for (const Tree& tree : mesh.trees)
@@ -31,7 +47,9 @@ void split(CoarseMesh& mesh, const ReferenceCell& kind, const Pieces& pieces_of)
         part.vertices[c] = entry->second;
       }
       part.boundaries = inherited_faces(kind, local, tree.map.reference(), tree.boundaries);
-      set_map(part, kind, mesh.vertices);
+      part.surfaces = inherited_faces(kind, local, tree.map.reference(), tree.surfaces);
+      if (!middles.empty()) add_middles(tree, part, kind, local, middles);
+      set_map(part, kind, mesh, middles);
       trees.push_back(part);
     }
   mesh.trees = std::move(trees);
@@ -73,14 +91,15 @@ Piece box_at_corner(const ReferenceCell& cell, int corner) {
   return piece;
 }
 
-void reorder(Tree& tree, const std::array<int, 8>& order, const CoarseMesh& mesh) {
+void reorder(Tree& tree, const std::array<int, 8>& order, const CoarseMesh& mesh, const Middles& middles) {
   std::array<Point, 8> local;
   for (int c = 0; c < mesh.reference.corners(); ++c)
     local[c] = mesh.reference.corner(static_cast<int>(
         std::find(tree.vertices.begin(), tree.vertices.end(), order[c]) - tree.vertices.begin()));
   tree.boundaries = inherited_faces(mesh.reference, local, mesh.reference, tree.boundaries);
+  tree.surfaces = inherited_faces(mesh.reference, local, mesh.reference, tree.surfaces);
   tree.vertices = order;
-  set_map(tree, mesh.reference, mesh.vertices);
+  set_map(tree, mesh.reference, mesh, middles);
 }
 
 /// The first bisection cuts the edge from the first vertex to the last. A triangle may choose its longest.
@@ -109,26 +128,54 @@ std::array<int, 8> positive_order(const Tree& tree) {
 
 }  // namespace
 
-void set_map(Tree& tree, const ReferenceCell& kind, const std::vector<Point>& vertices) {
-  std::array<Point, 8> corners;
-  for (int c = 0; c < kind.corners(); ++c) corners[c] = vertices[tree.vertices[c]];
-  tree.map = Map(kind, corners);
+std::vector<int> vertices_of(const Tree& tree, const basis::Entity& entity) {
+  std::vector<int> vertices;
+  for (const int corner : entity.corners) vertices.push_back(tree.vertices[corner]);
+  std::sort(vertices.begin(), vertices.end());
+  return vertices;
 }
 
-void split_into_simplices(CoarseMesh& mesh) {
-  split(mesh, ReferenceCell(mesh.dim(), true),
+// A middle that the file lacks is blended from the rim of its entity, as a serendipity element has it.
+void set_map(Tree& tree, const ReferenceCell& kind, const CoarseMesh& mesh, const Middles& middles) {
+  std::array<Point, 8> corners;
+  corners.fill(Point::Zero());
+  bool touches_axis = false;
+  for (int c = 0; c < kind.corners(); ++c) {
+    corners[c] = mesh.vertices[tree.vertices[c]];
+    touches_axis = touches_axis || (mesh.is_axisymmetric && corners[c][0] == 0);
+  }
+  const double negligible = touches_axis ? 0 : Map::round_off;  // a corner must stay on the axis
+  tree.map = Map(kind, corners, negligible);
+  if (middles.empty()) return;
+
+  Nodes nodes;
+  std::copy(corners.begin(), corners.end(), nodes.begin());
+  const std::vector<basis::Entity>& entities = kind.entities();
+  for (int e = kind.corners(); e < count(entities) && has_middle(kind, entities[e]); ++e) {
+    nodes[e].setZero();
+    for (int rim = 0; entities[rim].dim < entities[e].dim; ++rim)
+      if (entities[e].contains(entities[rim]))
+        nodes[e] -= std::pow(-0.5, entities[e].dim - entities[rim].dim) * nodes[rim];
+    if (const auto found = middles.find(vertices_of(tree, entities[e])); found != middles.end())
+      nodes[e] = found->second;
+  }
+  tree.map = Map(kind, nodes, negligible);
+}
+
+void split_into_simplices(CoarseMesh& mesh, Middles& middles) {
+  split(mesh, middles, ReferenceCell(mesh.dim(), true),
         [](const Tree& tree) { return cones(tree, tree.map.reference().entities().back()); });
 }
 
-void split_into_boxes(CoarseMesh& mesh) {
-  split(mesh, ReferenceCell(mesh.dim()), [](const Tree& tree) {
+void split_into_boxes(CoarseMesh& mesh, Middles& middles) {
+  split(mesh, middles, ReferenceCell(mesh.dim()), [](const Tree& tree) {
     std::vector<Piece> pieces(tree.map.reference().corners());
     for (int c = 0; c < count(pieces); ++c) pieces[c] = box_at_corner(tree.map.reference(), c);
     return pieces;
   });
 }
 
-void orient(CoarseMesh& mesh) {
+void orient(CoarseMesh& mesh, Middles& middles) {
   std::vector<std::array<int, 8>> orders;
   for (const Tree& tree : mesh.trees)
     orders.push_back(mesh.reference.is_simplex() ? bisection_order(tree, mesh) : positive_order(tree));
@@ -136,10 +183,10 @@ void orient(CoarseMesh& mesh) {
     // Halving every edge removes the twisted sheets of cells that rule out a common direction.
     mesh.warnings.emplace_back(
         "The hexahedra admit no common direction of their edges, so each was split into eight.");
-    split_into_boxes(mesh);
-    return orient(mesh);
+    split_into_boxes(mesh, middles);
+    return orient(mesh, middles);
   }
-  for (int t = 0; t < count(orders); ++t) reorder(mesh.trees[t], orders[t], mesh);
+  for (int t = 0; t < count(orders); ++t) reorder(mesh.trees[t], orders[t], mesh, middles);
 }
 
 std::array<int, 6> inherited_faces(const ReferenceCell& cell, const std::array<Point, 8>& corners,

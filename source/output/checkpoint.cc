@@ -223,11 +223,43 @@ std::uint32_t checksum_of(const mesh::CoarseMesh& mesh) {
   return checksum(cells.content());
 }
 
+std::uint32_t checksum_of_curves(const mesh::CoarseMesh& mesh) {
+  constexpr double digits = 1e5;
+  Bytes bulges;
+  for (const mesh::Tree& tree : mesh.trees)
+    for (const Point& term : tree.map.normalized(mesh::size_of(tree.map)).coefficients())
+      for (const double x : term) bulges.put(std::lround(digits * x));
+  return checksum(bulges.content());
+}
+
+/// Of what formulas see of them, however their files are spelt and wherever those lie.
+std::uint32_t checksum_of_tables(const formula::Definitions& definitions) {
+  Bytes rows;
+  for (const auto& [name, definition] : definitions)
+    if (const formula::Table* table = definition.node()->table.get()) {
+      rows.put(checksum(name));
+      for (int piece = 0; piece <= table->pieces_on({0, HUGE_VAL}).second; ++piece)
+        rows.put(table->piece(piece));
+    }
+  return checksum(rows.content());
+}
+
 /// Keys that are in a fingerprint only if they are set, since the first files of format 1 know nothing of
 /// them.
 const std::set<std::string>& optional_keys() {
-  static const std::set<std::string> keys{"Problem/Steady", "Adaptivity/Temperature tolerance",
-                                          "Quantities/Mean temperature", "Quantities/Heat flow"};
+  static const std::set<std::string> keys{"Problem/Steady",
+                                          "Adaptivity/Temperature tolerance",
+                                          "Quantities/Mean temperature",
+                                          "Quantities/Heat flow",
+                                          "Geometry/Scale",
+                                          "Geometry/Curved",
+                                          "Geometry/Coordinates",
+                                          "Geometry/Materials",
+                                          "Geometry/Boundaries",
+                                          "Problem/Tables",
+                                          "Problem/Power",
+                                          "Boundary/Power",
+                                          "Boundary/Contact conductance"};
   return keys;
 }
 
@@ -251,11 +283,16 @@ Fingerprint fingerprint(const problem::Parameters& parameters, const mesh::Coars
   const auto counts = [&](const problem::Entry& entry) {
     if (entry.key == "Output/Times") return settings.wants_answers();
     if (entry.key == "Problem/Steady") return settings.physics.is_steady;
+    if (entry.key == "Geometry/Scale") return settings.geometry.scale != 1;
+    if (entry.key == "Geometry/Curved") return !settings.geometry.is_curved;
+    if (entry.key == "Geometry/Coordinates") return settings.geometry.is_axisymmetric;
     return optional_keys().count(entry.key) > 0 ? entry.has_value() : free.count(entry.key) == 0;
   };
   Fingerprint result;
   for (const problem::Entry& entry : parameters.entries())
     if (counts(entry)) result[entry.key] = checksum(text::join(text::words(text::plain(entry.text)), ""));
+  if (mesh.is_curved()) result["Geometry/Curved"] = checksum_of_curves(mesh);
+  if (!settings.tables.empty()) result["Problem/Tables"] = checksum_of_tables(settings.definitions);
   result["mesh"] = checksum_of(mesh);
   return result;
 }
@@ -329,6 +366,11 @@ std::optional<Checkpoint> read_checkpoint(const files::Path& folder, const Finge
     checkpoint.state = scheme::State::take(std::move(parts));
   });
   return checkpoint;
+}
+
+bool has_straight_checkpoint(const files::Path& folder) {
+  return has_checkpoint(folder) &&
+         !json::from_cbor(read_sealed(head_in(folder))).at("fingerprint").contains("Geometry/Curved");
 }
 
 bool has_checkpoint_for(const files::Path& folder, const mesh::CoarseMesh& mesh) {

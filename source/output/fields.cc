@@ -6,6 +6,8 @@
 #include "equiflux/support/cache.h"
 #include "equiflux/support/parallel.h"
 
+#include <Eigen/LU>
+
 namespace equiflux::output {
 namespace {
 
@@ -26,8 +28,27 @@ struct ModesAtPoints {
   std::size_t bytes() const { return bytes_of(values); }
 };
 
+/// −κ∇u at points of a subcell. Near the axis σ is known only as r σ, which says little about it.
+Matrix conducted_at(const Finished& finished, const data::Model& model, int m, const Matrix& points,
+                    const Matrix& u) {
+  const spaces::SlabMesh& mesh = *finished.slab.mesh;
+  const mesh::Cell& cell = *mesh[m].cell;
+  const Matrix modes = basis::modes_at(cell.reference(), mesh[m].degree, points);
+  const spaces::Components gradient = spaces::gradient_of(cell.reference(), u, mesh[m].degree);
+  const auto& medium = mesh.grid().coarse().trees[cell.id.tree].medium;
+  const std::vector<Tensor> kappas = medium ? medium->conductivities(cell.map, points)
+                                            : std::vector<Tensor>(points.rows(), Tensor::Identity());
+  Matrix flux = Matrix::Zero(3, points.rows());
+  for (int axis = 0; axis < count(gradient); ++axis) flux.row(axis) = times(gradient[axis], modes);
+  for (Index n = 0; n < points.rows(); ++n)
+    flux.col(n) = -model.coefficients(cell).conductivity() * kappas[n] *
+                  cell.map.jacobian(points.row(n)).inverse().transpose() * Point(flux.col(n));
+  return flux;
+}
+
 /// The temperature (row 0) and the heat flux (rows 1 to 3) at points of a subcell.
-Matrix values_at(const Finished& finished, int m, const Matrix& points, bool are_nodes, double fraction) {
+Matrix values_at(const Finished& finished, const data::Model& model, int m, const Matrix& points,
+                 bool are_nodes, double fraction) {
   const scheme::Slab& slab = finished.slab;
   const mesh::Cell& cell = *(*slab.mesh)[m].cell;
   const basis::ReferenceCell& reference = cell.reference();
@@ -50,25 +71,30 @@ Matrix values_at(const Finished& finished, int m, const Matrix& points, bool are
   values.row(0) = algebra::times_transposed(modes((*slab.mesh)[m].degree)->values, temperature).transpose();
   values.middleRows(1, reference.dim()) =
       times(modes(slab.mesh->flux_degree(m) + 1)->values, sigma).transpose();
+  if (cell.shape->is_axial()) {
+    values.bottomRows(3) = conducted_at(finished, model, m, points, times(instant, slab.temperature[m]));
+    return values;
+  }
   Tensor piola;
   for (Index n = 0; n < points.rows(); ++n) {
-    if (n == 0 || !cell.map.is_affine())
-      piola = cell.map.jacobian(points.row(n)) / std::abs(cell.map.density(points.row(n)));
+    if (n == 0 || !cell.shape->has_unit_density())
+      piola = cell.map.jacobian(points.row(n)) / std::abs(cell.map.density(points.row(n))) / cell.weight /
+              (cell.shape->radius() != nullptr ? (*cell.shape->radius())(points.row(n)) : 1);
     values.col(n).tail(3) = piola * Point(values.col(n).tail(3));
   }
   return values;
 }
 
 /// The same at the nodes of a cell that has several subcells, each from the subcell that holds it.
-Matrix values_on_subcells(const Finished& finished, int first, int last, const Matrix& nodes,
-                          double fraction) {
+Matrix values_on_subcells(const Finished& finished, const data::Model& model, int first, int last,
+                          const Matrix& nodes, double fraction) {
   const spaces::SlabMesh& mesh = *finished.slab.mesh;
   Matrix values(4, nodes.rows());
   for (Index n = 0; n < nodes.rows(); ++n) {
     int m = first;
     while (m + 1 < last && depth_inside(mesh.reference(), *mesh[m].in_current, nodes.row(n)) < -1e-9) ++m;
     const Point local = mesh[m].in_current->preimage(nodes.row(n));
-    values.col(n) = values_at(finished, m, local.transpose(), false, fraction);
+    values.col(n) = values_at(finished, model, m, local.transpose(), false, fraction);
   }
   return values;
 }
@@ -113,10 +139,11 @@ Piece fields_at(const Finished& finished, const data::Model& model, double fract
   for (int i = 0, first = 0, last = 0; i < mesh.grid().size(); ++i, first = last) {
     while (last < mesh.size() && mesh[last].current == i) ++last;
     const mesh::Map& map = mesh.grid()[i].map;
-    const Matrix& nodes = nodes_of(mesh.reference(), mesh.grid().degree(i),
+    const Matrix& nodes = nodes_of(mesh.reference(), std::max(mesh.grid().degree(i), map.degrees().position),
                                    mesh.reference().is_simplex() && map.density(Point::Zero()) < 0);
-    const Matrix values = last - first == 1 ? values_at(finished, first, nodes, true, fraction)
-                                            : values_on_subcells(finished, first, last, nodes, fraction);
+    const Matrix values = last - first == 1
+                              ? values_at(finished, model, first, nodes, true, fraction)
+                              : values_on_subcells(finished, model, first, last, nodes, fraction);
     const Matrix points = map.of_rows(nodes).transpose();
     piece.points.insert(piece.points.end(), points.data(), points.data() + points.size());
     piece.ends.push_back(static_cast<std::int64_t>(piece.points.size() / 3));
@@ -131,6 +158,7 @@ Piece fields_at(const Finished& finished, const data::Model& model, double fract
 std::string paraview_script() {
   return
 #include "view.py.inc"
+
       ;
 }
 

@@ -49,7 +49,7 @@ Probes::Probes(const problem::Output& settings, const mesh::CoarseMesh& mesh) {
     while (tree < mesh.trees.size() && !(local = mesh.trees[tree].map.locate(x))) ++tree;
     if (!local)
       settings.probes_entry.refuse(
-          "{} lies outside the domain. Move it inside; a curved boundary is cut to straight sides.", shown);
+          "{} lies outside the domain. Move it inside; cells follow a curved boundary only roughly.", shown);
     places_.push_back({deepest_cell(mesh, tree, *local), *local});
   }
 }

@@ -53,7 +53,7 @@ std::string probe_row(double time, const Matrix& values) {
 std::map<std::string, std::vector<int>> boundary_titles(const mesh::CoarseMesh& mesh) {
   auto titles = data::group_titles(mesh.boundaries);
   for (int r = 0; r < count(mesh.boundaries); ++r)
-    if (mesh.boundaries[r].empty()) titles["(unnamed)"].push_back(r);
+    if (mesh.boundaries[r].empty() && r != mesh.contact_region) titles["(unnamed)"].push_back(r);
   return titles;
 }
 

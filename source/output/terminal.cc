@@ -94,7 +94,7 @@ std::string describe_mesh(const mesh::CoarseMesh& mesh) {
   for (const mesh::Tree& tree : mesh.trees) {
     ++cells[tree.material];
     for (const int region : tree.boundaries)
-      if (region >= 0) ++faces[region];
+      if (region >= 0 && region != mesh.contact_region) ++faces[region];
     if (tree.map.quality() < worst->map.quality()) worst = &tree;
   }
   const char* kind = std::array{

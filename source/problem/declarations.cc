@@ -3,6 +3,8 @@
 #include "equiflux/support/limits.h"
 #include "equiflux/support/text.h"
 
+#include <boost/algorithm/string/replace.hpp>
+
 #include <algorithm>
 #include <cmath>
 
@@ -84,21 +86,61 @@ void warn_of_capital_t(E e, S s, const std::string& formulas) {
                     e.label()));
 }
 
+void read_tables(E e, S s) {
+  s.tables = table_files(e);
+  try {
+    for (const TableFile& file : s.tables)
+      formula::define_table(
+          file.name,
+          read_table(file, text::decode(files::read(file.path, limits::table_file_bytes)), s.warnings),
+          s.definitions);
+  } catch (const InputError& error) {
+    e.refuse("{}", error.what());
+  }
+}
+
+ByName read_selection(E e, const formula::Definitions& names) {
+  ByName selection{e, e.has_value() ? e.named_formulas(names) : std::vector<NamedFormula>()};
+  for (const NamedFormula& item : selection.items)
+    if (is_all(item.name) || item.name.empty() || !item.value || item.value->depends_on(formula::time_mask))
+      e.refuse(
+          "each part needs a name other than all, and a condition without t. Write top: y > 0.5; rest: 1.");
+  return selection;
+}
+
+void read_boundaries(E e, S s) {
+  formula::Definitions names = s.definitions;
+  for (int axis = 0; axis < 3; ++axis)
+    names.emplace(fmt::format("n{}", "xyz"[axis]), formula::Expression::variable(normal_variable + axis));
+  s.geometry.boundaries = read_selection(e, names);
+}
+
 void read_definitions(E e, S s) {
   try {
-    s.definitions = formula::parse_definitions(e.text);
+    s.definitions = formula::parse_definitions(e.text, s.definitions);
   } catch (const InputError& error) {
     e.refuse("{}", error.what());
   }
   warn_of_capital_t(e, s, e.text);
 }
 
-template <ByName Physics::*member>
+template <ByName Physics::*member, Entry::Values values = Entry::Values::scalars>
 void read_by_name(E e, S s) {
-  s.physics.*member = {e, e.has_value() ? e.named_formulas(s.definitions) : std::vector<NamedFormula>()};
+  s.physics.*
+      member = {e, e.has_value() ? e.named_formulas(s.definitions, values) : std::vector<NamedFormula>()};
   std::string all;
   for (const NamedFormula& named : (s.physics.*member).items) all += named.text + ";";
   warn_of_capital_t(e, s, all);
+}
+
+template <ByName Physics::*member>
+void read_power(E e, S s) {
+  read_by_name<member>(e, s);
+  for (const NamedFormula& item : (s.physics.*member).items)
+    if (!item.value || item.value->depends_on(formula::space_mask))
+      e.refuse(
+          "a total power may depend only on t. Use Problem/Source or Boundary/Heat flux for what varies in "
+          "space.");
 }
 
 // A definition of that name wins over the word.
@@ -201,6 +243,10 @@ Adaptation adaptation(E e) {
 
 const std::vector<Declaration>& declarations() {
   static const std::vector<Declaration> table = {
+      {"Problem/Tables", "",
+       "CSV files as functions: `air: weather.csv, COLUMN` defines `air(t)`. The column is a header or a "
+       "number, and optional.",
+       read_tables},
       {"Problem/Definitions", "", "Named formulas for use in all others, as in `r = sqrt(x^2+y^2); k = 1/3`.",
        read_definitions},
       {"Dimension", "automatic", "1, 2 or 3. Automatic: that of the shape or mesh, else 2.",
@@ -226,6 +272,27 @@ const std::vector<Declaration>& declarations() {
        [](E e, S s) {
          s.geometry.cells = static_cast<Cells>(e.choice({"as given", "simplices", "hypercubes"}));
        }},
+      {"Geometry/Scale", "1",
+       "Multiplies the shape or mesh, as 1e-3 does one in millimetres. Formulas and probes see the scaled "
+       "coordinates.",
+       [](E e, S s) { s.geometry.scale = e.positive(s.definitions); }},
+      {"Geometry/Curved", "true",
+       "Whether cells of second order keep their shape. If not, they run on their corners.",
+       [](E e, S s) { s.geometry.is_curved = e.truth(); }},
+      {"Geometry/Coordinates", "cartesian",
+       "`cartesian`, or `axisymmetric`: x is the radius and y the axis, and volumes and heat are for the "
+       "full turn.",
+       [](E e, S s) {
+         s.geometry.is_axisymmetric = e.choice({"cartesian", "axisymmetric"}) == 1;
+         s.geometry.coordinates_entry = e;
+       }},
+      {"Geometry/Materials", "",
+       "Materials by conditions on the centres of the coarse cells, as in `top: y > 0.5; rest: 1`. The first "
+       "that holds wins.",
+       [](E e, S s) { s.geometry.materials = read_selection(e, s.definitions); }},
+      {"Geometry/Boundaries", "",
+       "Boundaries likewise, as in `lid: ny > 0.5`, where `nx ny nz` is the outward normal.",
+       read_boundaries},
       {"Problem/Steady", "false",
        "Whether to solve the steady problem. All entries about time are then ignored.",
        [](E e, S s) { s.physics.is_steady = e.truth(); }},
@@ -240,12 +307,18 @@ const std::vector<Declaration>& declarations() {
        "Heat supplied per volume and time: a formula, or one for each material, as in `wire: 5; insulation: "
        "0`. Unset: derived, else 0.",
        read_by_name<&Physics::source>},
+      {"Problem/Power", "",
+       "Heat per time in all, spread evenly over a material, as in `chip: 15`. It adds to the source.",
+       read_power<&Physics::power>},
       {"Problem/Initial value", "",
        "The temperature at t = 0, like the source; or `steady` for the steady state of the data at t = 0.",
        read_initial_value},
-      {"Problem/Conductivity", "1", "A formula, or one for each material; constant on each coarse cell.",
-       read_by_name<&Physics::conductivity>},
-      {"Problem/Heat capacity", "1", "Per volume (density times specific heat), like the conductivity.",
+      {"Problem/Conductivity", "1",
+       "A formula in x, y and z, or one for each material. A tensor is its diagonal, as in `pcb: (20, 20, "
+       "0.3)`, or its rows, as in `((2, 0.5), (0.5, 1))`.",
+       read_by_name<&Physics::conductivity, Entry::Values::tensors>},
+      {"Problem/Heat capacity", "1",
+       "Per volume (density times specific heat): a formula in x, y and z, or one for each material.",
        read_by_name<&Physics::heat_capacity>},
       {"Problem/Breakpoints", "", "Times at which a slab must end, as in `0.2, 0.5`.", read_breakpoints},
       {"Boundary/Temperature", "",
@@ -255,8 +328,13 @@ const std::vector<Declaration>& declarations() {
        read_by_name<&Physics::temperature>},
       {"Boundary/Heat flux", "", "Heat entering per area and time, by boundary name.",
        read_by_name<&Physics::heat_flux>},
-      {"Boundary/Transfer coefficient", "",
-       "Of convection, by boundary name; constant in time and on each coarse face.",
+      {"Boundary/Power", "", "Heat per time in all, spread evenly over a boundary. It adds to the heat flux.",
+       read_power<&Physics::boundary_power>},
+      {"Boundary/Contact conductance", "",
+       "Heat per area, time and degree across a joint: between two materials, as in `chip | sink: 5e3`, or "
+       "on an interior surface by its name.",
+       read_by_name<&Physics::contact_conductance>},
+      {"Boundary/Transfer coefficient", "", "Of convection, by boundary name; constant in time.",
        read_by_name<&Physics::transfer_coefficient>},
       {"Boundary/Ambient temperature", "",
        "Of convection, for each boundary that has a transfer coefficient.",
@@ -385,8 +463,8 @@ std::size_t find_declaration(std::string_view key, const std::string& place) {
 std::string parameter_table() {
   std::map<std::string, std::string> rows;
   for (const auto& [key, value, help, read] : declarations())
-    rows[key] =
-        fmt::format("| `{}` | {} | {} |\n", key, *value == '\0' ? "" : fmt::format("`{}`", value), help);
+    rows[key] = fmt::format("| `{}` | {} | {} |\n", key, *value == '\0' ? "" : fmt::format("`{}`", value),
+                            boost::replace_all_copy(std::string(help), "|", "\\|"));
   std::string table = "| key | default | meaning |\n|---|---|---|\n";
   for (const auto& row : rows) table += row.second;
   return table;

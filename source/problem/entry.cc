@@ -9,16 +9,37 @@
 namespace equiflux::problem {
 namespace {
 
-std::string unquoted(const std::string& name) {
-  return name.size() > 1 && name.front() == '"' && name.back() == '"' ? name.substr(1, name.size() - 2)
-                                                                      : name;
-}
-
 /// The colon that ends a name, as opposed to that of `a ? b : c`.
 std::size_t end_of_name(const std::string& part) {
   const std::size_t start = part[0] == '"' ? std::min(part.find('"', 1), part.size()) : 0;
   const std::size_t sign = part.find_first_of(":?", start);
   return sign != std::string::npos && part[sign] == ':' ? sign : std::string::npos;
+}
+
+/// The items of `(a, b, …)`; none for any other text.
+std::vector<Entry> items_in_brackets(const Entry& entry) {
+  const std::string& text = entry.text;
+  int depth = 0;
+  for (std::size_t at = 0; at + 1 < text.size(); ++at)
+    if ((depth += text[at] == '(' ? 1 : text[at] == ')' ? -1 : 0) <= 0) return {};
+  if (text.size() < 2 || text.back() != ')') return {};
+  std::vector<Entry> items = Entry{entry.key, text.substr(1, text.size() - 2), entry.origin}.parts(',');
+  return items.size() > 1 ? items : std::vector<Entry>();
+}
+
+void read_tensor(const std::vector<Entry>& rows, const formula::Definitions& names, NamedFormula& item) {
+  item.is_diagonal = items_in_brackets(rows[0]).empty();
+  for (const Entry& row : rows) {
+    const std::vector<Entry> entries = items_in_brackets(row);
+    if (entries.size() != (item.is_diagonal ? 0 : rows.size()))
+      row.refuse(
+          "\"{}\" is not a square tensor. Write its diagonal as (20, 0.3), or its rows as ((2, 0.5), (0.5, "
+          "1)).",
+          text::excerpt(item.text));
+    for (const Entry& entry : item.is_diagonal ? std::vector{row} : entries)
+      item.tensor.push_back(entry.expression(names));
+  }
+  item.value = item.tensor[0];
 }
 
 }  // namespace
@@ -71,7 +92,8 @@ std::vector<double> Entry::numbers(const formula::Definitions& names) const {
 }
 
 int Entry::choice(const std::vector<std::string>& options) const {
-  const auto found = std::find(options.begin(), options.end(), text::folded(unquoted(text::plain(text))));
+  const auto found =
+      std::find(options.begin(), options.end(), text::folded(text::unquoted(text::plain(text))));
   if (found == options.end())
     refuse("\"{}\" is not one of: {}.{}", text::excerpt(text), text::join(options, ", "),
            text::suggestion(text, options));
@@ -82,19 +104,22 @@ bool Entry::truth() const {
   return choice({"true", "false", "yes", "no", "on", "off"}) % 2 == 0;
 }
 
-std::vector<NamedFormula> Entry::named_formulas(const formula::Definitions& names) const {
+std::vector<NamedFormula> Entry::named_formulas(const formula::Definitions& names, Values values) const {
   std::vector<NamedFormula> result;
   for (Entry part : parts(';')) {
     if (part.text.empty()) continue;
     NamedFormula item{"all", std::nullopt, ""};
     if (const std::size_t colon = end_of_name(part.text); colon != std::string::npos) {
-      item.name = unquoted(text::trim(part.text.substr(0, colon)));
+      item.name = text::unquoted(text::trim(part.text.substr(0, colon)));
       part.text = text::trim(part.text.substr(colon + 1));
     } else if (!result.empty()) {
       refuse("\"{}\" has no name. Write name: formula; name: formula.", text::excerpt(part.text));
     }
     item.text = part.text;
-    if (text::lower(part.text) != "exact" || names.count(part.text) > 0) item.value = part.expression(names);
+    if (const std::vector<Entry> rows = items_in_brackets(part); values == Values::tensors && !rows.empty())
+      read_tensor(rows, names, item);
+    else if (text::lower(part.text) != "exact" || names.count(part.text) > 0)
+      item.value = part.expression(names);
     for (const NamedFormula& earlier : result)
       if (earlier.name == item.name) refuse("\"{}\" is named twice. Keep one.", text::excerpt(item.name));
     result.push_back(std::move(item));
@@ -107,7 +132,7 @@ std::vector<std::pair<std::string, Entry>> Entry::named_values() const {
   for (const Entry& part : parts(';')) {
     if (part.text.empty()) continue;
     const std::size_t colon = std::min(end_of_name(part.text), part.text.size());
-    const std::string name = unquoted(text::trim(part.text.substr(0, colon)));
+    const std::string name = text::unquoted(text::trim(part.text.substr(0, colon)));
     for (const auto& earlier : result)
       if (earlier.first == name) refuse("\"{}\" is named twice. Keep one.", text::excerpt(name));
     result.emplace_back(
@@ -117,13 +142,15 @@ std::vector<std::pair<std::string, Entry>> Entry::named_values() const {
 }
 
 std::vector<Entry> Entry::parts(char separator) const {
+  return Entry{key, text::plain(text), origin}.verbatim_parts(separator);
+}
+
+std::vector<Entry> Entry::verbatim_parts(char separator) const {
   std::vector<Entry> result;
-  const std::string whole_text = text::plain(text);
-  if (text::trim(whole_text).empty()) return result;
   std::string part;
   int depth = 0;
   bool quoted = false;
-  for (const char letter : whole_text) {
+  for (const char letter : text) {
     if (letter == '"') quoted = !quoted;
     if (!quoted) depth += letter == '(' ? 1 : letter == ')' ? -1 : 0;
     if (letter == separator && depth <= 0 && !quoted)

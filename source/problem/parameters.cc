@@ -42,14 +42,6 @@ std::string without_comment(const std::string& line, bool in_words) {
   return text::trim(result);
 }
 
-files::Path path_from(std::string typed, const files::Path& folder) {
-  if (typed.size() > 1 && typed.front() == '"' && typed.back() == '"')
-    typed = typed.substr(1, typed.size() - 2);
-  std::error_code error;
-  if (!std::filesystem::exists(folder / typed, error)) std::replace(typed.begin(), typed.end(), '\\', '/');
-  return typed.empty() ? files::Path() : folder / typed;
-}
-
 void check_section(const std::string& name, const std::vector<std::string>& open, const std::string& place) {
   if (!open.empty())
     refuse("{}: subsection {} is still open. Close it with a line that says end.", place, open.back());
@@ -97,14 +89,15 @@ void Parameters::read_text(const std::string& content, const files::Path& path, 
       const std::string key = (open.empty() ? "" : open.back() + "/") + rest.substr(0, rest.find('='));
       const Entry earlier = entries_[find_declaration(key, place)];
       // Paths keep their typographic signs.
-      const std::string value = is_path(earlier.key) ? without_comment(line.substr(line.find('=') + 1), true)
-                                                     : text::trim(rest.substr(rest.find('=') + 1));
+      const std::string value = is_path(earlier.key) || earlier.key == "Problem/Tables"
+                                    ? without_comment(line.substr(line.find('=') + 1), true)
+                                    : text::trim(rest.substr(rest.find('=') + 1));
       set(key, value, place, path.parent_path());
       if (source_of(earlier.origin) == path.string() &&
           entries_[find_declaration(key, place)].text != earlier.text)
         refuse("{}: {} has another value at {}. Keep one.", place, earlier.key, earlier.origin);
     } else if (word == "include" && depth == 0) {
-      const files::Path other = path_from(rest, path.parent_path());
+      const files::Path other = files::from_typed(rest, path.parent_path());
       read_text(text::decode(files::read(other, limits::parameter_file_bytes)), other, depth + 1);
     } else if (word == "include") {
       refuse("{}: an included file cannot include another. Include both from the main file.", place);
@@ -129,12 +122,13 @@ void Parameters::set(std::string_view key, const std::string& value, const std::
                      const files::Path& folder) {
   Entry& entry = entries_[find_declaration(key, origin)];
   entry.origin = origin;
+  entry.folder = folder;
   entry.text = text::trim(value);
   std::replace_if(
       entry.text.begin(), entry.text.end(), [](char c) { return c == '\n' || c == '\r'; }, ' ');
   if (is_path(entry.key)) {
     if (entry.text.rfind("\u00a0", 0) == 0) entry.text = text::trim(entry.text.substr(2));
-    entry.text = path_from(entry.text, folder).string();
+    entry.text = files::from_typed(entry.text, folder).string();
   }
   if (rival_of(entry.key) == nullptr || !entry.has_value()) return;
   Entry& rival = entries_[find_declaration(rival_of(entry.key), origin)];

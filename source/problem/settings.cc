@@ -12,8 +12,8 @@ void warn_of_time_in_steady_data(Settings& settings) {
   const auto has_time = [](const NamedFormula& item) {
     return item.value && item.value->depends_on(formula::time_mask);
   };
-  for (const ByName* data :
-       {&physics.source, &physics.temperature, &physics.heat_flux, &physics.ambient_temperature})
+  for (const ByName* data : {&physics.source, &physics.temperature, &physics.heat_flux,
+                             &physics.ambient_temperature, &physics.power, &physics.boundary_power})
     if (std::any_of(data->items.begin(), data->items.end(), has_time))
       settings.warnings.push_back(
           fmt::format("{} depends on t. The steady problem takes it at t = 0.", data->entry.label()));

@@ -2,6 +2,7 @@
 
 #include "equiflux/adapt/footprint.h"
 #include "equiflux/adapt/schedule.h"
+#include "equiflux/data/furnish.h"
 #include "equiflux/mesh/prescription.h"
 #include "equiflux/mesh/tree_order.h"
 #include "equiflux/output/answers.h"
@@ -45,11 +46,18 @@ std::unique_ptr<mesh::Forest> plant(const problem::Settings& settings, Start sta
         cells, memory / 1e9);
   mesh::CoarseMesh coarse;
   parallel::together([&] {
-    coarse = mesh::make_coarse_mesh(settings.geometry);
+    problem::Geometry geometry = settings.geometry;
+    coarse = mesh::make_coarse_mesh(geometry);
+    if (start == Start::from_checkpoint && coarse.is_curved() &&
+        output::has_straight_checkpoint(settings.output.directory)) {
+      geometry.is_curved = false;
+      coarse = mesh::make_coarse_mesh(geometry);
+    }
     // Boxes get their order from p4est. Checkpoints of earlier releases have simplices in the file's order.
     if (!settings.geometry.file.empty() && coarse.reference.is_simplex() &&
         !(start == Start::from_checkpoint && output::has_checkpoint_for(settings.output.directory, coarse)))
       mesh::sort_trees(coarse);
+    data::furnish(settings.physics, coarse);
   });
   check_size(settings, coarse);
   coarse.cache = std::make_shared<Cache>(adapt::cache_budget(adapt::memory_at_hand(settings)));
@@ -63,6 +71,8 @@ std::string repeatable(problem::Parameters parameters) {
   if (!settings.geometry.file.empty())
     parameters.set("Geometry/File",
                    std::filesystem::absolute(settings.geometry.file).lexically_normal().string(), "--set");
+  if (!settings.tables.empty())
+    parameters.set("Problem/Tables", problem::with_absolute_paths(settings.tables), "--set");
   parameters.set("Output/Directory", ".", "--set");
   return parameters.printed();
 }

@@ -70,10 +70,10 @@ Dirichlet::Dirichlet(const Space& space, const data::Model& model)
       points_(model.temperatures().size()) {
   std::vector<Index> sizes(points_.size());
   for (const Space::Block& block : rich_.blocks())
-    sizes[rich_.skeleton()[block.entity].temperature] += stencil_of(rich_, block).points.rows();
+    sizes[block.temperature] += stencil_of(rich_, block).points.rows();
   for (int g = 0; g < count(points_); ++g) points_[g].resize(std::exchange(sizes[g], 0), 3);
   for (const Space::Block& block : rich_.blocks()) {
-    const int g = rich_.skeleton()[block.entity].temperature;
+    const int g = block.temperature;
     const mesh::Map map = rich_.map_of(block);
     const Matrix points = data::Domain(map, &map.reference().entities()[block.in_cell])
                               .of_rows(stencil_of(rich_, block).points);
@@ -101,7 +101,7 @@ Dirichlet::Fit Dirichlet::fit(const basis::Step& step) const {
   Matrix samples(count(times), rich_.size());
   std::vector<Index> next(points_.size());
   for (const Space::Block& block : rich_.blocks()) {
-    const int g = rich_.skeleton()[block.entity].temperature;
+    const int g = block.temperature;
     const Matrix& to_bubbles = stencil_of(rich_, block).to_bubbles;
     rich_.set(block, algebra::times(values[g].middleCols(next[g], to_bubbles.rows()), to_bubbles), samples);
     next[g] += to_bubbles.rows();
@@ -125,7 +125,7 @@ Dirichlet::Fit Dirichlet::fit(const basis::Step& step) const {
 Matrix Dirichlet::truncated(const Matrix& rich) const {
   Matrix function = Matrix::Zero(rich.rows(), space_.size());
   for (const Space::Block& block : rich_.blocks())
-    if (const Space::Block* plain = space_.block_at(block.entity))
+    if (const Space::Block* plain = space_.block_at(block.entity, block.sector))
       function.middleCols(plain->first, plain->size) = rich.middleCols(block.first, plain->size);
   space_.halo().distribute(function);
   return function;
@@ -134,7 +134,7 @@ Matrix Dirichlet::truncated(const Matrix& rich) const {
 Matrix Dirichlet::less_truncated(Matrix rich, const Matrix& truncate) const {
   const Matrix function = truncated(truncate);
   for (const Space::Block& block : rich_.blocks())
-    if (const Space::Block* plain = space_.block_at(block.entity))
+    if (const Space::Block* plain = space_.block_at(block.entity, block.sector))
       rich.block(0, block.first, function.rows(), plain->size) -=
           function.middleCols(plain->first, plain->size);
   return rich;

@@ -44,7 +44,7 @@ class Loads {
     const int p = mesh_[subcells[0]].degree;
     const Vector masses = algebra::by_row(
         subcells, 1, [&](int m) { return model_.coefficients(*mesh_[m].cell).thermal_mass(); });
-    return masses.asDiagonal() * times_density(mesh_.shapes(subcells), temperature.stack(subcells), p, p);
+    return masses.asDiagonal() * times_mass(mesh_.shapes(subcells), temperature.stack(subcells), p, p);
   }
 
   void add(const algebra::Batch& subcells, const Matrix& moments) {
@@ -89,6 +89,35 @@ class Loads {
   double duration_;
 };
 
+/// Collective. On an axial cell the tail in time of r f says nothing about the norm of f, which has the
+/// weight r and not r². So it is replaced by that of f, times the `factor` that makes up for the weight.
+template <class Factor>
+void replace_axial_time_tails(const std::vector<data::Integrand>& integrands, const basis::Step& step,
+                              const data::Accuracy& accuracy, const Factor& factor,
+                              data::Expansion& expansion) {
+  std::vector<int> members;
+  std::vector<data::Integrand> bare;
+  for (int i = 0; i < count(integrands); ++i)
+    if (integrands[i].cell->shape->is_axial() &&
+        integrands[i].formula->expression().depends_on(formula::time_mask)) {
+      members.push_back(i);
+      data::Integrand& integrand = bare.emplace_back(integrands[i]);
+      integrand.weighted = false;
+      integrand.price = {integrand.price.time, 0, 0, 0};
+      integrand.hint_price = 0;
+    }
+  const data::Expansion unweighted = data::expand(bare, step, accuracy);
+  for (int n = 0; n < count(members); ++n)
+    expansion.tails[members[n]].time = factor(members[n]) * unweighted.tails[n].time;
+  expansion.findings.add(unweighted.findings);
+}
+
+data::Integrand initial_integrand(const mesh::Grid& grid, int i, const formula::Program* formula,
+                                  double price) {
+  return {formula,        &grid[i], nullptr, grid.degree(i) + 2, true, {0, 3 * price, price, price},
+          grid.degree(i), price};
+}
+
 }  // namespace
 
 void expand_data(Slab& slab, const data::Model& model, const Precision& precision, data::Refiner& refiner) {
@@ -113,11 +142,21 @@ void expand_data(Slab& slab, const data::Model& model, const Precision& precisio
   for (int m = 0; m < mesh.size(); ++m)
     integrands.push_back(integrand(m, -1, model.material(*mesh[m].cell).source));
   slab.source = data::expand(integrands, slab.step, precision.data, refiner);
+  const bool has_axis = mesh.grid().coarse().is_axisymmetric;
+  const auto in_cell = [&](int m) {
+    const mesh::Shape& shape = *mesh[m].cell->shape;
+    return std::sqrt(shape.greatest_density() * shape.least_mass() / shape.least_capacity());
+  };
+  if (has_axis) replace_axial_time_tails(integrands, slab.step, precision.data, in_cell, slab.source);
 
   integrands.clear();
   for (const auto [m, f] : mesh.boundary())
     integrands.push_back(integrand(m, f, model.condition(*mesh[m].cell, f).inflow));
   slab.inflow = data::expand(integrands, slab.step, precision.data, refiner);
+  const auto on_face = [&](int b) {
+    return integrands[b].cell->shape->greatest_area(mesh.boundary()[b].face);
+  };
+  if (has_axis) replace_axial_time_tails(integrands, slab.step, precision.data, on_face, slab.inflow);
 }
 
 algebra::Field slab_loads(const Slab& slab, const data::Model& model, const algebra::Field& before) {
@@ -139,19 +178,37 @@ algebra::Field steady_loads(const Slab& slab, const data::Model& model) {
 
 data::Expansion expand_initial_value(const mesh::Grid& grid, const data::Model& model,
                                      const data::Accuracy& accuracy, data::Refiner& refiner) {
+  // The formula of c u₀ has the capacity's own size, which the mass leaves out.
+  const auto unit = [&](int i) {
+    return model.material(grid[i]).initial_heat != nullptr ? model.material(grid[i]).capacity : 1;
+  };
   std::vector<data::Integrand> integrands;
   for (int i = 0; i < grid.size(); ++i) {
-    const double price = std::sqrt(model.coefficients(grid[i]).thermal_mass());
-    integrands.push_back({model.material(grid[i]).initial_value,
-                          &grid[i],
-                          nullptr,
-                          grid.degree(i) + 2,
-                          true,
-                          {0, 3 * price, price, price},
-                          grid.degree(i),
-                          price});
+    const data::Material& material = model.material(grid[i]);
+    integrands.push_back(initial_integrand(
+        grid, i, material.initial_heat != nullptr ? material.initial_heat : material.initial_value,
+        std::sqrt(model.coefficients(grid[i]).thermal_mass()) / unit(i)));
   }
-  return data::expand(integrands, {}, accuracy, refiner);
+  data::Expansion expansion = data::expand(integrands, {}, accuracy, refiner);
+  for (int i = 0; i < grid.size(); ++i) {
+    expansion.coefficients[i] /= unit(i);
+    data::Tail& tail = expansion.tails[i];
+    tail = {0, tail.space / unit(i), tail.aliased / unit(i), tail.mean / unit(i)};
+  }
+  return expansion;
+}
+
+data::Expansion expand_initial_value_on_axis(const mesh::Grid& grid, const data::Model& model,
+                                             const data::Accuracy& accuracy) {
+  const formula::Program zero;
+  std::vector<data::Integrand> integrands;
+  for (int i = 0; i < grid.size(); ++i) {
+    integrands.push_back(
+        initial_integrand(grid, i, grid[i].shape->is_axial() ? model.material(grid[i]).initial_value : &zero,
+                          std::sqrt(model.coefficients(grid[i]).thermal_mass())));
+    integrands.back().weighted = false;
+  }
+  return data::expand(integrands, {}, accuracy);
 }
 
 }  // namespace equiflux::scheme

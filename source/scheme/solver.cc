@@ -63,6 +63,7 @@ struct Solver::Workspace {
     slab.on_cells = solve(loads, fit, form, tolerance);
     slab.end = end_state(slab.on_cells, fit);
     slab.temperature = slab.mesh->from_current(slab.on_cells);
+    slab.across = slab.mesh->across_contacts(slab.temperature);
     slab.dofs = space.dimension();
     slab.is_iterative = !is_direct;
     slab.iterations = report.iterations;
@@ -144,6 +145,9 @@ Start Solver::project_initial_value(const Precision& precision) {
   Dirichlet::Fit fit;
   timed(seconds_.assemble, [&] {
     start.initial_value = expand_initial_value(grid, model_, precision.data, *refiner_);
+    if (grid.coarse().is_axisymmetric)
+      start.on_axis = expand_initial_value_on_axis(grid, model_, precision.data);
+    start.initial_value.findings.add(start.on_axis.findings);
     for (int i = 0; i < grid.size(); ++i)
       loads[i] = model_.coefficients(grid[i]).thermal_mass() *
                  basis::with_degree(grid.reference(), start.initial_value.coefficients[i], grid.degree(i) + 2,
@@ -176,6 +180,7 @@ Slab Solver::solve_steady(const Precision& precision) {
   });
   timed(seconds_.solve, [&] { work.fill(slab, loads, fit, SlabSystem::Form::steady(), precision.residual); });
   slab.jump = {1, slab.mesh->size(), [&](int m) { return slab.temperature.columns(m); }};
+  slab.jump_across = slab.mesh->across_contacts(slab.jump);
   if (!work.dirichlet) return slab;
   slab.lifting = timed(seconds_.lift, [&] {
     return work.dirichlet->lifting(fit, *slab.mesh, 0, slab.end.lifting, std::nullopt);
@@ -214,6 +219,7 @@ Slab Solver::solve(const State& before, const basis::Step& step, const Precision
   timed(seconds_.solve, [&] {
     work.fill(slab, loads, fit, SlabSystem::Form::of(step), precision.residual);
     slab.jump.all() -= slab.temperature.combined(basis::value_at(step.degree, 0)).all();
+    slab.jump_across = slab.mesh->across_contacts(slab.jump);
   });
   if (work.dirichlet)
     slab.lifting = timed(seconds_.lift, [&] {

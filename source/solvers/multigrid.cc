@@ -1,5 +1,7 @@
 #include "equiflux/solvers/multigrid.h"
 
+#include <algorithm>
+
 namespace equiflux::solvers {
 
 Multigrid::Multigrid(const Space& space, const CellMatrices& matrices) {
@@ -17,8 +19,9 @@ Multigrid::Multigrid(const Space& space, const CellMatrices& matrices) {
     std::vector<int> vertices;
     for (int cell = 0; cell < space.grid().size(); ++cell) {
       vertices.clear();
-      for (int c = 0; c < corners; ++c)
-        if (numbers[space.hat(cell, c)] >= 0) vertices.push_back(space.hat(cell, c));
+      for (const Space::Term& term : space.terms(cell))
+        if (numbers[term.unknown] >= 0 && std::count(vertices.begin(), vertices.end(), term.unknown) == 0)
+          vertices.push_back(term.unknown);
       constrain(cell, *matrices[cell], vertices, matrix);
       for (int& vertex : vertices) vertex = static_cast<int>(numbers[vertex]);
       add(vertices, matrix);

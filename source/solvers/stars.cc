@@ -21,7 +21,7 @@ class Stars::Builder {
     parallel::Mail mail;
     for (int cell = 0; cell < space.grid().size(); ++cell)
       for (int c = 0; c < space.grid().reference().corners(); ++c) {
-        const int vertex = space.hat(cell, c);
+        const int vertex = space.joined(space.hat(cell, c));
         if (const int owner = space.block_of(vertex).owner; owner != parallel::rank())
           pack(vertex, part_of(vertex, cell), mail[owner]);
         else

@@ -5,6 +5,8 @@
 #include "equiflux/spaces/metric.h"
 #include "equiflux/support/cache.h"
 
+#include <algorithm>
+
 namespace equiflux::spaces {
 namespace {
 
@@ -13,10 +15,16 @@ using algebra::times_transposed;
 
 /// The mass matrix of the hierarchical functions on a face, with a density at the face's Gauss points.
 Matrix face_mass(const basis::ReferenceCell& cell, int degree, int face, int points, const Vector& density) {
-  const Matrix traces = basis::evaluation(
-      cell.face_cell(), degree, points)(basis::trace(cell, degree, face)(basis::hierarchical(cell, degree)));
+  const Matrix modes = basis::evaluation(cell.face_cell(), degree, points).dense();
   const Vector weights = basis::gauss(cell.face_cell(), points).weights.cwiseProduct(density);
-  return times_transposed(traces * weights.asDiagonal(), traces);
+  const Matrix traces = basis::trace(cell, degree, face)(basis::hierarchical(cell, degree));
+  return times_transposed(times(traces, times_transposed(modes * weights.asDiagonal(), modes)), traces);
+}
+
+/// The same with a shape's film.
+Matrix film_mass(const mesh::Shape& shape, int degree, int face) {
+  const int points = face_points(shape, face, degree);
+  return face_mass(shape.map().reference(), degree, face, points, shape.film(face, points));
 }
 
 /// The stiffness matrix of the hierarchical functions on any shape.
@@ -28,14 +36,12 @@ Matrix stiffness_by_quadrature(const mesh::Shape& shape, int degree, const std::
   const Components flow = metric.times_metric(gradient);
   Matrix stiffness = Matrix::Zero(functions.rows(), functions.rows());
   for (int axis = 0; axis < cell.dim(); ++axis) stiffness += times_transposed(flow[axis], gradient[axis]);
-  const int points = face_points(shape, degree);
   for (int f = 0; f < cell.faces(); ++f)
-    if (biot[f] != 0)
-      stiffness += biot[f] * face_mass(cell, degree, f, points, shape.face_density(f, points));
+    if (biot[f] != 0) stiffness += biot[f] * film_mass(shape, degree, f);
   return stiffness;
 }
 
-/// The matrices of which the stiffness of every simplex is a combination.
+/// The matrices of which the stiffness of every affine simplex is a combination.
 struct StiffnessParts {
   StiffnessParts(const basis::ReferenceCell& cell, int degree) {
     const Components gradient = gradient_of(cell, basis::hierarchical(cell, degree), degree);
@@ -67,33 +73,53 @@ Matrix stiffness_of_simplex(const mesh::Shape& shape, int degree, const std::arr
   return stiffness;
 }
 
-std::shared_ptr<const Frame> frame_for(const mesh::Shape& shape, int degree) {
-  return shape.cache().get<Frame>(
-      std::tuple(shape.map().reference().key(), shape.is_affine() ? 0 : shape.id(), degree),
-      [&] { return Frame(shape, degree); });
+std::shared_ptr<const Frame> frame_for(const mesh::Shape& shape, int degree,
+                                       const std::array<double, 6>& contact) {
+  const basis::ReferenceCell& cell = shape.map().reference();
+  const Index beyond = cell.face_cell().modes(degree) *
+                       std::count_if(contact.begin(), contact.end(), [](double h) { return h > 0; });
+  return shape.cache().get<Frame>(std::tuple(cell.key(), shape.is_affine() ? 0 : shape.id(), degree, beyond),
+                                  [&] { return Frame(shape, degree, beyond); });
+}
+
+/// Appends the functions beyond a contact face.
+void add_contact(const mesh::Shape& shape, int degree, int face, double contact, Element& element) {
+  const std::vector<int> own = basis::functions_on_face(shape.map().reference(), degree, face);
+  const Matrix half = contact / 2 * film_mass(shape, degree, face)(own, own);
+  const auto beyond = Eigen::seqN(element.outer(), count(own));
+  const Index size = element.outer() + count(own);
+  element.coupling.conservativeResizeLike(Matrix::Zero(size, element.inner()));
+  element.stiffness.conservativeResizeLike(Matrix::Zero(size, size));
+  element.stiffness(own, own) += half;
+  element.stiffness(beyond, beyond) = half;
+  element.stiffness(own, beyond) = element.stiffness(beyond, own) = -half;
 }
 
 }  // namespace
 
-Frame::Frame(const mesh::Shape& shape, int degree) {
+Frame::Frame(const mesh::Shape& shape, int degree, Index beyond) {
   const Matrix& hierarchical = basis::hierarchical(shape.map().reference(), degree);
   const Index in = shape.map().reference().bubbles(degree);
   const Index out = hierarchical.rows() - in;
   const Metric metric({&shape}, static_cast<int>(hierarchical.rows()), degree);
   const Matrix values = metric.sampled(hierarchical, degree);
-  const Matrix whole = times_transposed(metric.times_density(values), values);
+  const Matrix whole = times_transposed(metric.times_mass(values), values);
   with_bubbles = whole.rightCols(in);
   const Matrix along = algebra::solve_positive(with_bubbles.bottomRows(in), whole.bottomLeftCorner(in, out));
   outer = hierarchical.topRows(out) - algebra::transposed_times(along, hierarchical.bottomRows(in));
   mass = whole.topLeftCorner(out, out) - times(with_bubbles.topRows(out), along);
+  outer.conservativeResizeLike(Matrix::Zero(out + beyond, outer.cols()));
+  mass.conservativeResizeLike(Matrix::Zero(out + beyond, out + beyond));
 }
 
-Element::Element(const mesh::Shape& shape, int degree, const std::array<double, 6>& biot)
-    : frame(frame_for(shape, degree)) {
+Element::Element(const mesh::Shape& shape, int degree, const std::array<double, 6>& biot,
+                 const std::array<double, 6>& contact)
+    : frame(frame_for(shape, degree, contact)) {
   const basis::ReferenceCell& cell = shape.map().reference();
   const Index in = cell.bubbles(degree);
   const Index out = cell.modes(degree) - in;
-  const Matrix a = (cell.is_simplex() ? stiffness_of_simplex : stiffness_by_quadrature)(shape, degree, biot);
+  const Matrix a = (cell.is_simplex() && shape.is_affine() ? stiffness_of_simplex : stiffness_by_quadrature)(
+      shape, degree, biot);
   const auto [values, vectors] =
       algebra::eigenpairs(a.bottomRightCorner(in, in), frame->with_bubbles.bottomRows(in));
   eigenvalues = values;
@@ -103,13 +129,20 @@ Element::Element(const mesh::Shape& shape, int degree, const std::array<double, 
   const Matrix correction = inner_stiffness * values.cwiseInverse().asDiagonal();
   coupling = times(frame->with_bubbles.topRows(out), vectors) - correction;
   stiffness = a.topLeftCorner(out, out) - times_transposed(correction, inner_stiffness);
+  for (int f = 0; f < cell.faces(); ++f)
+    if (contact[f] > 0) add_contact(shape, degree, f, contact[f], *this);
 }
 
 std::shared_ptr<const Element> element_for(const mesh::Cell& cell, int degree, const data::Model& model) {
+  const data::Coefficients coefficients = model.coefficients(cell);
   std::array<double, 6> biot{};
-  for (int f = 0; f < cell.reference().faces(); ++f) biot[f] = model.coefficients(cell).biot_number(f);
-  return cell.shape->cache().get<Element>(std::tuple(cell.shape->id(), degree, biot),
-                                          [&] { return Element(*cell.shape, degree, biot); });
+  std::array<double, 6> contact{};
+  for (int f = 0; f < cell.reference().faces(); ++f) {
+    biot[f] = coefficients.biot_number(f);
+    contact[f] = coefficients.contact(f) * cell.size / coefficients.conductivity();
+  }
+  return cell.shape->cache().get<Element>(std::tuple(cell.shape->id(), degree, biot, contact),
+                                          [&] { return Element(*cell.shape, degree, biot, contact); });
 }
 
 }  // namespace equiflux::spaces

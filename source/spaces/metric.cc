@@ -48,7 +48,7 @@ Components Metric::sampled(Components field, int degree) const {
 Matrix Metric::projected(Matrix samples, int degree) const {
   if (is_affine() && degree == degree_) return samples;
   if (is_affine()) return basis::with_degree(cell_, samples, degree_, degree);
-  return basis::projection(cell_, degree, points_)(samples * root_weights_.cwiseInverse().asDiagonal());
+  return basis::projection(cell_, degree, points_)(values(samples));
 }
 
 template <class Column>
@@ -64,9 +64,9 @@ Matrix Metric::spread(const Column& column) const {
   return result;
 }
 
-Matrix Metric::times_density(Matrix samples) const {
+Matrix Metric::times_mass(Matrix samples) const {
   if (!is_affine())
-    samples.array() *= spread([](const mesh::Shape::Samples& s) { return s.density.data(); }).array();
+    samples.array() *= spread([](const mesh::Shape::Samples& s) { return s.mass.data(); }).array();
   return samples;
 }
 

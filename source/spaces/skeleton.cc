@@ -119,10 +119,14 @@ std::vector<int> Skeleton::of_parent(int cell) const {
   return numbers;
 }
 
-mesh::Map parent_map(const mesh::Cell& cell) {
+basis::Placement parent_placement(const mesh::Cell& cell) {
   basis::Placement doubled{-cell.reference().corner(cell.child_number()), Tensor::Identity()};
   doubled.axes.diagonal().head(cell.reference().dim()).setConstant(2);
-  return cell.map.restricted(doubled);
+  return doubled;
+}
+
+mesh::Map parent_map(const mesh::Cell& cell) {
+  return cell.map.restricted(parent_placement(cell));
 }
 
 }  // namespace equiflux::spaces

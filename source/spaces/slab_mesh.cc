@@ -11,6 +11,7 @@ SlabMesh::SlabMesh(const Space& space, std::vector<mesh::Leaf> previous, problem
   tabulate_hats(space);
   choose_flux_degrees(flux);
   form_batches();
+  if (grid().coarse().contact_region) contacts_.emplace(*this);
 }
 
 void SlabMesh::form_batches() {

@@ -20,7 +20,8 @@ std::pair<int, double> oriented(int position, const basis::Exponents& mode,
 }  // namespace
 
 Space::Space(mesh::Forest& forest, const data::Model& model)
-    : grid_(forest.grid()),
+    : model_(model),
+      grid_(forest.grid()),
       numbering_(std::make_shared<Numbering>(forest)),
       skeleton_(std::make_shared<const Skeleton>(*numbering_, model)),
       block_at_entity_(skeleton_->size(), -1) {
@@ -39,50 +40,84 @@ Space::Space(mesh::Forest& forest, const data::Model& model)
 }
 
 Space::Space(const Space& space, int extra)
-    : grid_(space.grid_),
+    : model_(space.model_),
+      grid_(space.grid_),
       numbering_(space.numbering_),
       skeleton_(space.skeleton_),
       extra_(extra),
       block_at_entity_(skeleton_->size(), -1) {
   for (int cell = 0; cell < grid_->size(); ++cell) {
     const Terms plain = space.terms(cell);
-    if (std::any_of(plain.begin(), plain.end(),
-                    [&](const Term& term) { return space.block_of(term.unknown).is_fixed; }))
+    if (std::any_of(plain.begin(), plain.end(), [&](const Term& term) {
+          return skeleton()[space.block_of(term.unknown).entity].is_dirichlet();
+        }))
       add_cell(cell);
     else
       starts_.push_back(terms_.size());
   }
 }
 
-Space::Links Space::link(int cell, bool in_parent, const std::vector<int>& entities) {
+const mesh::Sectors::View* Space::sectors_at(int cell, bool in_parent, int entity) const {
+  if (!model_.has_contact()) return nullptr;
+  const mesh::Cell& own = (*grid_)[cell];
+  const basis::Placement parent = in_parent ? parent_placement(own) : basis::Placement();
+  const basis::Placement part{own.in_tree(parent.origin), own.in_tree.axes * parent.axes};
+  return model_.sectors().at(own.id.tree,
+                             mesh::coarse_corners(own.reference(), part, own.reference().entities()[entity]));
+}
+
+// Every rank that has the entity has all its sectors, so that its owner does.
+void Space::add_blocks(Block block, const mesh::Sectors::View* sectors) {
+  const Skeleton::Entity& shared = skeleton()[block.entity];
+  block_at_entity_[block.entity] = count(blocks_);
+  for (block.sector = 0; block.sector < (sectors != nullptr ? sectors->count : 1); ++block.sector) {
+    block.temperature = sectors != nullptr      ? model_.temperature_in(sectors->first + block.sector)
+                        : shared.is_dirichlet() ? shared.temperature
+                                                : -1;
+    block.is_fixed = block.temperature >= 0;
+    if (extra_ > 0 && !block.is_fixed) continue;
+    block.owner = static_cast<int>(shared.owner);
+    block.name = shared.name * model_.sectors().most() + block.sector;
+    block.first = size();
+    block_of_.resize(block_of_.size() + block.size, count(blocks_));
+    blocks_.push_back(block);
+  }
+}
+
+const Space::Block* Space::block_at(int entity, int sector) const {
+  for (int b = block_at_entity_[entity]; b >= 0 && b < count(blocks_) && blocks_[b].entity == entity; ++b)
+    if (blocks_[b].sector == sector) return &blocks_[b];
+  return nullptr;
+}
+
+Space::Links Space::link(int cell, bool in_parent, const std::vector<int>& entities, int beyond) {
   const basis::ReferenceCell& reference = grid_->reference();
   const mesh::Map map = in_parent ? parent_map((*grid_)[cell]) : (*grid_)[cell].map;
   const std::vector<int>& starts = basis::entity_starts(reference, degree(cell));
   Links links(starts[entities.size()], {-1, 0});
   for (int e = 0; e < count(entities); ++e) {
-    if (entities[e] < 0) continue;
     const basis::Entity& entity = reference.entities()[e];
+    if (entities[e] < 0 || (beyond != own_side && !reference.face(beyond).contains(entity))) continue;
     const Skeleton::Entity& shared = skeleton()[entities[e]];
     const int least = shared.degree + extra_;
     const int size = reference.of_dim(entity.dim).bubbles(least);
     if (size == 0 || (extra_ > 0 && !shared.is_dirichlet())) continue;
 
-    int& number = block_at_entity_[entities[e]];
-    if (number < 0) {
-      number = count(blocks_);
-      blocks_.push_back({{static_cast<int>(shared.owner), shared.name, this->size(), size},
-                         shared.is_dirichlet(),
-                         entity.dim == 0,
-                         {-1, -1, -1, -1},
-                         entities[e],
-                         cell,
-                         e,
-                         in_parent});
-      block_of_.resize(block_of_.size() + size, number);
+    const mesh::Sectors::View* sectors = sectors_at(cell, in_parent, e);
+    if (block_at_entity_[entities[e]] < 0) {
+      Block block{{0, 0, 0, size}, false, entity.dim == 0, {-1, -1, -1, -1}, entities[e], 0, -1, cell, e,
+                  in_parent};
       for (int c = 0; c < count(entity.corners); ++c)
-        blocks_.back().vertices[c] = entity.dim == 0 ? this->size() - 1 : links[entity.corners[c]].first;
+        if (const int vertex = links[entity.corners[c]].first; vertex >= 0 || entity.dim == 0)
+          block.vertices[c] = entity.dim == 0 ? this->size() : joined(vertex);
+      add_blocks(block, sectors);
     }
-    const auto first = static_cast<int>(blocks_[number].first);
+    const Block* block =
+        block_at(entities[e], sectors == nullptr   ? 0
+                              : beyond == own_side ? sectors->own
+                                                   : sectors->beyond[(*grid_)[cell].boundaries[beyond]]);
+    if (block == nullptr) continue;
+    const auto first = static_cast<int>(block->first);
     if (least <= 2 || entity.dim == 0) {
       links[starts[e]] = {first, 1};
       continue;
@@ -97,25 +132,43 @@ Space::Links Space::link(int cell, bool in_parent, const std::vector<int>& entit
   return links;
 }
 
-void Space::add_cell(int cell) {
+// On its own side it also notes the cell's hat functions.
+std::vector<Space::Term> Space::terms_of(int cell, int beyond) {
   const basis::ReferenceCell& reference = grid_->reference();
   std::vector<int> entities(reference.entities().size() - 1);
   for (int e = 0; e < count(entities); ++e) entities[e] = skeleton_->of_cell(cell, e);
-  const Links links = link(cell, false, entities);
+  const Links links = link(cell, false, entities, beyond);
+  std::vector<Term> terms;
+  terms.reserve(links.size());
   for (int m = 0; m < count(links); ++m)
-    if (links[m].first >= 0) terms_.push_back({m, links[m].first, links[m].second});
+    if (links[m].first >= 0) terms.push_back({m, links[m].first, links[m].second});
 
   Links above;
   if (skeleton_->has_hanging(cell)) {
-    above = link(cell, true, skeleton_->of_parent(cell));
+    above = link(cell, true, skeleton_->of_parent(cell), beyond);
     for (const basis::Inheritance& part :
          basis::inheritance(reference, degree(cell), (*grid_)[cell].child_number()))
       if (const auto& [unknown, sign] = above[part.parent_mode];
           unknown >= 0 && skeleton_->hangs(cell, part.entity))
-        terms_.push_back({part.mode, unknown, sign * part.weight});
+        terms.push_back({part.mode, unknown, sign * part.weight});
   }
-  for (int c = 0; c < reference.corners(); ++c)
+  for (int c = 0; c < reference.corners() && beyond == own_side; ++c)
     hats_.push_back((skeleton_->hangs(cell, c) ? above : links)[c].first);
+  return terms;
+}
+
+void Space::add_cell(int cell) {
+  const basis::ReferenceCell& reference = grid_->reference();
+  for (const Term& term : terms_of(cell, own_side)) terms_.push_back(term);
+  int next_mode = reference.modes(degree(cell)) - reference.bubbles(degree(cell));
+  for (int f = 0; f < reference.faces() && extra_ == 0; ++f) {
+    if (model_.condition((*grid_)[cell], f).contact == 0) continue;
+    const std::vector<int> on_face = basis::functions_on_face(reference, degree(cell), f);
+    for (const Term& term : terms_of(cell, f))
+      if (const auto found = std::find(on_face.begin(), on_face.end(), term.mode); found != on_face.end())
+        terms_.push_back({next_mode + static_cast<int>(found - on_face.begin()), term.unknown, term.weight});
+    next_mode += count(on_face);
+  }
   starts_.push_back(terms_.size());
 }
 

@@ -1,10 +1,12 @@
 #include "equiflux/support/files.h"
 
 #include "equiflux/support/error.h"
+#include "equiflux/support/text.h"
 
 #include <fcntl.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cstring>
 #include <fstream>
 
@@ -66,6 +68,13 @@ void make_directory(const Path& path) {
   std::error_code error;
   std::filesystem::create_directories(path, error);
   if (error) cannot_write(path, error.value());
+}
+
+Path from_typed(const std::string& typed, const Path& folder) {
+  std::string name = text::unquoted(typed);
+  std::error_code error;
+  if (!std::filesystem::exists(folder / name, error)) std::replace(name.begin(), name.end(), '\\', '/');
+  return name.empty() ? Path() : folder / name;
 }
 
 }  // namespace equiflux::files

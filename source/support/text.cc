@@ -169,4 +169,9 @@ std::string csv_field(std::string_view text) {
   return '"' + result + '"';
 }
 
+std::string unquoted(const std::string& text) {
+  return text.size() > 1 && text.front() == '"' && text.back() == '"' ? text.substr(1, text.size() - 2)
+                                                                      : text;
+}
+
 }  // namespace equiflux::text

@@ -2,6 +2,7 @@
 #include "equiflux/basis/operators.h"
 #include "equiflux/data/domain.h"
 #include "equiflux/support/parallel.h"
+#include "random_model.h"
 
 #include <numeric>
 
@@ -42,23 +43,6 @@ Assignments random_problem(const Kind& kind, Dice& dice) {
                      "Discretization/Space degree=" + dice.wave(0.6, dice.whole(1, top) + 0.4, 60),
                      "Discretization/Time degree=" + fmt::format("2 + 2*sin(900*t + {})", dice.real(0, 7)),
                      fmt::format("Discretization/Time steps={}", dice.whole(1, 3))};
-}
-
-/// The c-weighted L² error at a slab's end.
-double error_at_end(const Trial& trial, const scheme::Slab& slab) {
-  const mesh::Grid& grid = slab.mesh->grid();
-  double sum = 0;
-  for (int i = 0; i < grid.size(); ++i) {
-    const basis::Rule& rule = basis::gauss(grid.reference(), 9);
-    const Matrix gap =
-        data::evaluate(*trial.settings.physics.exact, grid[i].map.of_rows(rule.points), {slab.step.end})
-            .transpose() -
-        basis::evaluation(grid.reference(), grid.degree(i), 9)(slab.end.temperature[i]);
-    for (Index n = 0; n < gap.size(); ++n)
-      sum += trial.model.coefficients(grid[i]).capacity() *
-             std::abs(grid[i].map.density(rule.points.row(n))) * rule.weights[n] * square(gap(n));
-  }
-  return std::sqrt(parallel::sum(sum));
 }
 
 void expect_guarantee(const Kind& kind, unsigned seed, const Assignments& solver) {

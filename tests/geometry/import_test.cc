@@ -92,7 +92,9 @@ const std::string ucd = R"(# comment
 )";
 
 CoarseMesh read(const std::string& content, problem::Cells cells = problem::Cells::as_given) {
-  return make_coarse_mesh(read_mesh(content, "part.file"), cells);
+  problem::Geometry geometry;
+  geometry.cells = cells;
+  return make_coarse_mesh(read_mesh(content, "part.file"), geometry);
 }
 
 std::string refusal(const std::string& content) {

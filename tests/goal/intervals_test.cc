@@ -1,7 +1,7 @@
 #include "adversary.h"
-#include "equiflux/basis/quadrature.h"
 #include "equiflux/support/parallel.h"
 #include "goal/answered.h"
+#include "random_model.h"
 
 namespace equiflux::tests {
 namespace {
@@ -10,10 +10,6 @@ using formula::Expression;
 using Intervals = ForEachKind;
 
 enum class Regime { transient, steady, steady_start };
-
-std::string side_name(int face) {
-  return fmt::format("{}{}", "xyz"[face / 2], face % 2 == 0 ? "min" : "max");
-}
 
 /// A manufactured solution in two materials, with random conditions, on a coarse mesh of random degrees.
 struct RandomProblem {
@@ -81,38 +77,11 @@ struct RandomProblem {
   int side = 0;
 };
 
-/// The mean of a formula over the unit box or one of its sides, and over a period, by a rule of the test's
-/// own.
-double mean_of(const Expression& formula, int dim, int side, double start, double end) {
-  constexpr int points = 14;
-  const basis::Rule& line = basis::gauss_line(points);
-  std::array<std::vector<std::pair<double, double>>, 4> rules;
-  for (int axis = 0; axis < 4; ++axis) {
-    const bool is_time = axis == formula::time_variable;
-    const int pieces = axis == 0 ? 2 : is_time ? 4 : 1;
-    if (is_time ? start == end : axis >= dim || (side >= 0 && axis == side / 2)) {
-      rules[axis] = {{is_time ? end : axis < dim ? side % 2 : 0, 1}};
-      continue;
-    }
-    for (int n = 0; n < pieces * points; ++n) {
-      const int piece = n / points;
-      const double x = (piece + line.points(n % points, 0)) / pieces;
-      rules[axis].emplace_back(is_time ? start + x * (end - start) : x, line.weights[n % points] / pieces);
-    }
-  }
-  const formula::Program program(formula);
-  double sum = 0;
-  for (const auto& [x, a] : rules[0])
-    for (const auto& [y, b] : rules[1])
-      for (const auto& [z, c] : rules[2])
-        for (const auto& [t, d] : rules[3]) sum += a * b * c * d * program({x, y, z, t});
-  return sum;
-}
-
-double true_value(const goal::Answer& answer, const problem::Settings& settings, int dim, int side) {
+double true_value(const goal::Answer& answer, const Trial& trial, int dim, int side) {
+  const problem::Settings& settings = trial.settings;
   const Expression u = settings.physics.exact.value().expression();
   const auto mean = [&](const Expression& f, int where) {
-    return mean_of(f, dim, where, answer.since, answer.time);
+    return integral_over_box(f, trial, where, answer.since, answer.time);
   };
   if (answer.kind == goal::Quantity::Kind::mean_on_boundary) return mean(u, side);
   if (answer.kind == goal::Quantity::Kind::mean_in_volume) {
@@ -142,8 +111,7 @@ void expect_intervals(const Kind& kind, Regime regime) {
     SCOPED_TRACE(testing::PrintToString(problem.assignments));
     Trial trial(problem.assignments, [&](geometry::RawMesh& raw) { dice.distort(raw, kind.distortion); });
     for (const goal::Answer& found : answer(trial).answers)
-      if (const double ratio =
-              expect_inside(found, true_value(found, trial.settings, kind.dim, problem.side));
+      if (const double ratio = expect_inside(found, true_value(found, trial, kind.dim, problem.side));
           std::isfinite(ratio))
         ratios.push_back(ratio);
   }

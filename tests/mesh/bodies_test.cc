@@ -17,7 +17,7 @@ mesh::CoarseMesh two_boxes(const Kind& kind, double along, double across) {
     for (int& node : element.nodes) node += count(first.nodes);
     raw.elements.push_back(element);
   }
-  return mesh::make_coarse_mesh(raw, geometry.cells);
+  return mesh::make_coarse_mesh(raw, geometry);
 }
 
 TEST(Bodies, ThatTouchWithoutSharingNodesGetAWarning) {

@@ -1,3 +1,4 @@
+#include "equiflux/mesh/area.h"
 #include "equiflux/mesh/common_refinement.h"
 #include "equiflux/mesh/prescription.h"
 #include "equiflux/support/parallel.h"

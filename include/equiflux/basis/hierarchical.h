@@ -12,6 +12,9 @@ const std::vector<Exponents>& bubble_exponents(const ReferenceCell& entity, int 
 /// Where each entity's functions start; the last entry is their total number.
 const std::vector<int>& entity_starts(const ReferenceCell& cell, int degree);
 
+/// The functions that do not vanish on a face.
+std::vector<int> functions_on_face(const ReferenceCell& cell, int degree, int face);
+
 /// The values of the functions (rows) at the given points (columns).
 Matrix hierarchical_at(const ReferenceCell& cell, int degree, const Matrix& points);
 

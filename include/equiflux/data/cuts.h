@@ -33,6 +33,11 @@ struct Split {
 std::optional<Split> split_at_switch(const Site& site, const Window& window,
                                      const formula::Branches& branches);
 
+/// The same at the middle one of a table's knots in the window, if its argument is linear along one axis
+/// alone.
+std::optional<Split> split_at_knot(const Site& site, const Window& window, const formula::Enclosures& values,
+                                   int instruction);
+
 /// The stand-in on a cut window. On each side it is linear in space, and interpolates in time.
 struct Cut {
   Plane level;

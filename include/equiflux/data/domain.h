@@ -17,6 +17,8 @@ class Domain {
     return entity_ != nullptr ? map_->reference().of_dim(entity_->dim) : map_->reference();
   }
 
+  bool is_curved() const { return map_->is_curved(); }
+
   /// Where a point of the domain's own reference cell lies.
   Point operator()(const Point& x) const;
   Matrix of_rows(const Matrix& points) const;
@@ -30,6 +32,9 @@ class Domain {
   /// The coordinates that are the same all over the entity but for round-off, which must not decide a switch.
   std::array<std::optional<double>, 3> pinned_;
 };
+
+/// An entity of a cell, drawn in towards its centre by a part of its size.
+basis::Entity shrunk(const ReferenceCell& cell, basis::Entity entity, double part);
 
 inline std::array<double, 4> event(const Point& x, double t) {
   return {x[0], x[1], x[2], t};

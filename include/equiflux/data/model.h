@@ -4,32 +4,38 @@
 #include "equiflux/data/layers.h"
 #include "equiflux/formula/program.h"
 #include "equiflux/mesh/cell.h"
+#include "equiflux/mesh/sectors.h"
 
 #include <deque>
 #include <memory>
 
 namespace equiflux::data {
 
+/// The coefficients are those of mesh::Typical.
 struct Material {
   double conductivity = 1;
   double capacity = 1;
   const formula::Program* source = nullptr;
   const formula::Program* initial_value = nullptr;
+  const formula::Program* initial_heat = nullptr;  ///< c u₀, if c varies
 };
 
-/// Either u = temperature, or κ ∂ₙu = inflow − transfer · u.
+/// Either u = temperature, or κ ∂ₙu = inflow − transfer · u − contact · (u − the temperature beyond the
+/// face).
 struct Condition {
   int temperature = -1;                      ///< a position in Model::temperatures(), or −1
   const formula::Program* inflow = nullptr;  ///< heat flux + transfer · ambient temperature
-  double transfer = 0;
+  double transfer = 0, contact = 0;          ///< their typical values
+  const formula::Program* varying_transfer = nullptr;
 
   bool is_dirichlet() const { return temperature >= 0; }
+  /// An α that gives any function at least its energy, since ⟦v⟧² is at most twice the sum of both sides' v².
+  double transfer_bound() const { return transfer + 2 * contact; }
 };
 
 class Model;
 
-/// κ, c and α on one cell. All that assembles or bounds asks here, so that only this type has to learn of
-/// coefficients that vary in space, are tensors, or depend on u.
+/// The typical κ, c and α on one cell. Its mesh::Shape holds how they vary.
 class Coefficients {
  public:
   Coefficients(const Model& model, const mesh::Cell& cell) : model_(model), cell_(cell) {}
@@ -39,6 +45,8 @@ class Coefficients {
   /// α on one of the cell's faces; 0 unless it is convective.
   double transfer(int face) const;
   bool has_convection() const;
+  /// Likewise the contact conductance.
+  double contact(int face) const;
 
   /// κ hᵈ⁻² and c hᵈ, which scale a shape's stiffness and mass.
   double conductance() const { return conductivity() * cell_.size_to(cell_.reference().dim() - 2); }
@@ -54,8 +62,9 @@ class Coefficients {
 /// The data of a dual problem. On each coarse cell and face they are multiples of two formulas.
 struct DualData {
   struct Factors {
-    double source = 0, initial_value = 0;           ///< of `weight`
-    std::array<double, 6> inflow{}, temperature{};  ///< of `pulse`
+    double source = 0, initial_heat = 0;  ///< of `weight`
+    /// Of `pulse`. The inflow is that of a heat flux, plus that of convection from an ambient temperature.
+    std::array<double, 6> heat_flux{}, ambient{}, temperature{};
   };
   std::vector<Factors> factors;
   formula::Expression weight = 1;  ///< in space
@@ -66,7 +75,7 @@ struct DualData {
 /// The problem's data, bound to the coarse cells and faces on which they hold.
 class Model {
  public:
-  /// Throws an InputError for unknown names, missing values and coefficients that are not admissible.
+  /// For a mesh that has been furnished. Throws an InputError for unknown names and missing values.
   Model(const problem::Physics& physics, const mesh::CoarseMesh& mesh);
   /// The coefficients of `primal` with other data.
   Model(const Model& primal, const mesh::CoarseMesh& mesh, const DualData& data);
@@ -98,6 +107,11 @@ class Model {
     return slopes_[4 * temperature + variable];
   }
 
+  const mesh::Sectors& sectors() const { return *sectors_; }
+  /// The position in temperatures() of what is prescribed in a sector, by its number among all; else −1.
+  int temperature_in(int sector) const { return sector_temperatures_[sector]; }
+  bool has_contact() const { return sectors_->size() > 0; }
+
   /// The layers into which what polynomials leave of the temperatures is lifted; none if they are all 0.
   const Layers& layers() const { return layers_; }
 
@@ -124,8 +138,6 @@ class Model {
   double total_capacity() const { return total_capacity_; }
 
  private:
-  class Binder;
-
   Model(const problem::Physics& physics, const mesh::CoarseMesh& mesh, bool is_steady);
   void prepare_lifting(const mesh::CoarseMesh& mesh);
   void bound_decay(const mesh::CoarseMesh& mesh);
@@ -138,6 +150,8 @@ class Model {
   std::vector<Condition> conditions_;
   std::vector<std::array<int, 6>> condition_of_;
   std::vector<const formula::Program*> temperatures_;
+  std::shared_ptr<const mesh::Sectors> sectors_;
+  std::vector<int> sector_temperatures_;
   Layers layers_;
   Findings findings_;
   double friedrichs_ = HUGE_VAL, friedrichs_of_box_ = HUGE_VAL;
@@ -156,6 +170,10 @@ inline bool Coefficients::has_convection() const {
   for (int face = 0; face < cell_.reference().faces(); ++face)
     if (cell_.boundaries[face] >= 0 && transfer(face) > 0) return true;
   return false;
+}
+
+inline double Coefficients::contact(int face) const {
+  return model_.condition(cell_, face).contact;
 }
 
 inline double Coefficients::transfer(int face) const {

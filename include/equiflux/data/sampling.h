@@ -13,6 +13,8 @@ Site site_of(const Integrand& integrand, const basis::Step& step);
 /// The integrand's density at points of its domain's reference cell, and what is known of it on a window.
 Vector density_at(const Integrand& integrand, const Matrix& points);
 Density density_on(const Integrand& integrand, const Window& window);
+/// Its Density::degree.
+int density_degree(const Integrand& integrand);
 
 /// The Gauss points of a window's own weight in space, and the values of the cell's modes there. With more
 /// points than the degree, it is exact for all products of modes and interpolants.

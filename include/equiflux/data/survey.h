@@ -10,6 +10,10 @@ struct Density {
   int degree = 0;  ///< along each axis in space; on a warped face, that of the vector whose length it is
   /// On a warped face, half the greatest change of that vector along each axis; else 0.
   std::array<double, 4> warp{};
+  /// On a curved face it is a polynomial of that degree, times the root of another. These bound the other's
+  /// Chebyshev coefficients along each axis, from the first on, over its least value. The warp is then half
+  /// the change that they allow.
+  std::optional<std::array<std::array<double, 6>, 2>> under_root = std::nullopt;
 };
 
 /// Proves how close polynomials come to a formula, times a density, on one window (doc/data.md).

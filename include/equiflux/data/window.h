@@ -30,11 +30,14 @@ struct Window {
   Window line(int axis) const;
 };
 
-/// Where x, y, z and t lie on a window. They are linear along each of its axes.
+/// Where x, y, z and t lie on a window. They are linear along each of its axes, or on a curved cell
+/// quadratic.
 struct Extent {
   formula::Box box;
   /// For each axis and variable, half the greatest change from one end of the axis to the other.
   std::array<std::array<double, 4>, 4> reach{};
+  /// Likewise the greatest coefficient of Chebyshev's second polynomial. The reach is never less.
+  std::array<std::array<double, 4>, 4> bend{};
 
   formula::Motion motion() const;
 

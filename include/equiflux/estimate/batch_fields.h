@@ -36,6 +36,11 @@ struct BatchFields {
   /// Of the residual, source − divergence: its mean, its other modes, and those times π²/Λ.
   Vector residual_mean_squares, residual_rest_squares, residual_dual_squares;
 
+  scheme::Missed storage;  ///< what `source` misses of the mass times ∂ₜℐu
+
+  /// By their positions in the batch, the bounds that axial cells have instead of the gap's squares.
+  std::map<Index, mesh::Shape::AxialNorms> axial_gaps;
+
   Vector jump_squares;  ///< of ∇̂⟦u⟧ with the weight G, for each subcell
 
  private:

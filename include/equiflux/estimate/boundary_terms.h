@@ -13,9 +13,10 @@ struct FaceFlux {
   /// The root mean squares of Π_q ρ = Π_q (b − α u_hτ + σ·n) and of its mean over the face, without b's
   /// tails.
   double residual = 0, mean_residual = 0;
+  double doubt = 0;  ///< what the fit of the film leaves open beside these
 };
 
-/// σ·n and Π_q ρ, without b's tails, as stacked polynomials on a batch of faces.
+/// σ·n and Π_q ρ, without the tails of b and of the film, as stacked polynomials on a batch of faces.
 struct FaceResidual {
   int degree;
   Matrix outflow, residual;
@@ -33,6 +34,9 @@ Load poincare_load(const Site& site, double residual, double mean_residual);
 
 /// Step 3: Π_q ρ on a face, where b has these tails.
 Load face_load(const Site& site, int face, const FaceFlux& flux, const data::Tail& tail);
+
+/// A contact face's part of η_J², by its number in SlabMesh::boundary(); 0 for any other face.
+double contact_jump_term(const Site& site, int number);
 
 /// Step 6: adds N₁² and N₂², or N₃², for a face on which b − Π_q b has the root mean square `tail`.
 void add_face_tail_terms(const Site& site, int face, double tail, Terms& terms);

@@ -10,14 +10,15 @@ namespace equiflux::estimate {
 /// η_F² = ∬ |σ + κ∇u_hτ|² / κ
 double flux_term(const Site& site, const BatchFields& fields, Index i);
 
-/// η_J² = ∫ a(ℐu − u_hτ, ℐu − u_hτ) dt
+/// η_J² = ∫ a(ℐu − u_hτ, ℐu − u_hτ) dt, but for the contact faces
 double jump_term(const Site& site, const BatchFields& fields, Index i);
 
 /// Root mean squares of hᵈ J Π_q r.
 struct ResidualNorms {
-  double mean;  ///< of its mean over the cell, as computed
-  double rest;  ///< a bound for all else, the source's tails included
-  double dual;  ///< the same with the weights π²/Λ, if that is less
+  double mean;   ///< of its mean over the cell, as computed
+  double rest;   ///< a bound for all else, the source's tails included
+  double dual;   ///< the same with the weights π²/Λ, if that is less
+  double doubt;  ///< what a rough capacity leaves open beside these
 };
 ResidualNorms residual_norms(const Site& site, const BatchFields& fields, Index i);
 

@@ -30,6 +30,7 @@ class ErrorMeter {
   using Squares = std::vector<std::array<double, 2>>;
   void add_conduction(const scheme::Slab& slab, const data::Accuracy& accuracy, Squares& squares) const;
   void add_convection(const scheme::Slab& slab, const data::Accuracy& accuracy, Squares& squares) const;
+  void add_contact(const scheme::Slab& slab, Squares& squares) const;
 
   const formula::Program& exact_;
   const data::Model& model_;

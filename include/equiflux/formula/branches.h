@@ -21,12 +21,15 @@ struct Branches {
 class Brancher {
  public:
   /// For an instruction that `values` leaves undecided. Null unless it has just two sides: a comparison,
-  /// abs, min, max, a floor with two values, or atan2 across the negative x-axis.
+  /// abs, min, max, a floor with two values, a table with one knot, or atan2 across the negative x-axis.
   const Branches* operator()(const Enclosures& values, int instruction);
 
  private:
   std::map<std::tuple<const Program*, int, double>, Branches> known_;
 };
+
+/// The formula with the value of each comparison that `values` decides in its place.
+Expression with_decided_comparisons(const Enclosures& values);
 
 /// Whether two programs are the same formula.
 bool are_equal(const Program& a, const Program& b);

@@ -57,6 +57,7 @@ class Enclosures {
  private:
   Enclosure undecided_selection(int instruction) const;
   Enclosure operation(int instruction) const;
+  Enclosure looked_up(int instruction) const;
 
   const Program* program_;
   std::vector<Enclosure> values_;

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstdint>
+#include <map>
 #include <memory>
 #include <optional>
 
@@ -12,7 +13,7 @@ namespace equiflux::formula {
 // clang-format off
 enum class Op : std::uint8_t {
   constant, variable,
-  negate, square, sqrt, exp, log, sin, cos, atan, tanh, erf, erfc, abs, floor,
+  negate, square, sqrt, exp, log, sin, cos, atan, tanh, erf, erfc, abs, floor, table,
   add, subtract, multiply, divide, power, atan2, min, max, less, less_equal, equal,
   select
 };
@@ -25,6 +26,8 @@ constexpr int time_variable = 3;
 constexpr unsigned space_mask = 0b0111;
 constexpr unsigned time_mask = 0b1000;
 
+class Table;
+
 /// An immutable expression in x, y, z and t. Copies share their operands.
 class Expression {
  public:
@@ -34,6 +37,7 @@ class Expression {
     std::array<std::shared_ptr<const Node>, 3> operands;
     unsigned variables = 0;
     int depth = 0;
+    std::shared_ptr<const Table> table = nullptr;
   };
 
   Expression(double value = 0);  // NOLINT(google-explicit-constructor): numbers are expressions
@@ -50,13 +54,15 @@ class Expression {
   std::shared_ptr<const Node> node_;
 };
 
-/// The operation on numbers. Comparisons give 0 or 1, and NaN if an operand is NaN.
+/// The operation, unless it is a table, on numbers. Comparisons give 0 or 1, and NaN if an operand is NaN.
 double calculate(Op op, double a, double b, double c);
 
 /// The operation on expressions, with constants folded and neutral elements dropped.
 Expression apply(Op op, const Expression& a);
 Expression apply(Op op, const Expression& a, const Expression& b);
 Expression select(const Expression& condition, const Expression& yes, const Expression& no);
+
+Expression look_up(std::shared_ptr<const Table> table, const Expression& argument);
 
 Expression operator-(const Expression& a);
 Expression operator+(const Expression& a, const Expression& b);
@@ -72,7 +78,14 @@ Expression derivative(const Expression& expression, int variable);
 /// 0))`.
 Expression weak_derivative(const Expression& expression, int variable);
 
-/// The expression with a number in the place of t.
-Expression at_time(const Expression& expression, double t);
+/// The expression with others in the places of some variables.
+Expression substituted(const Expression& expression, const std::map<int, Expression>& replacements);
+
+inline Expression at_time(const Expression& expression, double t) {
+  return substituted(expression, {{time_variable, t}});
+}
+
+/// The quotient by a variable, which is cancelled where it is seen to be a factor.
+Expression divided_by_variable(const Expression& expression, int variable);
 
 }  // namespace equiflux::formula

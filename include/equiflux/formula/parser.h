@@ -15,7 +15,10 @@ using Definitions = std::map<std::string, Expression>;
 Expression parse(std::string_view text, const Definitions& definitions = {});
 
 /// Reads `a = formula; b = formula`, where each formula may use the names before it.
-Definitions parse_definitions(std::string_view text);
+Definitions parse_definitions(std::string_view text, Definitions definitions = {});
+
+/// Lets formulas call a table by a name. Throws an InputError if that is no name, or is taken.
+void define_table(const std::string& name, std::shared_ptr<const Table> table, Definitions& definitions);
 
 /// Whether a text that holds formulas has a capital T in the place of the time.
 bool reads_capital_t_as_time(std::string_view text, const Definitions& definitions);

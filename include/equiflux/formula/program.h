@@ -19,7 +19,7 @@ class Program {
   struct Instruction {
     Op op;
     std::array<int, 3> operands;  ///< earlier instructions; unused ones repeat the first
-    double value;
+    double value;                 ///< of a constant, or the number of a variable or of a table
     unsigned variables;
   };
 
@@ -39,8 +39,15 @@ class Program {
   /// The value at (x, y, z, t). Throws an InputError for NaN or infinity.
   double operator()(const std::array<double, 4>& at) const;
 
+  /// Throws an InputError if the value at (x, y, z, t) needs a table beyond its rows.
+  void check_tables(const std::array<double, 4>& at) const;
+
   /// The last instruction gives the result.
   const std::vector<Instruction>& instructions() const { return instructions_; }
+  const std::vector<std::shared_ptr<const Table>>& tables() const { return tables_; }
+  const std::shared_ptr<const Table>& table_of(int instruction) const {
+    return tables_[static_cast<int>(instructions_[instruction].value)];
+  }
   const Expression& expression() const { return expression_; }
   const std::string& label() const { return label_; }
   Origin origin() const { return origin_; }
@@ -49,11 +56,14 @@ class Program {
  private:
   class Machine;
   void assign_registers();
+  /// An instruction's value, from those of the earlier ones.
+  double step(int instruction, const double* values, const std::array<double, 4>& at) const;
 
   Expression expression_;
   std::string label_;
   Origin origin_;
   std::vector<Instruction> instructions_;
+  std::vector<std::shared_ptr<const Table>> tables_;
   std::vector<int> registers_;  ///< for each instruction that depends on the point
   int register_count_ = 0;
   std::array<std::vector<int>, 3> stages_;  ///< instructions without the point, without the time, with both

@@ -27,15 +27,33 @@ struct RawMesh {
   std::vector<Point> nodes;
   std::vector<Element> elements;  ///< of all dimensions
   std::vector<Group> groups;
-  bool curved = false;  ///< whether nodes of higher order were dropped
 
-  /// Adds an element whose corners go round its base and then round its top, as all formats list them.
-  void add(const basis::ReferenceCell& kind, std::vector<int> corners, std::vector<int> in_groups,
-           long label);
+  /// A node of a cell of second order, in the middle between some of its corners.
+  struct Middle {
+    std::vector<int> corners;
+    int node;
+    int dim;  ///< of the cell
+    long label;
+  };
+  std::vector<Middle> middles;
+  int order = 1;  ///< the highest; above 2 only the corners are kept
+
+  /// Which corners each further node of a cell of second order lies between: a word of digits for each.
+  using Layout = std::string_view;
+
+  /// Adds an element whose corners go round its base and then round its top, as all formats list them. Any
+  /// further nodes follow the layout, as far as that goes.
+  void add(const basis::ReferenceCell& kind, std::vector<int> listed, std::vector<int> in_groups, long label,
+           Layout layout = {});
 
   /// The position of a group, which is added if it is new.
   int group(const Group& wanted);
 };
+
+/// The layout that VTK and Abaqus share. Their writers disagree on a hexahedron with 27 nodes, which gets the
+/// one that fits the places of its nodes best.
+RawMesh::Layout usual_layout(const RawMesh& mesh, const basis::ReferenceCell& kind,
+                             const std::vector<int>& listed);
 
 /// A box, the L-shape or the Fichera corner.
 RawMesh built_in_shape(const problem::Geometry& geometry);

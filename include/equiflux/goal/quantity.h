@@ -19,9 +19,14 @@ struct Quantity {
     return is_on_boundary() && tree.boundaries[face] >= 0 && regions[tree.boundaries[face]];
   }
 
-  /// What the temperature on a covered face is multiplied by, unless it is prescribed.
+  /// What the temperature on a covered face is multiplied by, unless it is prescribed: a factor and a
+  /// formula.
   double factor_on(const data::Condition& condition) const {
-    return kind == Kind::heat_flow ? -condition.transfer : 1;
+    return kind != Kind::heat_flow ? 1 : condition.varying_transfer != nullptr ? -1 : -condition.transfer;
+  }
+  const formula::Program& weight_on(const data::Condition& condition) const {
+    return kind == Kind::heat_flow && condition.varying_transfer != nullptr ? *condition.varying_transfer
+                                                                            : weight;
   }
 
   /// Its name in the results, such as "mean chip".

@@ -9,6 +9,7 @@ namespace equiflux::goal {
 /// The integral of a dual's P* from s = 0 to the end of its last window so far.
 struct FieldIntegral {
   std::vector<Matrix> plain, weighted;  ///< batch by batch
+  std::vector<double> doubts;           ///< by how much a rough conductivity may move each own cell's part
   std::vector<double> by_cell;          ///< bounds on the own cells' parts of its squared norm
 };
 

@@ -27,7 +27,8 @@ struct Cell {
   basis::Placement in_tree;
   Map map;
   std::shared_ptr<const Shape> shape;
-  double size = 0;  ///< h of Shape
+  double size = 0;    ///< h of Shape
+  double weight = 1;  ///< see weight_of()
   CornerKeys keys;
   CornerKeys parent_keys;         ///< of a box that has a parent
   std::array<int, 6> boundaries;  ///< for each face, the tree's boundary face that holds it, or −1
@@ -42,11 +43,19 @@ struct Cell {
     return static_cast<int>(id.path >> (64 - id.depth)) & (reference().corners() - 1);
   }
 
-  /// hⁿ
+  /// hⁿ, times the weight.
   double size_to(int n) const {
-    return n < 0 ? 1 / size : n == 0 ? 1 : n == 1 ? size : n == 2 ? size * size : size * size * size;
+    return weight * (n < 0    ? 1 / size
+                     : n == 0 ? 1
+                     : n == 1 ? size
+                     : n == 2 ? size * size
+                              : size * size * size);
   }
 };
+
+/// The corners of the least entity of a coarse cell that holds an entity of a part of it, one bit for each.
+unsigned coarse_corners(const ReferenceCell& reference, const basis::Placement& part,
+                        const basis::Entity& entity);
 
 /// Makes cells from their ids. It is fastest along the space-filling curve.
 class CellMaker {

@@ -15,6 +15,13 @@ struct Tree {
   int material = 0;
   std::array<int, 6> boundaries{-1, -1, -1, -1, -1, -1};  ///< for each face; −1 inside the domain
   long label = 0;                                         ///< the file's number for it
+  std::array<int, 6> surfaces{-1, -1, -1, -1, -1, -1};  ///< for the faces inside the domain that have a name
+  /// data::furnish() sets these two.
+  std::optional<Typical> typical = std::nullopt;
+  std::shared_ptr<const Medium> medium = nullptr;
+
+  /// The number of each face that is on a boundary, else −1.
+  std::array<int, 6> outer_faces() const;
 };
 
 /// The cells, or boundary faces, that belong to exactly the same groups.
@@ -25,8 +32,12 @@ struct CoarseMesh {
   ReferenceCell reference;
   std::vector<Point> vertices;
   std::vector<Tree> trees;
-  std::vector<Region> materials, boundaries;
+  std::vector<Region> materials, boundaries, surfaces;
+  /// The faces with a contact conductance are a boundary of both their cells, with this number and no name.
+  std::optional<int> contact_region;
+  bool is_axisymmetric = false;
   std::vector<std::string> warnings;
+  std::map<std::string, std::string> assumptions;  ///< about its coefficients, as in data::Findings
   /// For the shapes of its cells and their descendants, and all matrices made from them. A run sets its own
   /// budget.
   std::shared_ptr<Cache> cache = std::make_shared<Cache>(1e9);
@@ -34,12 +45,19 @@ struct CoarseMesh {
   int dim() const { return reference.dim(); }
   /// The halvings by which a cell is refined or coarsened at once.
   int halvings() const { return reference.is_simplex() ? 1 : dim(); }
+  bool is_curved() const;
   double volume() const;
+  double volume(const Tree& tree) const;
+  double area(const Tree& tree, int face) const;
+  bool lies_on_axis(const Tree& tree, int face) const;
+  /// As Cell::shape and Cell::size_to(), with the tree's own order of corners.
+  std::shared_ptr<const Shape> shape(const Tree& tree) const;
+  double size_to(const Tree& tree, int n) const;
   std::pair<Point, Point> bounding_box() const;
 };
 
 /// Checks, cleans, splits and orients a mesh. Throws an InputError that names the element at fault.
-CoarseMesh make_coarse_mesh(const RawMesh& raw, problem::Cells cells);
+CoarseMesh make_coarse_mesh(RawMesh raw, const problem::Geometry& geometry);
 
 /// The built-in shape or the file that the parameters name.
 CoarseMesh make_coarse_mesh(const problem::Geometry& geometry);

@@ -1,32 +1,49 @@
 #pragma once
 
-#include "equiflux/basis/reference_cell.h"
+#include "equiflux/mesh/quadratic.h"
 
+#include <memory>
 #include <optional>
 
 namespace equiflux::mesh {
 
 using basis::ReferenceCell;
 
-/// The multilinear map from a reference cell onto a cell.
+/// The map from a reference cell onto a cell: multilinear, or quadratic if the cell is curved.
 class Map {
  public:
   Map() = default;
 
-  /// Through the given corners. Distortion at the level of a mesh file's round-off is dropped.
-  Map(const ReferenceCell& reference, const std::array<Point, 8>& corners);
+  /// A distortion of this part of the shortest edge is a mesh file's round-off.
+  static constexpr double round_off = 1e-11;
+
+  /// Through the given corners, or through all nodes. A `negligible` distortion is dropped.
+  Map(const ReferenceCell& reference, const std::array<Point, 8>& corners, double negligible = round_off);
+  Map(const ReferenceCell& reference, const Nodes& nodes, double negligible = round_off);
 
   const ReferenceCell& reference() const { return reference_; }
   bool is_affine() const { return affine_; }
 
-  /// The coefficient of the product of the coordinates in a set, one bit for each.
+  bool is_curved() const { return curve_ != nullptr; }
+
+  /// Its degrees along each axis of the cube that Duffy's map makes the reference cell of.
+  struct Degrees {
+    int position, jacobian, cofactors, density;
+    int area;  ///< of area_vector(), on its face
+  };
+  Degrees degrees() const;
+
+  /// Of all monomials.
+  std::vector<Point> coefficients() const;
+
+  /// Unless it is curved, the coefficient of the product of the coordinates in a set, one bit for each.
   const Point& term(int axes) const { return terms_[axes]; }
 
-  /// The bounding box of the corners that the map was made from, with their very digits. Restriction keeps
+  /// The bounding box of the nodes that the map was made from, with their very digits. Restriction keeps
   /// it.
   const std::array<Point, 2>& coarse_box() const { return coarse_box_; }
 
-  Point operator()(const Point& x) const { return derivative(0, x); }
+  Point operator()(const Point& x) const { return curve_ ? (*curve_)(x) : derivative(0, x); }
   Matrix of_rows(const Matrix& points) const;
 
   /// Unused axes are those of the identity.
@@ -51,6 +68,10 @@ class Map {
   /// Bounds on density() over the cell.
   std::pair<double, double> density_range() const;
 
+  /// Points and Jacobians whose convex hulls hold all of the cell's.
+  std::vector<Point> point_hull() const;
+  std::vector<Tensor> jacobian_hull() const;
+
   /// The least volume spanned by unit vectors along the edges at a corner, scaled to 1 for an ideal cell.
   double quality() const;
 
@@ -61,6 +82,7 @@ class Map {
   bool affine_ = true;
   std::array<Point, 8> terms_;
   std::array<Point, 2> coarse_box_;
+  std::shared_ptr<const Quadratic> curve_;  ///< if there is one, it takes the place of the terms
 };
 
 }  // namespace equiflux::mesh

@@ -35,6 +35,9 @@ std::optional<Checkpoint> read_checkpoint(const files::Path& folder, const Finge
 /// Whether there is one that numbers the trees as this mesh does.
 bool has_checkpoint_for(const files::Path& folder, const mesh::CoarseMesh& mesh);
 
+/// Whether there is one that knows nothing of curved cells, as those of earlier releases, which dropped them.
+bool has_straight_checkpoint(const files::Path& folder);
+
 bool has_checkpoint(const files::Path& folder);
 void remove_checkpoint(const files::Path& folder);
 

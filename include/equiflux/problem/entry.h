@@ -3,6 +3,7 @@
 #include "equiflux/formula/parser.h"
 #include "equiflux/formula/program.h"
 #include "equiflux/support/error.h"
+#include "equiflux/support/files.h"
 
 #include <vector>
 
@@ -13,6 +14,9 @@ struct NamedFormula {
   std::string name;
   std::optional<formula::Expression> value;  ///< none stands for `exact`
   std::string text;                          ///< the formula as it was typed
+  /// A tensor's entries row by row, or only those of its diagonal. `value` is then the first.
+  std::vector<formula::Expression> tensor = {};
+  bool is_diagonal = false;
 };
 
 /// Whether a name is `all`, which stands for everything not named otherwise.
@@ -23,7 +27,8 @@ bool is_all(const std::string& name);
 struct Entry {
   std::string key;
   std::string text;
-  std::string origin;  ///< "file:line" or "--set"; empty for a default
+  std::string origin;       ///< "file:line" or "--set"; empty for a default
+  files::Path folder = {};  ///< from which relative paths start
 
   /// Whether there is a value other than `none` and `automatic`.
   bool has_value() const;
@@ -48,14 +53,19 @@ struct Entry {
   int choice(const std::vector<std::string>& options) const;
   bool truth() const;
 
-  /// `name: formula; name: formula`, or one formula, which is then for `all`.
-  std::vector<NamedFormula> named_formulas(const formula::Definitions& names) const;
+  /// `name: formula; name: formula`, or one formula, which is then for `all`. A tensor is `(a, b)` or
+  /// `((a, b), (c, d))`.
+  enum class Values { scalars, tensors };
+  std::vector<NamedFormula> named_formulas(const formula::Definitions& names,
+                                           Values values = Values::scalars) const;
 
   /// `name: value; name`, as the names and the entries for their values, which may be empty.
   std::vector<std::pair<std::string, Entry>> named_values() const;
 
   /// The entries for the parts of the text between separators outside brackets and quotes.
   std::vector<Entry> parts(char separator) const;
+  /// The same with their typographic signs.
+  std::vector<Entry> verbatim_parts(char separator) const;
 };
 
 }  // namespace equiflux::problem

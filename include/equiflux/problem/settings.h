@@ -1,6 +1,7 @@
 #pragma once
 
 #include "equiflux/problem/entry.h"
+#include "equiflux/problem/tables.h"
 #include "equiflux/support/files.h"
 
 namespace equiflux::problem {
@@ -25,8 +26,15 @@ struct Geometry {
   std::vector<int> subdivisions;
   files::Path file;
   Cells cells = Cells::as_given;
-  Entry dimension_entry, file_entry;
+  double scale = 1;
+  bool is_curved = true;  ///< whether cells of second order keep their shape
+  bool is_axisymmetric = false;
+  ByName materials, boundaries;  ///< conditions that select them
+  Entry dimension_entry, file_entry, coordinates_entry;
 };
+
+/// In the conditions that select boundaries, nx, ny and nz are this variable and the next two.
+constexpr int normal_variable = 4;
 
 struct Physics {
   bool is_steady = false;      ///< such a problem is treated as one slab from t = 0 to 1
@@ -35,6 +43,7 @@ struct Physics {
   std::optional<formula::Program> exact;
   ByName source, initial_value, conductivity, heat_capacity;
   ByName temperature, heat_flux, transfer_coefficient, ambient_temperature;
+  ByName power, boundary_power, contact_conductance;
   std::vector<double> breakpoints;  ///< rising, strictly between 0 and the end time
 };
 
@@ -94,7 +103,8 @@ struct Output {
 
 /// All parameters, checked as far as is possible without the mesh.
 struct Settings {
-  formula::Definitions definitions;
+  formula::Definitions definitions;  ///< with the tables
+  std::vector<TableFile> tables;
   Geometry geometry;
   Physics physics;
   Discretization discretization;

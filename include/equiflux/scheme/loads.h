@@ -22,8 +22,12 @@ algebra::Field slab_loads(const Slab& slab, const data::Model& model, const alge
 /// Likewise (f, v) + (inflow, v), for a steady slab.
 algebra::Field steady_loads(const Slab& slab, const data::Model& model);
 
-/// Collective. The initial value on the cells of a grid, with two degrees more than they have.
+/// Collective. The mass times the initial value on the cells of a grid, with two degrees more than they have.
 data::Expansion expand_initial_value(const mesh::Grid& grid, const data::Model& model,
                                      const data::Accuracy& accuracy, data::Refiner& refiner);
+
+/// Collective. The initial value itself on the axial cells, whose norm that cannot give; 0 on the others.
+data::Expansion expand_initial_value_on_axis(const mesh::Grid& grid, const data::Model& model,
+                                             const data::Accuracy& accuracy);
 
 }  // namespace equiflux::scheme

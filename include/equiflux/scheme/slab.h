@@ -4,6 +4,7 @@
 #include "equiflux/data/expansion.h"
 #include "equiflux/data/model.h"
 #include "equiflux/scheme/state.h"
+#include "equiflux/scheme/weights.h"
 #include "equiflux/spaces/metric.h"
 #include "equiflux/spaces/slab_mesh.h"
 
@@ -29,11 +30,12 @@ struct Lifting {
 struct Slab {
   std::shared_ptr<const SlabMesh> mesh;
   basis::Step step;
-  algebra::Field temperature;  ///< u_hτ
-  algebra::Field on_cells;     ///< the same on the current cells
-  algebra::Field jump;         ///< ⟦u⟧ = u_hτ(t_{n−1}) − u_hτ(t_{n−1}+)
-  data::Expansion source;      ///< of the subcell's flux_degree()
-  data::Expansion inflow;      ///< likewise, on the slab's mesh's boundary faces
+  algebra::Field temperature;          ///< u_hτ
+  algebra::Field on_cells;             ///< the same on the current cells
+  algebra::Field jump;                 ///< ⟦u⟧ = u_hτ(t_{n−1}) − u_hτ(t_{n−1}+)
+  algebra::Field across, jump_across;  ///< SlabMesh::across_contacts() of u_hτ and of ⟦u⟧
+  data::Expansion source;              ///< of the subcell's flux_degree()
+  data::Expansion inflow;              ///< likewise, on the slab's mesh's boundary faces
   Lifting lifting;
   State end;
 
@@ -44,7 +46,10 @@ struct Slab {
   double solver_error = 0;  ///< about the squared energy of what the iterations leave
 };
 
-/// For a batch of the slab's mesh, the projection onto `degree` of hᵈ J (f − c ∂ₜℐu): what ∇̂·σ has to
+/// For a batch of the slab's mesh, c hᵈ ∂ₜℐu with the typical c.
+Matrix storage_rates(const Slab& slab, const data::Model& model, const algebra::Batch& subcells);
+
+/// For such a batch, the projection onto `degree` of hᵈ r J (f − c ∂ₜℐu): what ∇̂·σ has to
 /// balance.
 Matrix net_source(const Slab& slab, const data::Model& model, const algebra::Batch& subcells, int degree);
 
@@ -52,26 +57,14 @@ Matrix net_source(const Slab& slab, const data::Model& model, const algebra::Bat
 Vector conductances(const Slab& slab, const data::Model& model, const algebra::Batch& subcells,
                     int rows_each);
 
-/// The heat that convection takes from a stack of polynomials of the degree `from` on a batch of boundary
-/// faces' subcells, per unit of a face's reference measure, in the basis of the degree `to`.
-Matrix convected(const SlabMesh& mesh, const data::Model& model, const SlabMesh::FaceBatch& faces,
-                 const Matrix& stacked, int from, int to);
+/// What times the film is the heat that leaves through a batch of boundary faces: the typical α hᵈ⁻¹ times
+/// the trace of a function, or on a contact face the conductance times its jump `across`.
+Matrix film_drive(const SlabMesh& mesh, const data::Model& model, const SlabMesh::FaceBatch& faces,
+                  const algebra::Field& function, const algebra::Field& across);
 
 /// The heat that the conditions on a batch of boundary faces let out of the body, α u_hτ − inflow, per unit
 /// of a face's reference measure, in the basis of `degree`.
 Matrix prescribed_outflows(const Slab& slab, const data::Model& model, const SlabMesh::FaceBatch& faces,
                            int degree);
-
-/// ∫ c v² over a cell for each row v.
-Vector stored_squares(const mesh::Cell& cell, const data::Model& model, const Matrix& rows, int degree);
-
-/// The mean squares of the rows of a polynomial on a cell's convective faces, times α and the area.
-Vector convective_energy(const mesh::Cell& cell, const data::Model& model, const Matrix& rows, int degree);
-
-/// ∫ κ |∇v|² over a cell for each row v.
-Vector conductive_energy(const mesh::Cell& cell, const data::Model& model, const Matrix& rows, int degree);
-
-/// The projection onto degree `to` of J times a stack of polynomials.
-Matrix times_density(const std::vector<const mesh::Shape*>& shapes, const Matrix& stacked, int from, int to);
 
 }  // namespace equiflux::scheme

@@ -12,7 +12,8 @@ namespace equiflux::scheme {
 struct Start {
   std::shared_ptr<const mesh::Grid> grid;
   State state;
-  data::Expansion initial_value;
+  data::Expansion initial_value;  ///< times the mass
+  data::Expansion on_axis = {};   ///< without it, on the axial cells
 };
 
 /// Solves on the forest's current grid. It keeps the space, the common refinement and the factors for as

@@ -6,7 +6,8 @@ namespace equiflux::spaces {
 
 /// What a cell's functions owe to its mass matrix alone. All affine cells of one degree share it.
 struct Frame {
-  Frame(const mesh::Shape& shape, int degree);
+  /// The outer functions are followed by `beyond` others, which have no mass.
+  Frame(const mesh::Shape& shape, int degree, Index beyond);
 
   std::size_t bytes() const { return bytes_of(outer) + bytes_of(mass) + bytes_of(with_bubbles); }
 
@@ -20,9 +21,13 @@ struct Frame {
 ///
 /// The harmonic functions are frame->outer + coupling · inner_functions, so their mass is
 /// frame->mass + coupling · couplingᵀ.
+///
+/// On a contact face the cell has half of ∫ h ⟦v⟧². For that its own outer functions are followed, face by
+/// face, by the basis::functions_on_face() of the temperature beyond.
 struct Element {
-  /// `biot[f]` is α h / κ on face f.
-  Element(const mesh::Shape& shape, int degree, const std::array<double, 6>& biot);
+  /// `biot[f]` is α h / κ on face f, and `contact[f]` the same for the contact conductance.
+  Element(const mesh::Shape& shape, int degree, const std::array<double, 6>& biot,
+          const std::array<double, 6>& contact);
 
   Index outer() const { return stiffness.rows(); }
   Index inner() const { return eigenvalues.size(); }
@@ -37,9 +42,10 @@ struct Element {
 
 std::shared_ptr<const Element> element_for(const mesh::Cell& cell, int degree, const data::Model& model);
 
-/// The Gauss points in each direction with which convection is integrated on a face.
-inline int face_points(const mesh::Shape& shape, int degree) {
-  return degree + 2 + shape.extra_points();
+/// The Gauss points in each direction that are exact for the square of a face's film, as it is fitted, times
+/// a polynomial of this degree.
+inline int face_points(const mesh::Shape& shape, int face, int degree) {
+  return degree + shape.film_fit(face).degree + 1;
 }
 
 }  // namespace equiflux::spaces

@@ -21,14 +21,18 @@ class Metric {
   Metric(std::vector<const mesh::Shape*> shapes, int rows_each, int degree);
 
   bool is_affine() const { return points_ == 0; }
+  /// In each direction.
+  int points() const { return points_; }
+  /// Off affine cells, the values of a sampled function.
+  Matrix values(const Matrix& samples) const { return samples * root_weights_.cwiseInverse().asDiagonal(); }
 
   Matrix sampled(Matrix rows, int degree) const;
   Components sampled(Components field, int degree) const;
   /// The orthonormal coefficients of the L² projection of a sampled function.
   Matrix projected(Matrix samples, int degree) const;
 
-  /// Times J, G or G⁻¹ of mesh::Shape.
-  Matrix times_density(Matrix samples) const;
+  /// Times the mass, G or G⁻¹ of mesh::Shape.
+  Matrix times_mass(Matrix samples) const;
   Components times_metric(const Components& samples) const { return times_tensor(samples, false); }
   Components times_inverse_metric(const Components& samples) const { return times_tensor(samples, true); }
 

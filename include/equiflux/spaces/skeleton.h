@@ -54,6 +54,9 @@ class Skeleton {
   std::unordered_map<mesh::Key, int, mesh::Key::Hash> by_key_;
 };
 
+/// Where a box's parent lies in the box's own coordinates.
+basis::Placement parent_placement(const mesh::Cell& cell);
+
 /// The map of a box's parent.
 mesh::Map parent_map(const mesh::Cell& cell);
 

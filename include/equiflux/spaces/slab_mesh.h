@@ -5,6 +5,7 @@
 #include "equiflux/algebra/halo.h"
 #include "equiflux/mesh/common_refinement.h"
 #include "equiflux/problem/settings.h"
+#include "equiflux/spaces/contact_faces.h"
 
 #include <vector>
 
@@ -58,6 +59,11 @@ class SlabMesh : public mesh::CommonRefinement {
   algebra::Field from_current(const algebra::Field& field, int extra = 0) const;
   algebra::Field from_previous(const algebra::Field& field, int extra = 0) const;
 
+  /// Collective. As ContactFaces::jumps(); empty if the mesh has no contact.
+  algebra::Field across_contacts(const algebra::Field& field) const {
+    return contacts_ ? contacts_->jumps(field) : algebra::Field();
+  }
+
  private:
   void find_vertices(const Space& space);
   void tabulate_hats(const Space& space);
@@ -71,6 +77,7 @@ class SlabMesh : public mesh::CommonRefinement {
   std::vector<Matrix> tables_;
   std::vector<algebra::Batch> batches_;
   std::vector<FaceBatch> boundary_batches_;
+  std::optional<ContactFaces> contacts_;
 };
 
 }  // namespace equiflux::spaces

@@ -11,6 +11,10 @@ namespace equiflux::spaces {
 /// Its unknowns are the hierarchical coefficients on the entities that do not hang, Dirichlet ones included;
 /// the cells' interiors are condensed and stay with the cells. A function is a matrix with a column for each
 /// of this rank's unknowns. Each cell's coefficients follow from them by the cell's terms.
+///
+/// Across a contact face functions may jump. Its entities have unknowns for each of their mesh::Sectors, with
+/// the same degrees and constraints, and a cell's terms go on with the functions beyond it, as Element has
+/// them.
 class Space {
  public:
   /// A cell's hierarchical function `mode` takes `weight` times an unknown.
@@ -25,12 +29,14 @@ class Space {
     const Term* end() const { return last; }
   };
 
-  /// The unknowns of one entity.
+  /// The unknowns of one entity in one sector.
   struct Block : algebra::Halo::Block {
     bool is_fixed;
     bool is_vertex;
-    std::array<int, 4> vertices;  ///< the unknowns at those of its corners that do not hang; else −1
+    std::array<int, 4> vertices;  ///< the joined() unknowns at those of its corners that do not hang; else −1
     int entity;                   ///< its number in the skeleton
+    int sector;                   ///< among the entity's
+    int temperature;              ///< a position in Model::temperatures(), if it is fixed
     /// A cell that has the entity, or whose parent has it, and its number there.
     int cell, in_cell;
     bool in_parent;
@@ -59,9 +65,9 @@ class Space {
   const Block& block_of(int unknown) const { return blocks_[block_of_[unknown]]; }
 
   /// The block of one of the skeleton's entities, or null.
-  const Block* block_at(int entity) const {
-    return block_at_entity_[entity] < 0 ? nullptr : &blocks_[block_at_entity_[entity]];
-  }
+  const Block* block_at(int entity, int sector) const;
+  /// For the unknown at a vertex, that of the vertex's first sector.
+  int joined(int vertex) const { return vertex - block_of(vertex).sector; }
   /// The map of the cell, or its parent, that has a block's entity.
   mesh::Map map_of(const Block& block) const;
   /// Sets a block's unknowns from the coefficients of its bubbles in the frame of map_of().
@@ -85,9 +91,15 @@ class Space {
 
  private:
   using Links = std::vector<std::pair<int, double>>;  ///< the unknown and sign of each mode, or −1
-  Links link(int cell, bool in_parent, const std::vector<int>& entities);
+  static constexpr int own_side = -1;
+  /// `beyond` is a contact face, for the functions on its other side, or own_side.
+  Links link(int cell, bool in_parent, const std::vector<int>& entities, int beyond);
+  const mesh::Sectors::View* sectors_at(int cell, bool in_parent, int entity) const;
+  void add_blocks(Block block, const mesh::Sectors::View* sectors);
+  std::vector<Term> terms_of(int cell, int beyond);
   void add_cell(int cell);
 
+  const data::Model& model_;
   std::shared_ptr<const mesh::Grid> grid_;
   std::shared_ptr<Numbering> numbering_;
   std::shared_ptr<const Skeleton> skeleton_;

@@ -8,6 +8,9 @@ namespace equiflux::files {
 
 using Path = std::filesystem::path;
 
+/// A path as a user has typed it, perhaps in quotes or with backslashes, starting from a folder.
+Path from_typed(const std::string& typed, const Path& folder);
+
 /// The content of a regular file of at most `limit` bytes. Throws an InputError otherwise.
 std::string read(const Path& path, std::size_t limit);
 

@@ -10,6 +10,9 @@ namespace equiflux::text {
 std::string trim(std::string_view text);
 std::string lower(std::string_view text);
 
+/// Without the double quotes around it, if it has them.
+std::string unquoted(const std::string& text);
+
 /// Lower case with single spaces: the form in which keys and names are compared.
 std::string folded(std::string_view text);
 

@@ -1,0 +1,91 @@
+#include "equiflux/mesh/area.h"
+
+#include "equiflux/basis/bernstein.h"
+#include "equiflux/basis/quadrature.h"
+
+#include <cmath>
+
+namespace equiflux::mesh {
+namespace {
+
+Point area_vector_at(const Map& map, int face, const Point& on_face) {
+  return map.area_vector(face, map.reference().face(face).placement(on_face));
+}
+
+/// A hull of the area vectors, in parts along the one at the centre and across it.
+struct Hull {
+  Hull(const Map& map, int face) {
+    const ReferenceCell cell = map.reference().face_cell();
+    const Point direction = area_vector_at(map, face, cell.centre()).normalized();
+    const Matrix vectors = basis::bernstein_coefficients(
+        cell, map.degrees().area, [&](const Point& x) -> Vector { return area_vector_at(map, face, x); });
+    along = vectors * direction;
+    lengths = vectors.rowwise().norm();
+  }
+  Vector along, lengths;
+};
+
+double turn_at(const Map& map, const Point& x, bool is_axisymmetric) {
+  return is_axisymmetric ? 2 * M_PI * map(x)[0] : 1;
+}
+
+}  // namespace
+
+// The length is convex, and its part along one direction is a lower bound. On a curved face the vector turns
+// more than it grows, so its square tells more.
+std::pair<double, double> area_range(const Map& map, int face) {
+  const ReferenceCell cell = map.reference().face_cell();
+  if (map.degrees().area == 0) {
+    const double area = area_vector_at(map, face, cell.centre()).norm();
+    return {area, area};
+  }
+  const Hull hull(map, face);
+  const std::pair range(std::max(hull.along.minCoeff(), 0.0), hull.lengths.maxCoeff());
+  if (!map.is_curved()) return range;
+  const auto [low, high] =
+      basis::bernstein_range(cell, 2 * map.degrees().area, range.first > range.second / 2 ? 1 : 8,
+                             [&](const Point& x) { return area_vector_at(map, face, x).squaredNorm(); });
+  return {std::max(range.first, std::sqrt(std::max(low, 0.0))), std::min(range.second, std::sqrt(high))};
+}
+
+// The part along one direction is a fit, and so is a Chebyshev series in the square.
+AreaFit area_fit(const Map& map, int face) {
+  constexpr double negligible = 1e-11;
+  constexpr int most_terms = 10;
+  const int degree = map.degrees().area;
+  if (degree == 0) return {};
+  const Hull hull(map, face);
+  AreaFit best{degree, (hull.lengths - hull.along).maxCoeff()};
+  const auto [least, greatest] = area_range(map, face);
+  const double sum = greatest + least;
+  const double ratio = (greatest - least) / sum;
+  double binomial = 0.5;  // |½ choose m + 1|
+  for (int m = 1; m <= most_terms && best.gap > negligible * sum; ++m) {
+    binomial *= (m - 0.5) / (m + 1);
+    if (const double gap = sum * binomial * std::pow(ratio, m + 1) / (1 - ratio); gap < best.gap)
+      best = {2 * m * degree, gap};
+  }
+  return best;
+}
+
+double volume_of(const Map& map, bool is_axisymmetric) {
+  const int degree = map.degrees().density + (is_axisymmetric ? map.degrees().position : 0);
+  const basis::Rule& rule = basis::gauss(map.reference(), (degree + 1) / 2 + 1);
+  double sum = 0;
+  for (Index n = 0; n < rule.weights.size(); ++n)
+    sum +=
+        rule.weights[n] * map.density(rule.points.row(n)) * turn_at(map, rule.points.row(n), is_axisymmetric);
+  return std::abs(sum);
+}
+
+double area_of(const Map& map, int face, bool is_axisymmetric) {
+  const basis::Rule& rule = basis::gauss(map.reference().face_cell(), area_fit(map, face).degree / 2 + 3);
+  double sum = 0;
+  for (Index n = 0; n < rule.weights.size(); ++n) {
+    const Point x = map.reference().face(face).placement(rule.points.row(n));
+    sum += rule.weights[n] * map.area_vector(face, x).norm() * turn_at(map, x, is_axisymmetric);
+  }
+  return sum;
+}
+
+}  // namespace equiflux::mesh

@@ -1,0 +1,47 @@
+#pragma once
+
+#include "harness.h"
+
+namespace equiflux::tests {
+
+/// What a random model has beyond plain numbers on straight cells.
+struct Features {
+  bool curved = false, tensor = false, varying = false, rough = false, axis = false, contact = false;
+
+  /// Each alone, and then several at once, in turn with the seed. Those that the kind cannot have are left
+  /// out.
+  static Features of(const Kind& kind, unsigned seed);
+};
+
+/// A manufactured solution on the unit box, in two materials that meet at x = 1/2, with random conditions on
+/// its sides. It sets no discretisation.
+struct RandomModel {
+  /// `time` stands for t in the solution.
+  RandomModel(const Kind& kind, const Features& features, Dice& dice, const std::string& time = "t");
+
+  /// Distorts and bends the cells inside the box.
+  void change(geometry::RawMesh& mesh, Dice& dice) const;
+
+  Kind kind;
+  Features features;
+  Assignments assignments;
+  std::vector<int> sides;      ///< those that are not the axis
+  std::vector<bool> is_fixed;  ///< for each side, whether it has a temperature
+};
+
+std::string side_name(int face);
+
+/// Makes a mesh one of second order, whose further nodes are those of the straight cells, moved by `move`.
+/// That is also told the straight edge's or face's corners.
+void bend(geometry::RawMesh& mesh, const std::function<Point(const Point&, const std::vector<int>&)>& move);
+
+/// The c-weighted L² error at a slab's end, by a rule of its own. c is the definition of that name, if there
+/// is one.
+double error_at_end(const Trial& trial, const scheme::Slab& slab);
+
+/// The integral of a formula over the unit box, or one of its sides, in the mean over a period. In an
+/// axisymmetric trial it has the weight 2πx.
+double integral_over_box(const formula::Expression& formula, const Trial& trial, int side, double start,
+                         double end);
+
+}  // namespace equiflux::tests

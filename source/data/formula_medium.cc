@@ -29,7 +29,7 @@ Interval range_on(const Law& law, const Site& site, const Tensor& unit) {
   const int size = law.formula->size();
   const Vector ratios =
       algebra::eigenpairs(law.central.topLeftCorner(size, size), unit.topLeftCorner(size, size)).values;
-  const Interval own = law.formula->range(site, unit, windows, false).values;
+  const Interval own = law.formula->range(site, unit, windows).values;
   return {std::max(own.low, law.range.low * ratios.minCoeff()),
           std::min(own.high, law.range.high * ratios.maxCoeff())};
 }

@@ -39,13 +39,12 @@ void bound(Law& law, const Site& site, const problem::Entry& entry, bool may_van
   };
   TensorFormula::Range range;
   for (const int windows : {first_windows, most_windows}) {
-    range = law.formula->range(site, law.central, windows, true);
-    if (is_proved(range.values)) {
-      law.range = {std::max(range.values.low, 0.0), range.values.high};
-      return;
-    }
+    range = law.formula->range(site, law.central, windows);
     if (range.least_seen < 0 || (range.least_seen == 0 && !may_vanish))
       refuse_value(entry, law.formula->at(range.place), law.is_tensor, range.place);
+    if (!is_proved(range.values)) continue;
+    law.range = {std::max(range.values.low, 0.0), range.values.high};
+    return;
   }
   entry.refuse(
       "it cannot be shown to be {} and finite near {}.\nIf it is, write it without terms that cancel, or "

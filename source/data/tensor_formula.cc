@@ -136,8 +136,7 @@ void TensorFormula::sample(const Site& site, const Window& window, const Tensor&
   }
 }
 
-TensorFormula::Range TensorFormula::range(const Site& site, const Tensor& unit, int budget,
-                                          bool on_rim) const {
+TensorFormula::Range TensorFormula::range(const Site& site, const Tensor& unit, int budget) const {
   constexpr double narrow = 1.5, near_samples = 1.2;
   struct Part {
     Window window;
@@ -151,8 +150,8 @@ TensorFormula::Range TensorFormula::range(const Site& site, const Tensor& unit, 
     formula::Degrees degrees{};
     for (const Entry& entry : entries_) {
       const Survey survey(entry.program, extent);
-      values.push_back(on_rim ? survey.whole() : survey.values().result());
-      for (int axis = 0; axis < time_axis; ++axis) degrees[axis] |= survey.whole().degrees[axis];
+      values.push_back(survey.values().result());
+      for (int axis = 0; axis < time_axis; ++axis) degrees[axis] |= survey.values().result().degrees[axis];
     }
     const Interval relative = relative_range(values, unit);
     const bool is_finite = std::isfinite(relative.width());

@@ -19,6 +19,7 @@ scheme::Slab slab_for(const scheme::Start& start, const std::shared_ptr<const sp
   slab.step = {0, 1, 0};
   slab.temperature = {1, mesh->size(), [&](int m) { return reference.modes((*mesh)[m].degree); }};
   slab.on_cells = slab.jump = slab.temperature;
+  slab.across = slab.jump_across = mesh->across_contacts(slab.temperature);
   slab.inflow.coefficients = {
       1, count(mesh->boundary()),
       [&](int b) { return reference.face_cell().modes(mesh->flux_degree(mesh->boundary()[b].subcell)); }};

@@ -46,11 +46,7 @@ TEST(Data, ARootAtACornerOfSlantedCellsIsIntegratedAsWellAsWanted) {
   EXPECT_NEAR(record.heat.supplied, 2 * (M_SQRT2 + std::asinh(1)) + 4 * (M_SQRT2 - 1) / 3, 1e-7);
 }
 
-TEST(Data, CoefficientsMustBeConstantOnCoarseCells) {
-  EXPECT_THAT(refusal([] {
-                Trial({"Problem/Conductivity=if(x < 0.501, 1, 2)", "Geometry/Subdivisions=2"});
-              }),
-              HasSubstr("not constant"));
+TEST(Data, CoefficientsMustBeConstantInTimeAndNamesKnown) {
   EXPECT_THAT(refusal([] { Trial({"Problem/Heat capacity=1 + t"}); }), HasSubstr("depends on t"));
   EXPECT_THAT(refusal([] { Trial({"Boundary/Heat flux=xmn: 1"}); }), HasSubstr("Did you mean \"xmin\""));
 }

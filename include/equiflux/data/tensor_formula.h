@@ -27,9 +27,9 @@ class TensorFormula {
     double least_seen = HUGE_VAL;  ///< at a sample
     Point place = Point::Zero();   ///< of that if it is negative, else of the worst window
   };
-  /// Halves at most so many windows, until the range is near what samples show. With `on_rim` it also holds
-  /// within round-off of the rim, where a switch may lie.
-  Range range(const Site& site, const Tensor& unit, int budget, bool on_rim) const;
+  /// Halves at most so many windows, until the range is near what samples show. It leaves out the round-off
+  /// of the rim, where a switch may lie.
+  Range range(const Site& site, const Tensor& unit, int budget) const;
 
   /// The lowest degree, up to `highest`, whose gap is at most `wanted`; all in multiples of `unit`.
   mesh::Medium::Fit fit(const Site& site, const Tensor& unit, Interval values, double wanted,

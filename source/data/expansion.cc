@@ -3,6 +3,7 @@
 #include "equiflux/data/refinement.h"
 #include "equiflux/data/sampling.h"
 #include "equiflux/data/screening.h"
+#include "equiflux/data/separation.h"
 #include "equiflux/support/interruption.h"
 #include "equiflux/support/parallel.h"
 
@@ -242,7 +243,10 @@ class Expander {
 
 Expansion expand(const std::vector<Integrand>& integrands, const basis::Step& step, const Accuracy& accuracy,
                  Refiner& refiner) {
-  return Expander(integrands, step, accuracy, refiner).run();
+  if (std::none_of(integrands.begin(), integrands.end(), Separation::applies_to))
+    return Expander(integrands, step, accuracy, refiner).run();
+  const Separation separation(integrands);
+  return separation.multiplied(Expander(separation.factors(), step, accuracy, refiner).run());
 }
 
 Expansion expand(const std::vector<Integrand>& integrands, const basis::Step& step,

@@ -182,6 +182,8 @@ class Subdivider {
   bool follow_switch(const Leaf& leaf, const formula::Enclosures& values) {
     const Window& window = leaf.piece.window;
     if (const std::optional<Split> at = split_at_knot(site_, window, values, values.result().obstacle)) {
+      // At one point a table's rows are few enough for all to be followed.
+      if (site_.dim() == 0) spent_ -= 2;
       split(leaf, *at);
       return true;
     }

@@ -51,22 +51,9 @@ Matrix Metric::projected(Matrix samples, int degree) const {
   return basis::projection(cell_, degree, points_)(values(samples));
 }
 
-template <class Column>
-Matrix Metric::spread(const Column& column) const {
-  Matrix result(Index{rows_each_} * count(shapes_), root_weights_.size());
-  algebra::with_rows(rows_each_, [&](auto rows) {
-    for (Index m = 0; m < count(shapes_); ++m) {
-      const double* values = column(*samples_[m]);
-      for (Index n = 0; n < result.cols(); ++n)
-        std::fill_n(&result(m * rows, n), static_cast<int>(rows), values[n]);
-    }
-  });
-  return result;
-}
-
 Matrix Metric::times_mass(Matrix samples) const {
-  if (!is_affine())
-    samples.array() *= spread([](const mesh::Shape::Samples& s) { return s.mass.data(); }).array();
+  for (Index m = 0; m < count(samples_); ++m)
+    samples.middleRows(m * rows_each_, rows_each_).array().rowwise() *= samples_[m]->mass.transpose().array();
   return samples;
 }
 
@@ -83,7 +70,32 @@ Vector Metric::entry_by_row(int i, int j, bool inverse) const {
   return entry;
 }
 
+template <int dim>
+Components Metric::times_sampled_tensor(const Components& samples, bool inverse) const {
+  Components result(dim);
+  for (Matrix& component : result) component.resizeLike(samples[0]);
+  for (Index m = 0; m < count(samples_); ++m) {
+    const Matrix& tensors = inverse ? samples_[m]->inverse_metric : samples_[m]->metric;
+    for (Index n = 0; n < tensors.rows(); ++n) {
+      const Eigen::Matrix<double, dim, dim> tensor =
+          tensors.row(n).reshaped(3, 3).template topLeftCorner<dim, dim>();
+#pragma omp simd
+      for (Index row = m * rows_each_; row < (m + 1) * rows_each_; ++row)
+        for (int i = 0; i < dim; ++i) {
+          double sum = 0;
+          for (int j = 0; j < dim; ++j) sum += tensor(i, j) * samples[j](row, n);
+          result[i](row, n) = sum;
+        }
+    }
+  }
+  return result;
+}
+
 Components Metric::times_tensor(const Components& samples, bool inverse) const {
+  if (!is_affine())
+    return cell_.dim() == 1   ? times_sampled_tensor<1>(samples, inverse)
+           : cell_.dim() == 2 ? times_sampled_tensor<2>(samples, inverse)
+                              : times_sampled_tensor<3>(samples, inverse);
   Components result(samples.size());
   const auto add = [&](int i, const auto& term) {
     if (result[i].size() == 0)
@@ -93,18 +105,11 @@ Components Metric::times_tensor(const Components& samples, bool inverse) const {
   };
   const bool diagonal = is_diagonal();
   for (int i = 0; i < cell_.dim(); ++i)
-    for (int j = diagonal ? i : 0; j <= i; ++j)
-      if (is_affine()) {
-        const Vector entry = entry_by_row(i, j, inverse);
-        add(i, entry.asDiagonal() * samples[j]);
-        if (j != i) add(j, entry.asDiagonal() * samples[i]);
-      } else {
-        const Matrix entry = spread([&](const mesh::Shape::Samples& s) {
-          return &(inverse ? s.inverse_metric : s.metric)(0, 3 * i + j);
-        });
-        add(i, entry.cwiseProduct(samples[j]));
-        if (j != i) add(j, entry.cwiseProduct(samples[i]));
-      }
+    for (int j = diagonal ? i : 0; j <= i; ++j) {
+      const Vector entry = entry_by_row(i, j, inverse);
+      add(i, entry.asDiagonal() * samples[j]);
+      if (j != i) add(j, entry.asDiagonal() * samples[i]);
+    }
   return result;
 }
 

@@ -53,9 +53,8 @@ class Metric {
   Vector entry_by_row(int i, int j, bool inverse) const;
   Components times_tensor(const Components& samples, bool inverse) const;
 
-  /// A column of each shape's samples on each of its rows.
-  template <class Column>
-  Matrix spread(const Column& column) const;
+  template <int dim>
+  Components times_sampled_tensor(const Components& samples, bool inverse) const;
 
   std::vector<const mesh::Shape*> shapes_;
   std::vector<std::shared_ptr<const mesh::Shape::Samples>> samples_;

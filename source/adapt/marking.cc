@@ -39,6 +39,13 @@ std::vector<double> smoothed(const spaces::SlabMesh& mesh, std::vector<double> e
   return errors;
 }
 
+/// No degree helps where κ or c jumps inside a cell, however smooth the solution looks.
+bool has_rough_coefficients(const mesh::Cell& cell) {
+  constexpr double far = 0.01;  // from any polynomial
+  return std::max(cell.shape->accuracy().conduction,
+                  cell.shape->accuracy().mass / cell.shape->greatest_mass()) > far;
+}
+
 /// About how many unknowns a cell adds to the space.
 double unknowns(const basis::ReferenceCell& cell, int degree) {
   return std::pow(degree, cell.dim());
@@ -142,7 +149,9 @@ void Marking::offer_finer(int cell, double error, double decay, bool is_surging,
   constexpr double hopeless_decay = 0.95;
   const int p = grid_.degree(cell);
   const bool is_last_resort = grid_[cell].id.depth >= deepest(grid_.reference()) && decay < hopeless_decay;
-  if (has_edges_ && adapts_degrees_)
+  if (has_rough_coefficients(grid_[cell]))
+    offer_splits(cell, error, 1, menu);
+  else if (has_edges_ && adapts_degrees_)
     offer_at_edges(cell, error, decay, menu);
   else if (adapts_degrees_ && p < limits::space_degree &&
            (is_smooth(decay, p) || p < least_telling_degree || is_last_resort))

@@ -133,14 +133,24 @@ const Program* Binder::source(const mesh::Tree& tree) {
                   derive, Program::Origin::derived);
 }
 
+// One value for each formula, so that its cells still share a program.
+double Binder::datum_of(const void* origin, const Expression& temperature) {
+  const auto [entry, is_new] = datums_.try_emplace(origin);
+  if (const double value = is_new ? Program(temperature).unchecked(event(here_, 0)) : NAN;
+      std::isfinite(value))
+    entry->second = value;
+  return entry->second;
+}
+
 Material Binder::material(const mesh::Tree& tree) {
   here_ = tree.map(mesh_.reference.centre());
   Material result{typical_of(tree).conductivity, typical_of(tree).capacity, source(tree),
                   given_or_exact(physics_.initial_value, initial_values_[tree.material])};
-  if (tree.medium && tree.medium->formulas().capacity)
-    result.initial_heat =
-        compiled({{result.initial_value}, {capacity_of(tree)}}, result.initial_value->label(),
-                 [&] { return capacity_of(tree) * result.initial_value->expression(); });
+  if (!tree.map.is_curved() && capacity_of(tree).constant()) return result;
+  const Expression& u = result.initial_value->expression();
+  result.datum = datum_of(result.initial_value, u);
+  result.initial_heat = compiled({{result.initial_value}, {capacity_of(tree)}}, result.initial_value->label(),
+                                 [&] { return capacity_of(tree) * (u - result.datum); });
   return result;
 }
 
@@ -180,6 +190,10 @@ Condition Binder::natural(const mesh::Tree& tree, int face) {
         compiled({{&physics_.transfer_coefficient}, {alpha}}, physics_.transfer_coefficient.entry.label(),
                  [&] { return Expression(alpha); });
 
+  if (ambient != nullptr && (!tree.map.is_affine() || !alpha.constant()))
+    condition.datum =
+        datum_of(ambient, ambient->value ? *ambient->value : exact(physics_.ambient_temperature));
+
   const bool derives_ambient = ambient != nullptr && !ambient->value;
   const ByName& named = derives_ambient || (flux == nullptr && ambient != nullptr)
                             ? physics_.ambient_temperature
@@ -189,18 +203,20 @@ Condition Binder::natural(const mesh::Tree& tree, int face) {
     const auto value_of = [](const NamedFormula* item) {
       return item != nullptr ? item->value.value_or(0) : 0;
     };
-    condition.inflow = compiled({{flux, ambient}, {alpha, power}}, named.entry.label(),
-                                [&] { return value_of(flux) + alpha * value_of(ambient) + power; });
+    condition.inflow = compiled({{flux, ambient}, {alpha, power, condition.datum}}, named.entry.label(), [&] {
+      return value_of(flux) + alpha * (value_of(ambient) - condition.datum) + power;
+    });
     return condition;
   }
 
   const Point n = flat_normal(tree, face, named);
   const std::array<Expression, 9> conductivity = conductivity_of(tree);
   Recipe recipe{{flux, ambient}, {conductivity.begin(), conductivity.end()}};
-  recipe.ingredients.insert(recipe.ingredients.end(), {alpha, power, n[0], n[1], n[2]});
+  recipe.ingredients.insert(recipe.ingredients.end(), {alpha, power, condition.datum, n[0], n[1], n[2]});
   const auto derive = [&] {
     const std::array<Expression, 3> flow = exact_flow(conductivity, named);
-    return alpha * exact(named) + n[0] * flow[0] + n[1] * flow[1] + n[2] * flow[2] + power;
+    return alpha * (exact(named) - condition.datum) + n[0] * flow[0] + n[1] * flow[1] + n[2] * flow[2] +
+           power;
   };
   condition.inflow = compiled(recipe, named.entry.label(), derive, Program::Origin::derived);
   return condition;

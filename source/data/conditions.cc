@@ -154,8 +154,8 @@ void refuse_interior_surface(const std::string& name, const problem::Entry& entr
       !problem::is_all(name))
     entry.refuse(
         "\"{}\" is an interior surface, with cells on both sides, and cannot have {}.\nOnly Boundary/Contact "
-        "conductance "
-        "applies there. For heat that is made inside, give a thin material a Problem/Power.",
+        "conductance applies there. A thin material in its place can have a Problem/Power, and a mean "
+        "temperature.",
         text::excerpt(name), wanted);
 }
 

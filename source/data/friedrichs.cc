@@ -44,50 +44,92 @@ std::vector<mesh::Joint> conducting_contacts(const Model& model, const mesh::Coa
   return joints;
 }
 
-/// The conductance of a face's film, for the mean temperature that the network has for the face. Where it
-/// ends on the axis, that mean has the area's density as its weight.
-double film_of(const mesh::CoarseMesh& mesh, const mesh::Tree& tree, const mesh::Shape& shape, int face,
-               double transfer) {
-  if (transfer == 0) return 0;
-  const double area = shape.least_area(face) > 0 ? mesh.size_to(tree, mesh.dim() - 1) * shape.least_area(face)
-                                                 : mesh.area(tree, face);
-  return transfer * shape.least_transfer(face) * area;
+/// A face's film, over its typical transfer coefficient.
+struct Film {
+  Film(const mesh::CoarseMesh& mesh, int tree, int face) {
+    const auto shape = mesh.shape(mesh.trees[tree]);
+    const double scale = mesh.size_to(mesh.trees[tree], mesh.dim() - 1);
+    total = least = scale * shape->least_area(face) * shape->least_transfer(face);
+    if (shape->is_affine()) return;
+    const mesh::Shape::FilmFit fit = shape->film_fit(face);
+    const int points = fit.degree / 2 + 8;
+    const double mean =
+        shape->film(face, points).dot(basis::gauss(mesh.reference.face_cell(), points).weights);
+    total = std::max(least, scale * (mean - 2 * fit.gap));
+    constant = shape->face_poincare(face) *
+               std::sqrt(scale * shape->greatest_area(face) * shape->greatest_transfer(face) / total);
+  }
+
+  /// One that vanishes somewhere, as on the axis, bounds only the mean with itself as the weight.
+  bool is_uneven() const { return least < 0.01 * total; }
+
+  double least, total;  ///< its least value and a lower bound on its mean, times the face's measure
+  double constant = 0;  ///< the weighted mean is within this times the root of the energy of the cell's mean
+};
+
+/// For each face (rows) and cell, the film that bounds its mean, and the constant of an uneven one. Both
+/// sides of a contact take the same mean.
+std::pair<Matrix, Matrix> films_of(const Model& model, const mesh::CoarseMesh& mesh,
+                                   const std::vector<mesh::Joint>& contacts) {
+  Matrix films = Matrix::Zero(mesh.reference.faces(), count(mesh.trees));
+  Matrix uneven = films;
+  const auto enter = [&](int tree, int face, const Film& film, bool is_uneven) {
+    films(face, tree) = is_uneven ? film.total : film.least;
+    uneven(face, tree) = is_uneven ? film.constant : 0;
+  };
+  for (int t = 0; t < count(mesh.trees); ++t)
+    for (int f = 0; f < mesh.reference.faces(); ++f)
+      if (model.condition(t, f).transfer > 0) {
+        const Film film(mesh, t, f);
+        enter(t, f, film, film.is_uneven());
+      }
+  for (const auto& [trees, faces] : contacts) {
+    const std::array sides{Film(mesh, trees[0], faces[0]), Film(mesh, trees[1], faces[1])};
+    for (const int side : {0, 1})
+      enter(trees[side], faces[side], sides[side], sides[0].is_uneven() && sides[1].is_uneven());
+  }
+  return {films, uneven};
 }
 
-/// The same for an axial cell. Each face's difference is at most C_F times the root of the energy, so
-/// D_F = C_F Σ C_G will do, the sum being over the faces through which heat can pass.
-Vector axial_resistances(const Model& model, const mesh::CoarseMesh& mesh, int t, const mesh::Shape& shape) {
-  const mesh::Tree& tree = mesh.trees[t];
-  Vector constants = Vector::Zero(mesh.reference.faces());
-  for (int f = 0; f < count(constants); ++f) {
-    const Condition& condition = model.condition(t, f);
-    const bool has_film = condition.transfer + condition.contact > 0;
-    if (has_film && shape.least_area(f) == 0)
-      constants[f] = shape.face_poincare() *
-                     std::sqrt(shape.greatest_area(f) * mesh.size_to(tree, 1) / mesh.area(tree, f));
-    else if (has_film || condition.is_dirichlet() || tree.boundaries[f] < 0)
-      constants[f] = shape.axial_face_constant(f);
+/// D_F as in resistances_of(). A face with an uneven film has its Film::constant in `uneven`, and the others
+/// 0.
+///
+/// If each of some differences is at most C_F times the root of the energy, D_F = C_F Σ C_G will do. The
+/// faces of resistances_of() count as one of them, with its greatest D_F for C².
+Vector cell_resistances(const Model& model, const mesh::CoarseMesh& mesh, int t, Vector uneven) {
+  const auto shape = mesh.shape(mesh.trees[t]);
+  if (shape->is_axial()) {
+    for (int f = 0; f < count(uneven); ++f) {
+      const Condition& condition = model.condition(t, f);
+      const bool passes_heat =
+          condition.transfer_bound() > 0 || condition.is_dirichlet() || mesh.trees[t].boundaries[f] < 0;
+      if (passes_heat && uneven[f] == 0) uneven[f] = shape->axial_face_constant(f);
+    }
+    return uneven * uneven.sum();
   }
-  return constants * constants.sum();
+  const Vector plain = resistances_of(*shape);
+  const double of_plain = std::sqrt(plain.maxCoeff());
+  const double sum = of_plain + uneven.sum();
+  return (uneven.array() > 0).select(uneven * sum, plain * (sum / of_plain));
 }
 
 /// The coarse cells as lumped heat capacities, joined by conductances that are no larger than the true ones.
 struct Network {
   Network(const Model& model, const mesh::CoarseMesh& mesh)
       : capacities(count(mesh.trees)), to_ground(Vector::Zero(count(mesh.trees))) {
+    const std::vector<mesh::Joint> contacts = conducting_contacts(model, mesh);
+    const auto [films, uneven] = films_of(model, mesh, contacts);
     Matrix resistances(mesh.reference.faces(), count(mesh.trees));
     for (int t = 0; t < count(mesh.trees); ++t) {
       const mesh::Tree& tree = mesh.trees[t];
       const auto shape = mesh.shape(tree);
       const double conductance = model.material(t).conductivity * mesh.size_to(tree, mesh.dim() - 2);
       capacities[t] = model.material(t).capacity * mesh.size_to(tree, mesh.dim()) * shape->greatest_mass();
-      resistances.col(t) =
-          (shape->is_axial() ? axial_resistances(model, mesh, t, *shape) : resistances_of(*shape)) /
-          conductance;
+      resistances.col(t) = cell_resistances(model, mesh, t, uneven.col(t)) / conductance;
       within_cells = std::max(within_cells, capacities[t] * square(shape->poincare()) / conductance);
       for (int f = 0; f < mesh.reference.faces(); ++f) {
         const Condition& condition = model.condition(t, f);
-        const double film = film_of(mesh, tree, *shape, f, condition.transfer);
+        const double film = condition.transfer * films(f, t);
         to_ground[t] +=
             condition.is_dirichlet() ? 1 / resistances(f, t) : film / (1 + film * resistances(f, t));
       }
@@ -97,12 +139,11 @@ struct Network {
     };
     for (const mesh::Joint& joint : mesh::joints(mesh))
       links.push_back({joint.trees[0], joint.trees[1], 1 / in_cells(joint)});
-    for (const mesh::Joint& joint : conducting_contacts(model, mesh)) {
-      const mesh::Tree& tree = mesh.trees[joint.trees[0]];
-      const double film = film_of(mesh, tree, *mesh.shape(tree), joint.faces[0],
-                                  model.condition(joint.trees[0], joint.faces[0]).contact);
-      if (film > 0) links.push_back({joint.trees[0], joint.trees[1], film / (1 + film * in_cells(joint))});
-    }
+    for (const mesh::Joint& joint : contacts)
+      if (const double film =
+              model.condition(joint.trees[0], joint.faces[0]).contact * films(joint.faces[0], joint.trees[0]);
+          film > 0)
+        links.push_back({joint.trees[0], joint.trees[1], film / (1 + film * in_cells(joint))});
   }
 
   struct Link {

@@ -100,11 +100,25 @@ void warn_of_half_interior_names(const problem::Physics& physics, mesh::CoarseMe
             parameter->entry.label(), item.name));
 }
 
+void warn_of_z(const problem::Physics& physics, mesh::CoarseMesh& mesh) {
+  constexpr unsigned z = 1U << 2U;
+  for (const ByName* parameter :
+       {&physics.source, &physics.initial_value, &physics.conductivity, &physics.heat_capacity,
+        &physics.temperature, &physics.heat_flux, &physics.transfer_coefficient, &physics.ambient_temperature,
+        &physics.contact_conductance})
+    if (std::any_of(parameter->items.begin(), parameter->items.end(),
+                    [](const NamedFormula& item) { return item.value && item.value->depends_on(z); }))
+      mesh.warnings.push_back(
+          fmt::format("{}: z is 0 in an axisymmetric body. Write y for the place along the axis.",
+                      parameter->entry.label()));
+}
+
 }  // namespace
 
 void furnish(const problem::Physics& physics, mesh::CoarseMesh& mesh) {
   Furnisher(physics, mesh).furnish();
   warn_of_half_interior_names(physics, mesh);
+  if (mesh.is_axisymmetric) warn_of_z(physics, mesh);
 }
 
 }  // namespace equiflux::data

@@ -90,7 +90,9 @@ Model::Model(const Model& primal, const mesh::CoarseMesh& mesh, const DualData& 
     const DualData::Factors& factors = data.factors[t];
     Material& material = materials_[t];
     material.source = multiple(factors.source, data.weight);
-    if (material.initial_heat == nullptr) {
+    material.datum = 0;
+    material.initial_heat = nullptr;
+    if (!mesh.trees[t].medium || !mesh.trees[t].medium->formulas().capacity) {
       material.initial_value = multiple(factors.initial_heat / material.capacity, data.weight);
     } else {
       const Expression c = mesh.trees[t].medium->formulas().capacity.value_or(material.capacity);
@@ -101,6 +103,7 @@ Model::Model(const Model& primal, const mesh::CoarseMesh& mesh, const DualData& 
     for (int f = 0; f < mesh.reference.faces(); ++f) {
       if (condition_of_[t][f] == 0) continue;
       Condition& condition = conditions_[condition_of_[t][f]];
+      condition.datum = 0;
       condition.inflow =
           condition.varying_transfer != nullptr
               ? multiple(factors.heat_flux[f], data.pulse, factors.ambient[f],
@@ -159,7 +162,7 @@ bool Model::is_homogeneous() const {
 
 bool Model::is_at_rest() const {
   return !needs_lifting() && std::all_of(conditions_.begin(), conditions_.end(), [](const Condition& c) {
-    return c.inflow->is_zero();
+    return c.inflow->is_zero() && c.datum == 0;
   }) && std::all_of(materials_.begin(), materials_.end(), [](const Material& m) {
     return m.source->is_zero() && m.initial_value->is_zero();
   });

@@ -93,6 +93,19 @@ std::vector<Tensor> TensorFormula::operator()(const Matrix& points) const {
   return tensors;
 }
 
+// Intervals alone would let (x < a) + (x >= a) be anything from 0 to 2.
+Interval TensorFormula::range_over_branches(const formula::Program& program, const formula::Box& box,
+                                            int depth) const {
+  const formula::Enclosures values(program, box);
+  const formula::Branches* branches =
+      depth > 0 && values.result().jump > 0 ? brancher_(values, values.result().jumper) : nullptr;
+  if (branches == nullptr) return values.result();
+  Interval range{HUGE_VAL, -HUGE_VAL};
+  for (const formula::Program* side : {&branches->below, &branches->on, &branches->above})
+    range = hull(range, range_over_branches(*side, box, depth - 1));
+  return {std::max(range.low, values.result().low), std::min(range.high, values.result().high)};
+}
+
 // A full matrix is its middle, times 1 plus what the entries' radii can add.
 Interval TensorFormula::relative_range(const std::vector<Interval>& entries, const Tensor& unit) const {
   Interval range{HUGE_VAL, -HUGE_VAL};
@@ -138,6 +151,11 @@ void TensorFormula::sample(const Site& site, const Window& window, const Tensor&
 
 TensorFormula::Range TensorFormula::range(const Site& site, const Tensor& unit, int budget) const {
   constexpr double narrow = 1.5, near_samples = 1.2;
+  constexpr int switches_at_once = 3;
+  // Only the site's own rim is left out: a rule may have points on the rims of its windows.
+  std::vector<formula::Box> cores;
+  cores.reserve(entries_.size());
+  for (const Entry& entry : entries_) cores.push_back(Survey(entry.program, site.extent({})).core());
   struct Part {
     Window window;
     Interval values;
@@ -148,10 +166,15 @@ TensorFormula::Range TensorFormula::range(const Site& site, const Tensor& unit, 
     const Extent extent = site.extent(window);
     std::vector<Interval> values;
     formula::Degrees degrees{};
-    for (const Entry& entry : entries_) {
-      const Survey survey(entry.program, extent);
-      values.push_back(survey.values().result());
-      for (int axis = 0; axis < time_axis; ++axis) degrees[axis] |= survey.values().result().degrees[axis];
+    for (int n = 0; n < count(entries_); ++n) {
+      formula::Box box = extent.box;
+      for (int i = 0; i < time_axis; ++i)
+        box[i] = {std::clamp(box[i].low, cores[n][i].low, cores[n][i].high),
+                  std::clamp(box[i].high, cores[n][i].low, cores[n][i].high)};
+      values.push_back(range_over_branches(entries_[n].program, box, switches_at_once));
+      const formula::Degrees own =
+          formula::Enclosures(entries_[n].program, box, extent.motion()).result().degrees;
+      for (int axis = 0; axis < time_axis; ++axis) degrees[axis] |= own[axis];
     }
     const Interval relative = relative_range(values, unit);
     const bool is_finite = std::isfinite(relative.width());

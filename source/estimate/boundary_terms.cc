@@ -47,14 +47,15 @@ Load skin_load(const Site& site, int face, double residual) {
 Load residual_load(const Site& site, int face, const FaceFlux& flux, const data::Tail& tail) {
   const double missed = site.area() * tail.in_space();
   const double missed_mean = site.area() * tail.mean;
-  const Load by_poincare = poincare_load(site, flux.residual + missed, flux.mean_residual + missed_mean);
+  const Load by_poincare =
+      poincare_load(site, face, flux.residual + missed, flux.mean_residual + missed_mean);
   if (!site.slack) return by_poincare;
   if (site.is_slow()) return skin_load(site, face, flux.residual + missed);
   if (!site.slack->has_film(site.cell, face)) return by_poincare;
 
   // The film takes what σ leaves. What the expansion of b misses goes where it costs less.
   const double on_film = 1 / std::sqrt(site.slack->film(site.cell, face));
-  Load load = poincare_load(site, missed, missed_mean);
+  Load load = poincare_load(site, face, missed, missed_mean);
   if (on_film * missed < load.on_gradient) return {0, 0, 0, on_film * (flux.residual + missed)};
   load.on_film = on_film * flux.residual;
   return load;
@@ -82,10 +83,9 @@ std::vector<FaceFlux> face_fluxes(const scheme::Slab& slab, const flux::Flux& si
     const auto [degree, outflow, residual] = face_residual(slab, sigma, model, batch);
     const Vector squares = algebra::squared_norms(residual, rows);
     const Vector mean_squares = algebra::squared_norms(residual.col(0), rows);
-    const scheme::Missed missed =
-        scheme::missed_by_times_film(mesh.shapes(batch.subcells), batch.face,
-                                     scheme::film_drive(mesh, model, batch, slab.temperature, slab.across),
-                                     mesh[batch.subcells[0]].degree, degree);
+    const scheme::Missed missed = scheme::missed_by_times_film(mesh.shapes(batch.subcells), batch.face,
+                                                               scheme::film_drive(slab, model, batch),
+                                                               mesh[batch.subcells[0]].degree, degree);
     for (Index i = 0; i < count(batch.numbers); ++i)
       fluxes[batch.numbers[i]] = {
           outflow(i * rows, 0), std::sqrt(squares[i] + missed.tail.segment(i * rows, rows).sum()),
@@ -94,14 +94,14 @@ std::vector<FaceFlux> face_fluxes(const scheme::Slab& slab, const flux::Flux& si
   return fluxes;
 }
 
-Load poincare_load(const Site& site, double residual, double mean_residual) {
-  return {site.shape.face_poincare() * residual / std::sqrt(site.conductance), mean_residual, 0, 0};
+Load poincare_load(const Site& site, int face, double residual, double mean_residual) {
+  return {site.shape.face_poincare(face) * residual / std::sqrt(site.conductance), mean_residual, 0, 0};
 }
 
 Load face_load(const Site& site, int face, const FaceFlux& flux, const data::Tail& tail) {
   Load load = residual_load(site, face, flux, tail);
   // Unlike a mean, a load on the values makes adaptivity refine the cell.
-  return load += {poincare_load(site, flux.doubt, 0).on_gradient, 0, flux.doubt, 0};
+  return load += {poincare_load(site, face, flux.doubt, 0).on_gradient, 0, flux.doubt, 0};
 }
 
 double contact_jump_term(const Site& site, int number) {

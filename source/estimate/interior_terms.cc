@@ -81,11 +81,11 @@ double mean_term(const Site& site, const Load& load) {
 namespace {
 
 /// The root of mean(mass (u₀ − ℐu(0))²), from the expansion of the mass times u₀.
-double initial_error(const scheme::Start& start, int cell) {
+double initial_error(const scheme::Start& start, const data::Model& model, int cell) {
   const mesh::Shape& shape = *(*start.grid)[cell].shape;
   const int p = start.grid->degree(cell);
   const data::Tail& tail = start.initial_value.tails[cell];
-  const Matrix u = start.state.temperature[cell];
+  const Matrix u = start.above_datum(model, cell);
   const Matrix gap = start.initial_value.coefficients[cell] - scheme::times_mass({&shape}, u, p, p + 2);
   const scheme::Missed missed = scheme::missed_by_times_mass({&shape}, u, p, p + 2);
   return (std::hypot(gap.norm() + tail.aliased, tail.space + std::sqrt(missed.tail[0])) +
@@ -108,8 +108,9 @@ double axial_initial_error(const scheme::Start& start, int cell) {
 double initial_term(const scheme::Start& start, const data::Model& model, int cell) {
   const mesh::Cell& own = (*start.grid)[cell];
   const int p = start.grid->degree(cell);
-  double norm = std::sqrt(model.coefficients(own).thermal_mass()) *
-                (own.shape->is_axial() ? axial_initial_error(start, cell) : initial_error(start, cell));
+  double norm =
+      std::sqrt(model.coefficients(own).thermal_mass()) *
+      (own.shape->is_axial() ? axial_initial_error(start, cell) : initial_error(start, model, cell));
   if (start.state.lifting.columns(cell) > 0)
     norm += std::sqrt(scheme::stored_squares(own, model, start.state.lifting[cell],
                                              p + scheme::lifting_degrees(own.reference()))[0]);

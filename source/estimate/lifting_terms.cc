@@ -11,10 +11,12 @@ int time_degree(const Site& site) {
   return site.slab.step.degree + scheme::lifting_time_degrees;
 }
 
-bool has_dirichlet_face(const Site& site) {
+/// If φ vanishes on a face, its gradient bounds its mean too, with this constant.
+std::optional<double> constant_of_mean(const Site& site) {
   for (int f = 0; f < site.cell.reference().faces(); ++f)
-    if (site.model.condition(site.cell, f).is_dirichlet()) return true;
-  return false;
+    if (site.model.condition(site.cell, f).is_dirichlet())
+      return site.shape.is_axial() ? site.shape.axial_face_constant(f) : site.shape.trace_length();
+  return std::nullopt;
 }
 
 }  // namespace
@@ -53,8 +55,8 @@ LiftingStorage lifting_storage(const Site& site) {
   Load load{site.shape.poincare() * rest / std::sqrt(site.conductance), 0, 0, 0};
   if (site.is_slow())
     load = {0, 0, std::hypot(mean, rest), 0};
-  else if (has_dirichlet_face(site))  // φ vanishes there, so its gradient bounds its mean too
-    load.on_gradient += site.shape.trace_length() * mean / std::sqrt(site.conductance);
+  else if (const std::optional<double> constant = constant_of_mean(site))
+    load.on_gradient += *constant * mean / std::sqrt(site.conductance);
   else
     load.on_mean = mean;
   load.on_value += std::sqrt(missed.doubt.sum());

@@ -68,11 +68,14 @@ Vector gradient_errors(const mesh::Cell& cell, const mesh::Medium* medium, const
 /// times.
 Matrix exact_jump(const formula::Program& exact, const mesh::Cell& cell, int face, const Matrix& points,
                   const std::vector<double>& times) {
-  constexpr double offset = 1e-9;  // of the cell
+  constexpr double offset = 1e-8;  // of the cell
   const Matrix on_face = cell.reference().face(face).placement.of_rows(points);
-  const Eigen::RowVector3d outward = offset * cell.reference().normal(face);
-  return data::evaluate(exact, cell.map.of_rows(on_face.rowwise() - outward), times) -
-         data::evaluate(exact, cell.map.of_rows(on_face.rowwise() + outward), times);
+  const auto at_distance = [&](double distance) {
+    const Eigen::RowVector3d outward = distance * cell.reference().normal(face);
+    return Matrix(data::evaluate(exact, cell.map.of_rows(on_face.rowwise() - outward), times) -
+                  data::evaluate(exact, cell.map.of_rows(on_face.rowwise() + outward), times));
+  };
+  return 2 * at_distance(offset) - at_distance(2 * offset);
 }
 
 double local_efficiency(const spaces::SlabMesh& mesh, const Indicators& indicators,

@@ -77,6 +77,8 @@ class Parser {
     if (letter == '=') refuse("a single = is not a comparison. Write == instead.");
     if (letter == ',') refuse("a comma stands outside a function. Write decimals with a point, as in 0.5.");
     if (letter == ')') refuse("a bracket closes too early or was never opened, at \"{}\".", rest);
+    for (const auto& [word, sign] : {std::pair("and ", "&&"), std::pair("or ", "||")})
+      if (text::lower(rest).rfind(word, 0) == 0) refuse("write {} for {}at \"{}\".", sign, word, rest);
     if (is_name_letter(letter) || letter == '(')
       refuse("an operator is missing before \"{}\". Write products with *, and leave out units.", rest);
     refuse("\"{}\" is not understood. Remove or correct it.", rest);

@@ -47,7 +47,8 @@ std::string Table::excess(double argument) const {
   const bool is_before = argument < knots_.front();
   return fmt::format(
       "{0}({1:.10g}) is needed, but the table {2} at {3:.10g} ({4}:{5}).\nAdd rows, change the run, or hold "
-      "the value there with {0}({6}(…, {3:.10g})).",
+      "the value there with {0}({6}(…, {3:.10g})).\nDates count in seconds from the first row; plain numbers "
+      "count as they stand.",
       origin_.name, argument, is_before ? "starts" : "ends", is_before ? knots_.front() : knots_.back(),
       origin_.file, is_before ? origin_.first_line : origin_.last_line, is_before ? "max" : "min");
 }

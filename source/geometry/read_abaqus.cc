@@ -14,7 +14,7 @@ using basis::ReferenceCell;
 /// The kind and the number of nodes that an element type's name tells.
 std::optional<std::pair<ReferenceCell, int>> kind_of(const std::string& type) {
   static const std::regex pattern(
-      "(d?c3d|d?c2d|cpe|cps|d?s|stri|m3d|r3d|t[23]d|d?c1d|r2d)([0-9]{1,2})[a-z0-9]{0,4}");
+      "(d?c3d|d?c2d|d?cax|cpe|cps|d?s|stri|m3d|r3d|t[23]d|d?c1d|r2d)([0-9]{1,2})[a-z0-9]{0,4}");
   std::smatch match;
   if (type == "b21" || type == "b31") return std::pair(ReferenceCell(1), 2);
   if (type.size() > 12 || !std::regex_match(type, match, pattern)) return std::nullopt;
@@ -125,6 +125,7 @@ class AbaqusReader {
                                                : "cell of type " + options_["type"]);
     if (count(pending_) <= kind->second) return;
 
+    mesh_.is_axisymmetric = mesh_.is_axisymmetric || has("cax");
     const long label = pending_[0];
     pending_.resize(kind->second + 1);
     if (kind->first.dim() == 1) std::swap(pending_[2], pending_.back());

@@ -82,6 +82,7 @@ void Gauge::find_places(const spaces::SlabMesh& mesh) {
 // On a face, by the trace inequality.
 void Gauge::bound_weight(const spaces::SlabMesh& mesh) {
   std::vector<double> sizes(mesh.size());
+  std::vector<double> slopes(mesh.size());
   for (int n = 0; n < count(places_); ++n) {
     const mesh::Cell& cell = *mesh[places_[n].cell].cell;
     double size = weights_.coefficients[n].norm() + weights_.tails[n].in_space();
@@ -90,21 +91,22 @@ void Gauge::bound_weight(const spaces::SlabMesh& mesh) {
       size = cell.shape->greatest_density() *
              enclose(quantity_.weight, data::Site{data::Domain(cell.map), {}}.extent({}).box).greatest();
     sizes[places_[n].cell] += std::abs(places_[n].factor) * size;
+    if (places_[n].face >= 0)
+      slopes[places_[n].cell] += std::abs(places_[n].factor) * size *
+                                 (cell.shape->face_poincare(places_[n].face) +
+                                  (cell.shape->is_axial() ? cell.shape->poincare() : 0));
   }
   for (int m = 0; m < mesh.size(); ++m) {
     const mesh::Cell& cell = *mesh[m].cell;
     on_values_ += square(sizes[m]) / (model_.coefficients(cell).thermal_mass() * cell.shape->least_mass());
-    const double to_mean =
-        cell.shape->face_poincare() + (cell.shape->is_axial() ? cell.shape->poincare() : 0);
-    if (quantity_.is_on_boundary())
-      on_gradient_ += square(sizes[m] * to_mean) / model_.coefficients(cell).conductance();
+    on_gradient_ += square(slopes[m]) / model_.coefficients(cell).conductance();
   }
   parallel::sum({&on_values_, &on_gradient_});
   on_values_ = std::sqrt(on_values_);
   on_gradient_ = std::sqrt(on_gradient_);
 }
 
-// ℐu + w at the slab's end in a cell, and its mean in time on a face.
+// ℐu + w at the slab's end in a cell, and its mean in time on a face; for a heat flow, above the datum.
 Matrix Gauge::temperature_on(const scheme::Slab& slab, const Place& place) const {
   const basis::ReferenceCell& reference = slab.mesh->reference();
   const int m = place.cell;
@@ -119,6 +121,8 @@ Matrix Gauge::temperature_on(const scheme::Slab& slab, const Place& place) const
     temperature += place.face < 0 ? Matrix(basis::value_at(static_cast<int>(w.rows()) - 1, 1) * w)
                                   : Matrix(w.topRows(1));
   }
+  if (quantity_.kind == Quantity::Kind::heat_flow)
+    temperature(0, 0) -= model_.condition(*(*slab.mesh)[m].cell, place.face).datum;
   return place.face < 0 ? temperature : basis::trace(reference, p + extra_degrees_, place.face)(temperature);
 }
 

@@ -33,11 +33,11 @@ scheme::Slab slab_for(const scheme::Start& start, const std::shared_ptr<const sp
     const double c = model.coefficients(cell).capacity();
     const Matrix error =
         c * (start.initial_value.coefficients[m] -
-             scheme::times_mass({cell.shape.get()}, start.state.temperature[m], known - 2, known));
+             scheme::times_mass({cell.shape.get()}, start.above_datum(model, m), known - 2, known));
     slab.source.coefficients[m] = basis::with_degree(reference, error, known, wanted);
 
     const scheme::Missed missed =
-        scheme::missed_by_times_mass({cell.shape.get()}, start.state.temperature[m], known - 2, known);
+        scheme::missed_by_times_mass({cell.shape.get()}, start.above_datum(model, m), known - 2, known);
     data::Tail tail = start.initial_value.tails[m];
     tail.space += std::sqrt(missed.tail[0]);
     tail.aliased += std::sqrt(missed.doubt[0]);
@@ -99,7 +99,7 @@ Residual projection_error(const scheme::Start& start, const std::shared_ptr<cons
   residual.moments = moments.all();
   residual.doubts = doubts_of(*start.grid, model, [&](int i) {
     return start.initial_value.tails[i].aliased +
-           scheme::doubt_about_mass(*(*start.grid)[i].shape) * start.state.temperature[i].norm();
+           scheme::doubt_about_mass(*(*start.grid)[i].shape) * start.above_datum(model, i).norm();
   });
   return residual;
 }

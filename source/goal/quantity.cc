@@ -50,6 +50,16 @@ const formula::Expression* definition_of(const std::string& name, const formula:
                         text::excerpt(question.name), text::join(titles, ", "), advice);
 }
 
+Quantity bind_boundary_mean(const Question& question, const mesh::CoarseMesh& mesh,
+                            const std::vector<int>& boundaries) {
+  Quantity mean{Kind::mean_on_boundary, question, flags(boundaries, mesh.boundaries)};
+  for (const mesh::Tree& tree : mesh.trees)
+    for (int f = 0; f < mesh.reference.faces(); ++f)
+      if (mean.covers(tree, f) && !mesh.lies_on_axis(tree, f)) return mean;
+  question.entry.refuse("\"{}\" lies on the axis, which has no area. Use a probe, or a narrow weight.",
+                        text::excerpt(question.name));
+}
+
 Quantity bind_mean(const Question& question, const mesh::CoarseMesh& mesh,
                    const formula::Definitions& definitions) {
   const std::vector<int> materials = regions_of(question.name, "material", mesh.materials);
@@ -59,7 +69,7 @@ Quantity bind_mean(const Question& question, const mesh::CoarseMesh& mesh,
         R"("{0}" is both a material and a boundary. Write "material {0}" or "boundary {0}".)",
         text::excerpt(question.name));
   if (!materials.empty()) return {Kind::mean_in_volume, question, flags(materials, mesh.materials)};
-  if (!boundaries.empty()) return {Kind::mean_on_boundary, question, flags(boundaries, mesh.boundaries)};
+  if (!boundaries.empty()) return bind_boundary_mean(question, mesh, boundaries);
 
   Quantity quantity{Kind::mean_in_volume, question, std::vector<bool>(mesh.materials.size(), true)};
   if (problem::is_all(question.name)) return quantity;

@@ -4,6 +4,7 @@
 #include "equiflux/basis/quadrature.h"
 
 #include <cmath>
+#include <utility>
 
 namespace equiflux::mesh {
 namespace {
@@ -27,6 +28,23 @@ struct Hull {
 
 double turn_at(const Map& map, const Point& x, bool is_axisymmetric) {
   return is_axisymmetric ? 2 * M_PI * map(x)[0] : 1;
+}
+
+/// With so many Gauss points on each of so many parts of each axis.
+double area_by_rule(const Map& map, int face, bool is_axisymmetric, int points, int parts) {
+  const ReferenceCell cell = map.reference().face_cell();
+  const basis::Rule& rule = basis::gauss(ReferenceCell(cell.dim()), points);
+  const int windows = ReferenceCell(cell.dim()).modes(parts - 1);
+  long double sum = 0;
+  for (int w = 0; w < windows; ++w)
+    for (Index n = 0; n < rule.weights.size(); ++n) {
+      const int row = w / parts;
+      const Point on_cube = (Point(w % parts, row, 0) + Point(rule.points.row(n))) / parts;
+      const Point x = map.reference().face(face).placement(basis::collapse(cell, on_cube));
+      sum += rule.weights[n] * basis::collapsed_weight(cell.is_simplex() ? 1 : 0, on_cube[1]) *
+             map.area_vector(face, x).norm() * turn_at(map, x, is_axisymmetric);
+    }
+  return static_cast<double>(sum / windows);
 }
 
 }  // namespace
@@ -78,14 +96,17 @@ double volume_of(const Map& map, bool is_axisymmetric) {
   return std::abs(sum);
 }
 
+// The integrand is analytic, so the rule converges fast once the parts are small enough.
 double area_of(const Map& map, int face, bool is_axisymmetric) {
-  const basis::Rule& rule = basis::gauss(map.reference().face_cell(), area_fit(map, face).degree / 2 + 3);
-  double sum = 0;
-  for (Index n = 0; n < rule.weights.size(); ++n) {
-    const Point x = map.reference().face(face).placement(rule.points.row(n));
-    sum += rule.weights[n] * map.area_vector(face, x).norm() * turn_at(map, x, is_axisymmetric);
-  }
-  return sum;
+  constexpr double round_off = 1e-14;
+  constexpr int points = 12, most_parts = 128;
+  if (map.degrees().area == 0) return area_by_rule(map, face, is_axisymmetric, 2, 1);
+  double area = area_by_rule(map, face, is_axisymmetric, points / 2, 1);
+  for (int parts = 1; parts <= most_parts; parts *= 2)
+    if (const double before = std::exchange(area, area_by_rule(map, face, is_axisymmetric, points, parts));
+        std::abs(area - before) <= round_off * area)
+      break;
+  return area;
 }
 
 }  // namespace equiflux::mesh

@@ -65,13 +65,19 @@ void flatten(const RawMesh& raw, CoarseMesh& mesh) {
   }
 }
 
-/// Puts the nodes that miss the axis by round-off onto it.
-void snap_to_axis(RawMesh& raw) {
-  constexpr double round_off = 1e-10;
+/// Puts the nodes that miss the axis by a file's round-off onto it. Beside the axis, that could close a real
+/// bore.
+void snap_to_axis(RawMesh& raw, CoarseMesh& mesh) {
+  constexpr double beyond = 1e-7, beside = 1e-10, surely_round_off = 1e-13;  // of the greatest radius
   double greatest = 0;
   for (const Point& node : raw.nodes) greatest = std::max(greatest, node[0]);
-  for (Point& node : raw.nodes)
-    if (std::abs(node[0]) <= round_off * greatest) node[0] = 0;
+  for (Point& node : raw.nodes) {
+    if (node[0] < -beyond * greatest || node[0] > beside * greatest) continue;
+    if (node[0] > surely_round_off * greatest)
+      mesh.assumptions.try_emplace(
+          "the axis", fmt::format("the node at ({:g}, {:g}) is taken to lie on the axis", node[0], node[1]));
+    node[0] = 0;
+  }
 }
 
 void check_axis(const problem::Entry& entry, const CoarseMesh& mesh) {
@@ -293,7 +299,9 @@ CoarseMesh make_coarse_mesh(RawMesh raw, const problem::Geometry& geometry) {
     refuse("{} holds no cells. Mesh the geometry, and save all elements or put them in a group.", raw.source);
   for (Point& node : raw.nodes) node *= geometry.scale;
   mesh.is_axisymmetric = geometry.is_axisymmetric;
-  if (mesh.is_axisymmetric) snap_to_axis(raw);
+  if (mesh.is_axisymmetric) snap_to_axis(raw, mesh);
+  if (raw.is_axisymmetric && !mesh.is_axisymmetric)
+    refuse("{} has axisymmetric elements. Set Geometry/Coordinates = axisymmetric.", raw.source);
   if (!geometry.is_curved || mesh.dim() == 1) raw.middles.clear();
 
   Middles middles;

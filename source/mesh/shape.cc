@@ -136,12 +136,19 @@ void Shape::weigh_by_radius() {
   if (r.is_axial()) {
     least_mass_ *= r.best_rise() / (map_.reference().is_simplex() ? 3 : 2);  // the mean of R λ
     poincare_ = axial_poincare * details_->length / std::sqrt(r.best_rise());
-    trace_length_ = face_poincare_ = axial_face_poincare * details_->length / std::sqrt(r.rise_for_faces());
+    trace_length_ = HUGE_VAL;
     return;
   }
   least_mass_ *= r.least();
   softest_ *= r.least();
   for (double* length : {&poincare_, &face_poincare_, &trace_length_}) *length /= std::sqrt(r.least());
+}
+
+double Shape::face_poincare(int face) const {
+  if (!is_axial()) return face_poincare_;
+  return greatest_area_[face] > 0
+             ? axial_face_poincare * details_->length / std::sqrt(radius()->best_rise(face))
+             : 0;
 }
 
 // The inequality differentiates only towards the opposite corner of a simplex, and along one axis of a box.

@@ -49,7 +49,9 @@ Probes::Probes(const problem::Output& settings, const mesh::CoarseMesh& mesh) {
     while (tree < mesh.trees.size() && !(local = mesh.trees[tree].map.locate(x))) ++tree;
     if (!local)
       settings.probes_entry.refuse(
-          "{} lies outside the domain. Move it inside; cells follow a curved boundary only roughly.", shown);
+          "{} lies outside the domain. Give it after Geometry/Scale, and move it inside; even curved cells "
+          "miss a round boundary by a little.",
+          shown);
     places_.push_back({deepest_cell(mesh, tree, *local), *local});
   }
 }

@@ -8,6 +8,7 @@
 #include <array>
 #include <cctype>
 #include <cmath>
+#include <tuple>
 
 namespace equiflux::problem {
 namespace {
@@ -70,7 +71,7 @@ std::optional<double> seconds_until(int year, int month, int day) {
 std::optional<double> read_date(Cursor& in, DateOrder order) {
   std::array<Cursor::Number, 3> parts;
   for (int n = 0; n < 3; ++n) {
-    if (n > 0 && in.next() == '.') order = DateOrder::day_first;
+    if (n > 0 && in.next() == '.' && order == DateOrder::month_first) order = DateOrder::day_first;
     if (n > 0) in.skip("-./, ");
     const int month = n < 2 ? in.month() : 0;
     if (month > 0) order = n == 0 ? DateOrder::month_first : DateOrder::day_first;
@@ -80,18 +81,25 @@ std::optional<double> read_date(Cursor& in, DateOrder order) {
   const auto [a, b, c] = parts;
   if (a.digits == 4) return seconds_until(a.value, b.value, c.value);
   constexpr int first_short_year = 30;  // spreadsheets read 29 as 2029, and 30 as 1930
-  const int year = c.digits != 2 ? c.value : c.value + (c.value < first_short_year ? 2000 : 1900);
+  const auto in_full = [](Cursor::Number year) {
+    return year.digits != 2 ? year.value : year.value + (year.value < first_short_year ? 2000 : 1900);
+  };
+  if (order == DateOrder::year_first)
+    return c.digits > 2 ? std::nullopt : seconds_until(in_full(a), b.value, c.value);
+  const int year = in_full(c);
   return order == DateOrder::day_first ? seconds_until(year, b.value, a.value)
                                        : seconds_until(year, a.value, b.value);
 }
 
-/// What to add to reach UTC: nothing, Z, +01:00 or -0500.
+/// What to add to reach UTC: nothing, Z, GMT, +01:00 or -0500 EST.
 double read_zone(Cursor& in) {
+  std::ignore = in.accept("z") || in.accept("utc") || in.accept("gmt");
   const double sign = in.accept("+") ? -1 : in.accept("-") ? 1 : 0;
-  if (sign == 0) return in.accept("z") || in.accept("utc"), 0;
+  if (sign == 0) return 0;
   const Cursor::Number first = in.number();
   const int hours = first.digits > 2 ? first.value / 100 : first.value;
   const int minutes = first.digits > 2 ? first.value % 100 : in.accept(":") ? in.number().value : 0;
+  if (in.accept(" ")) in.skip("abcdefghijklmnopqrstuvwxyz");
   return sign * (hours * hour + minutes * 60);
 }
 
@@ -129,6 +137,12 @@ std::optional<Moment> read_moment(std::string_view text, DateOrder order) {
   const std::optional<double> clock = read_clock(in);
   if (!clock || !in.at_end()) return std::nullopt;
   return Moment{date.value_or(0) + *clock, date.has_value()};
+}
+
+std::optional<Moment> any_moment(std::string_view text) {
+  for (const DateOrder order : {DateOrder::day_first, DateOrder::month_first, DateOrder::year_first})
+    if (const std::optional<Moment> moment = read_moment(text, order)) return moment;
+  return std::nullopt;
 }
 
 }  // namespace equiflux::problem

@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <cctype>
+#include <cmath>
 #include <tuple>
 
 namespace equiflux::problem {
@@ -32,32 +33,42 @@ std::optional<double> number_with(char decimal_mark, std::string cell) {
   return text::number(cell);
 }
 
-bool is_number_or_time(const std::string& cell) {
-  return number_with('.', cell) || number_with(',', cell) || read_moment(cell, DateOrder::day_first) ||
-         read_moment(cell, DateOrder::month_first);
+bool is_number(const std::string& cell) {
+  return number_with('.', cell) || number_with(',', cell);
 }
 
-/// Blanks in a row count as one separator.
+bool is_number_or_time(const std::string& cell) {
+  return is_number(cell) || any_moment(cell);
+}
+
+/// Blanks in a row count as one separator. A quote inside a cell, as for inches, is a letter like any other.
 std::vector<std::string> cells_of(const std::string& line, char separator) {
   std::vector<std::string> cells(1);
   bool is_quoted = false;
-  for (const char letter : line)
-    if (letter == '"')
+  char before = '\0';
+  for (const char letter : line) {
+    if (letter == '"' && (is_quoted || before == '"' || text::trim(cells.back()).empty())) {
       is_quoted = !is_quoted;
-    else if (letter != separator || is_quoted)
+      if (is_quoted && before == '"') cells.back() += letter;
+    } else if (letter != separator || is_quoted) {
       cells.back() += letter;
-    else if (separator != ' ' || !cells.back().empty())
+    } else if (separator != ' ' || !cells.back().empty()) {
       cells.emplace_back();
+    }
+    before = letter;
+  }
   for (std::string& cell : cells) cell = text::trim(cell);
   while (!cells.empty() && cells.back().empty()) cells.pop_back();
   return cells;
 }
 
+/// Whether a number comes after a time, or after a number that is the row's first entry.
 bool holds_data(const std::vector<std::string>& cells) {
-  const auto first =
-      std::find_if(cells.begin(), cells.end(), [](const std::string& cell) { return !cell.empty(); });
-  return first != cells.end() && is_number_or_time(*first) &&
-         std::any_of(first + 1, cells.end(), is_number_or_time);
+  auto time = std::find_if(cells.begin(), cells.end(), [](const std::string& cell) { return !cell.empty(); });
+  if (time != cells.end() && !is_number(*time))
+    time =
+        std::find_if(time, cells.end(), [](const std::string& cell) { return any_moment(cell).has_value(); });
+  return time != cells.end() && std::any_of(time + 1, cells.end(), is_number);
 }
 
 /// The one that makes data of most of the last lines. Commas and blanks come last, since numbers and dates
@@ -86,11 +97,29 @@ char separator_of(const std::vector<std::string>& lines) {
   return candidates[std::max_element(votes.begin(), votes.end()) - votes.begin()];
 }
 
+/// A quoted cell may go on over several lines, as a header with its unit below. They are then joined to the
+/// first.
 std::vector<std::string> lines_of(const std::string& content) {
+  constexpr std::size_t longest_cell = 200;
+  const auto ends_in_quotes = [](std::string_view line) {
+    const std::size_t last = line.rfind('"');
+    return std::count(line.begin(), line.end(), '"') % 2 == 1 &&
+           (last == 0 || std::string_view("\t;|,").find(line[last - 1]) != std::string::npos);
+  };
   std::vector<std::string> lines;
   for (std::size_t start = 0, end = 0; start < content.size(); start = end + 1) {
-    end = std::min(content.find('\n', start), content.size());
-    lines.push_back(content.substr(start, end - start));
+    const auto end_after = [&](std::size_t at) { return std::min(content.find('\n', at), content.size()); };
+    const std::string_view rest = std::string_view(content).substr(start);
+    end = end_after(start);
+    while (end - start < 10 * longest_cell && ends_in_quotes(rest.substr(0, end - start))) {
+      const std::size_t closing = rest.substr(end - start, longest_cell).find('"');
+      if (closing == std::string::npos) break;
+      end = end_after(end + closing);
+    }
+    std::string& line = lines.emplace_back(rest.substr(0, end - start));
+    const auto joined = std::count(line.begin(), line.end(), '\n');
+    std::replace(line.begin(), line.end(), '\n', ' ');
+    lines.resize(lines.size() + joined);
   }
   return lines;
 }
@@ -110,44 +139,114 @@ Sheet::Sheet(const std::string& content, std::string name) : name_(std::move(nam
   separator_ = separator_of(lines);
   for (std::size_t n = 0; n < lines.size(); ++n) {
     Row row{static_cast<long>(n) + 1, cells_of(lines[n], separator_)};
-    if (row.cells.empty() || (!body_.empty() && lines[n][0] == '#')) continue;
-    (body_.empty() && !holds_data(row.cells) ? head_ : body_).push_back(std::move(row));
-    if (body_.size() > limits::table_rows) refuse_size();
+    if (!row.cells.empty()) body_.push_back(std::move(row));
   }
-  find_decimal_mark();
+  part_rows();
+  if (body_.size() > limits::table_rows) refuse_size();
 }
 
-// One cell that only one of the marks can read decides for all.
-void Sheet::find_decimal_mark() {
+// The last row of data shows what the others look like. So numbers above a list of dates count as a title,
+// and a dated row without its value does not.
+void Sheet::part_rows() {
+  const auto is_data = [](const Row& row) { return holds_data(row.cells); };
+  const auto sample = std::find_if(body_.rbegin(), body_.rend(), is_data);
+  if (sample == body_.rend() && !body_.empty())
+    refuse(body_.back(),
+           fmt::format("neither \"{}\" nor a row above it is a time with a value. Put them in two columns, "
+                       "as in 2025-03-04 14:30, 21.5",
+                       text::excerpt(text::join(body_.back().cells, std::string(1, separator_)))));
+  bool is_dated = false;
+  if (sample != body_.rend()) {
+    while (!is_number_or_time(sample->cells[first_column_])) ++first_column_;
+    const auto count_in = [&](const auto& row) {
+      return row == body_.rend() ? NAN : text::number(row->cell(first_column_)).value_or(NAN);
+    };
+    if (any_moment(sample->cell(first_column_ + 1)) && count_in(sample) == count_in(sample + 1) + 1)
+      ++first_column_;
+    is_dated = any_moment(sample->cells[first_column_]).has_value();
+  }
+  const auto first = std::find_if(body_.begin(), body_.end(), [&](const Row& row) {
+    const std::string time = row.cell(first_column_);
+    return is_dated ? any_moment(time) && row.cells.size() > first_column_ + 1
+                    : is_number(time) && is_data(row);
+  });
+  head_.assign(body_.begin(), first);
+  body_.erase(body_.begin(), first);
+  body_.erase(
+      std::remove_if(body_.begin(), body_.end(), [](const Row& row) { return row.cells[0][0] == '#'; }),
+      body_.end());
+  while (!body_.empty() && !is_data(body_.back()) &&
+         body_.back().cell(first_column_).find_first_of("+-0123456789") != 0) {
+    foot_.push_back(std::move(body_.back()));
+    body_.pop_back();
+  }
+  std::reverse(foot_.begin(), foot_.end());
+  if (body_.size() < 2)
+    equiflux::refuse("{} has fewer than two rows with a time and a value. Put them in two columns.", name_);
+}
+
+bool Sheet::is_index(std::size_t column) const {
+  long next = body_[0].cell(column) == "0" ? 0 : 1;
+  return std::all_of(body_.begin(), body_.end(),
+                     [&](const Row& row) { return row.cell(column) == std::to_string(next++); });
+}
+
+// One cell that only one of the marks can read decides. Other columns may hold anything, such as a version
+// number, so they count only if this one has no such cell.
+std::optional<char> Sheet::decimal_mark(std::size_t column) const {
+  const auto only_mark = [](const std::string& cell) -> std::optional<char> {
+    if (cell.find_first_of(".,") == std::string::npos) return std::nullopt;
+    const bool by_point = number_with('.', cell).has_value();
+    if (by_point == number_with(',', cell).has_value()) return std::nullopt;
+    return by_point ? '.' : ',';
+  };
+  std::optional<char> found;
   long deciding_line = 0;
+  const auto consider = [&](const Row& row, const std::string& cell) {
+    const std::optional<char> mark = only_mark(cell);
+    if (mark && !found) std::tie(found, deciding_line) = std::pair(mark, row.line);
+    if (mark && mark != found)
+      refuse(row, fmt::format("\"{}\" has another decimal mark than line {}. Use points or commas throughout",
+                              text::excerpt(cell), deciding_line));
+  };
+  for (const Row& row : body_) consider(row, row.cell(column));
+  const auto could_be_either = [&](const Row& row) {
+    return row.cell(column).find_first_of(".,") != std::string::npos;
+  };
+  if (found || std::none_of(body_.begin(), body_.end(), could_be_either)) return found;
   for (const Row& row : body_)
-    for (const std::string& cell : row.cells) {
-      const bool by_point = number_with('.', cell).has_value();
-      if (by_point == number_with(',', cell).has_value()) continue;
-      const char mark = by_point ? '.' : ',';
-      if (!decimal_mark_) std::tie(decimal_mark_, deciding_line) = std::pair(mark, row.line);
-      if (decimal_mark_ != mark)
-        refuse(row,
-               fmt::format("\"{}\" has another decimal mark than line {}. Use points or commas throughout",
-                           text::excerpt(cell), deciding_line));
-    }
+    for (const std::string& cell : row.cells) consider(row, cell);
+  return found;
 }
 
-double Sheet::number(const Row& row, std::size_t column) const {
-  if (column >= row.cells.size() || row.cells[column].empty())
-    refuse(row, fmt::format("column {} is empty. Fill it in, or delete the row", column + 1));
-  const std::string& cell = row.cells[column];
+std::vector<double> Sheet::numbers(std::size_t column, std::size_t rows) const {
+  const std::optional<char> certain = decimal_mark(column);
   // Spreadsheets turn to semicolons where the comma is the decimal mark.
-  const char mark = decimal_mark_.value_or(separator_ == ';' ? ',' : '.');
-  const std::optional<double> value = number_with(mark, cell);
-  if (!value)
-    refuse(row, fmt::format("\"{}\" in column {} is not a number. Correct it, or delete the row",
-                            text::excerpt(cell), column + 1));
-  if (!decimal_mark_ && cell.find(mark == '.' ? ',' : '.') != std::string::npos)
-    refuse(row, fmt::format("\"{}\" is ambiguous: its mark may be a decimal one, or part the thousands. Save "
-                            "the file without a separator of thousands, or with more decimals",
-                            cell));
-  return *value;
+  const char mark = certain.value_or(separator_ == ';' ? ',' : '.');
+  // They also give all numbers as many decimals, or drop the zeros at the end. So 1.200 beside 950 is
+  // suspect.
+  const bool has_whole_numbers = std::any_of(body_.begin(), body_.end(), [&](const Row& row) {
+    return row.cell(column).find_first_of(".,") == std::string::npos;
+  });
+  const bool is_suspect = has_whole_numbers && (separator_ == ';' || separator_ == '\t');
+  std::vector<double> result(rows);
+  for (std::size_t n = 0; n < rows; ++n) {
+    const Row& row = body_[n];
+    const std::string cell = row.cell(column);
+    if (cell.empty())
+      refuse(row, fmt::format("column {} is empty. Fill it in, or delete the row", column + 1));
+    const std::optional<double> value = number_with(mark, cell);
+    if (!value)
+      refuse(row, fmt::format("\"{}\" in column {} is not a number. Correct it, or delete the row",
+                              text::excerpt(cell), column + 1));
+    const auto has = [&](char letter) { return cell.find(letter) != std::string::npos; };
+    if (!certain && (has(mark == '.' ? ',' : '.') || (is_suspect && has(mark) && cell.back() == '0')))
+      refuse(row, fmt::format("\"{}\" is ambiguous: its mark may be a decimal one, or part the thousands. "
+                              "Save the file without a separator of thousands, or with more decimals",
+                              cell));
+    result[n] = *value;
+  }
+  return result;
 }
 
 void Sheet::refuse(const Row& row, const std::string& cause) const {

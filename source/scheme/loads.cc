@@ -60,9 +60,15 @@ class Loads {
   void add_inflow() {
     for (int b = 0; b < count(mesh_.boundary()); ++b) {
       const auto [m, f] = mesh_.boundary()[b];
-      if (model_.condition(*mesh_[m].cell, f).inflow->is_zero()) continue;
-      const Matrix inflow = basis::with_degree(reference_.face_cell(), slab_.inflow.coefficients[b],
-                                               mesh_.flux_degree(m), mesh_[m].degree);
+      const data::Condition& condition = model_.condition(*mesh_[m].cell, f);
+      if (condition.inflow->is_zero() && condition.datum == 0) continue;
+      Matrix inflow = basis::with_degree(reference_.face_cell(), slab_.inflow.coefficients[b],
+                                         mesh_.flux_degree(m), mesh_[m].degree);
+      // By the very rule of the cell's stiffness, so that the datum itself is kept exactly.
+      if (const int p = mesh_[m].degree; condition.datum != 0)
+        inflow.row(0) +=
+            times_film({mesh_[m].cell->shape.get()}, f,
+                       condition.transfer * condition.datum * Matrix::Identity(1, inflow.cols()), p, p);
       add(m, duration_ * mesh_[m].cell->size_to(reference_.dim() - 1) *
                  basis::trace(reference_, mesh_[m].degree, f).transposed()(inflow));
     }
@@ -142,6 +148,7 @@ void expand_data(Slab& slab, const data::Model& model, const Precision& precisio
   for (int m = 0; m < mesh.size(); ++m)
     integrands.push_back(integrand(m, -1, model.material(*mesh[m].cell).source));
   slab.source = data::expand(integrands, slab.step, precision.data, refiner);
+  slab.has_datums = true;
   const bool has_axis = mesh.grid().coarse().is_axisymmetric;
   const auto in_cell = [&](int m) {
     const mesh::Shape& shape = *mesh[m].cell->shape;
@@ -178,7 +185,7 @@ algebra::Field steady_loads(const Slab& slab, const data::Model& model) {
 
 data::Expansion expand_initial_value(const mesh::Grid& grid, const data::Model& model,
                                      const data::Accuracy& accuracy, data::Refiner& refiner) {
-  // The formula of c u₀ has the capacity's own size, which the mass leaves out.
+  // The formula of the initial heat has the capacity's own size, which the mass leaves out.
   const auto unit = [&](int i) {
     return model.material(grid[i]).initial_heat != nullptr ? model.material(grid[i]).capacity : 1;
   };

@@ -65,6 +65,17 @@ Matrix film_drive(const SlabMesh& mesh, const data::Model& model, const SlabMesh
   return drive;
 }
 
+Matrix film_drive(const Slab& slab, const data::Model& model, const SlabMesh::FaceBatch& faces) {
+  Matrix drive = film_drive(*slab.mesh, model, faces, slab.temperature, slab.across);
+  for (Index i = 0; i < count(faces.subcells) && slab.has_datums; ++i) {
+    const mesh::Cell& cell = *(*slab.mesh)[faces.subcells[i]].cell;
+    const data::Condition& condition = model.condition(cell, faces.face);
+    drive(i * slab.step.modes(), 0) -=
+        condition.transfer * cell.size_to(cell.reference().dim() - 1) * condition.datum;
+  }
+  return drive;
+}
+
 Matrix prescribed_outflows(const Slab& slab, const data::Model& model, const SlabMesh::FaceBatch& faces,
                            int degree) {
   const SlabMesh& mesh = *slab.mesh;
@@ -72,9 +83,8 @@ Matrix prescribed_outflows(const Slab& slab, const data::Model& model, const Sla
   const int first = faces.subcells[0];
   const Vector areas = algebra::by_row(faces.subcells, slab.step.modes(),
                                        [&](int m) { return mesh[m].cell->size_to(face.dim()); });
-  return times_film(mesh.shapes(faces.subcells), faces.face,
-                    film_drive(mesh, model, faces, slab.temperature, slab.across), mesh[first].degree,
-                    degree) -
+  return times_film(mesh.shapes(faces.subcells), faces.face, film_drive(slab, model, faces),
+                    mesh[first].degree, degree) -
          areas.asDiagonal() * basis::with_degree(face, slab.inflow.coefficients.stack(faces.numbers),
                                                  mesh.flux_degree(first), degree);
 }

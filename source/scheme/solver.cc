@@ -28,6 +28,12 @@ bool uses_direct(const Space& space, const Solver::Options& options) {
 
 }  // namespace
 
+Matrix Start::above_datum(const data::Model& model, int cell) const {
+  Matrix temperature = state.temperature[cell];
+  temperature(0, 0) -= model.material((*grid)[cell]).datum;
+  return temperature;
+}
+
 struct Solver::Workspace {
   Workspace(mesh::Forest& forest, const data::Model& model, const Options& options)
       : space(forest, model), is_direct(uses_direct(space, options)) {
@@ -148,10 +154,13 @@ Start Solver::project_initial_value(const Precision& precision) {
     if (grid.coarse().is_axisymmetric)
       start.on_axis = expand_initial_value_on_axis(grid, model_, precision.data);
     start.initial_value.findings.add(start.on_axis.findings);
-    for (int i = 0; i < grid.size(); ++i)
-      loads[i] = model_.coefficients(grid[i]).thermal_mass() *
-                 basis::with_degree(grid.reference(), start.initial_value.coefficients[i], grid.degree(i) + 2,
-                                    grid.degree(i));
+    for (int i = 0; i < grid.size(); ++i) {
+      const int p = grid.degree(i);
+      loads[i] = basis::with_degree(grid.reference(), start.initial_value.coefficients[i], p + 2, p);
+      if (const double datum = model_.material(grid[i]).datum; datum != 0)
+        loads[i] += times_mass({grid[i].shape.get()}, datum * Matrix::Identity(1, loads.columns(i)), p, p);
+      loads[i] *= model_.coefficients(grid[i]).thermal_mass();
+    }
     if (work.dirichlet) fit = work.dirichlet->fit({});
   });
   const bool is_zero = !work.dirichlet && !parallel::any(!loads.all().isZero(0));

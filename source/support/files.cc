@@ -44,7 +44,8 @@ std::string read(const Path& path, std::size_t limit) {
   const std::uintmax_t size = std::filesystem::file_size(path, error);
   if (error) refuse("Cannot read {}: {}. Check the path.", path.string(), error.message());
   if (size > limit)
-    refuse("{} has {} MB; the limit for such a file is {} MB.", path.string(), size >> 20, limit >> 20);
+    refuse("{} has {} MB; the limit for such a file is {} MB.", path.string(), (size + (1U << 20) - 1) >> 20,
+           limit >> 20);
   std::string content(size, '\0');
   if (!std::ifstream(path, std::ios::binary).read(content.data(), static_cast<std::streamsize>(size)))
     refuse("Cannot read {}: {}. Check its permissions.", path.string(), std::strerror(errno));

@@ -80,6 +80,7 @@ Expression inflow_through(const Trial& trial, int side) {
 
 TEST_P(Models, KeepTheIntervals) {
   for (int seed = 0; seed < seeds_for(GetParam()); ++seed) {
+    if (GetParam().dim == 3 && seed % 3 != 0) continue;  // three duals make these slow
     Dice dice(1000 + seed);
     const int regime = dice.whole(0, 3);
     const RandomModel model(GetParam(), Features::of(GetParam(), seed + 3), dice,

@@ -42,6 +42,15 @@ TEST(Terms, TheJumpIsNeeded) {
                 [](Terms& t, const PaperTerms& /*paper*/) { t.jump = 0; });
 }
 
+TEST(Terms, TheJumpAcrossAContactIsNeeded) {
+  // Two lumps level out. They conduct so well that all of the energy is in the contact.
+  expect_needed({"Dimension=1", "Geometry/Subdivisions=2", "Geometry/Materials=a: x < 0.5; b: 1",
+                 "Boundary/Contact conductance=a | b: 1", "Boundary/Heat flux=0", "Problem/Conductivity=1e3",
+                 "Problem/Definitions=k = 0.06323501421; s = x < 0.5 ? x : 1 - x",
+                 "Problem/Exact solution=if(x < 0.5, 1, -1)*cos(k*s)*exp(-1e3*k^2*t)"},
+                [](Terms& t, const PaperTerms& /*paper*/) { t.jump = 0; });
+}
+
 TEST(Terms, TheSourcesTailInTimeIsNeeded) {
   expect_needed({"Dimension=1", "Problem/Exact solution=x*(1-x)*" + unseen, "Boundary/Temperature=0",
                  "Discretization/Time degree=0"},

@@ -45,7 +45,16 @@ TEST(Tables, AllSpellingsGiveTheSameFunction) {
       "Date,Time,q\n1/31/2025,23:30,-1.5\n2/1/2025,0:00,1234.5\n2/1/2025,1:30,2\n",
       "31/01/2025 23:30\t-1.5\n01/02/2025 00:00\t1234.5\n01/02/2025 01:30\t2\n",
       "31-Jan-25 23:30,-1.5\n1-Feb-25 0:00,1234.5\n1-Feb-25 1:30,2\n",
-      "2025-01-31 23:30 -1.5\n2025-02-01 00:00 1234.5\n2025-02-01 01:30 2\n"};
+      "2025-01-31 23:30 -1.5\n2025-02-01 00:00 1234.5\n2025-02-01 01:30 2\n",
+      ",t,q\n0,0.0,-1.5\n1,1800.0,1234.5\n2,7200.0,2\n",
+      "\"time\" \"q\"\n\"1\" 0 -1.5\n\"2\" 1800 1234.5\n\"3\" 7200 2\n",
+      "#,Date Time,q\n1,03/14/25 10:00:00 AM,-1.5\n2,03/14/25 10:30:00 AM,1234.5\n3,03/14/25 12:00:00 PM,2\n",
+      "\"NY, US\",2025-03-14 01:00 GMT,-1.5\n\"NY, US\",2025-03-14 01:30 GMT,1234.5\n\"NY, US\",2025-03-14 "
+      "04:00 +0100 CET,2\n",
+      "Time,Date,q\n23:30,2025-03-14,-1.5\n0:00,2025-03-15,1234.5\n1:30,2025-03-15,2\n",
+      "lat,lon\n52.5,13.4\n\ntime,q\n2025-03-14T00:00,-1.5\n2025-03-14T00:30,1234.5\n2025-03-14T02:00,2\n",
+      "Elapsed (mm:ss),q\n00:00,-1.5\n30:00,1234.5\n120:00,2\n",
+      "\"t\n(s)\",,pipe 2\" (C)\n0,,-1.5\n1800,,1234.5\n7200,,2\nTotal,,1235\nSource: our rig\n"};
   for (const std::string& content : spellings) {
     SCOPED_TRACE(content);
     const auto load = table_of(content);
@@ -63,6 +72,10 @@ TEST(Tables, AColumnIsChosenByHeaderOrNumber) {
   EXPECT_EQ((*table_of(content, "SUN"))(1), 6);
   EXPECT_EQ((*table_of(content, "3"))(1), 6);
   EXPECT_FALSE(table_of(content, "3")->covers(2));
+  EXPECT_EQ((*table_of("% t (s) Air (C) Sun (W)\n0 1 5\n1 2 6\n", "sun"))(1), 6);
+  EXPECT_EQ((*table_of("Stamp Air Sun\n2025-03-14 0:00 1 5\n2025-03-14 0:01 2 6\n", "sun"))(60), 6);
+  EXPECT_THAT(refusal_of("t Outside air Sun Wind\n0 1 5 7\n1 2 6 8\n", "sun"),
+              HasSubstr("5 headers stand above 4"));
   EXPECT_THAT(refusal_of(content, "wind"), HasSubstr("no column \"wind\""));
   EXPECT_THAT(refusal_of(content, "1"), HasSubstr("from 2 to 3"));
 }
@@ -82,6 +95,11 @@ TEST(Tables, WhatIsAmbiguousOrWrongIsRefusedWithItsLine) {
       {"0;1\n1;\n2;1\n", "load.csv:2: column 2 is empty"},
       {"0,1O\n1,1\n2,1\n", "load.csv:1:"},
       {"2025-02-28,1\n2025-02-29,1\n", "load.csv:2:"},
+      {"0\t950\n1\t1.200\n", "load.csv:2: \"1.200\" is ambiguous"},
+      {"25-03-14,1\n25-03-15,2\n", "load.csv:1: \"25-03-14\" is ambiguous"},
+      {",a,b\n0,0.5,1\n1,0.7,2\n", "load.csv:1: the first column is ambiguous"},
+      {"t,q\n2025-03-14,NaN\n2025-03-15,1\n2025-03-16,2\n", "load.csv:2: \"NaN\" in column 2"},
+      {"t,q\nMonday,1\nTuesday,2\n", "load.csv:3: neither \"Tuesday,2\""},
       {"t,q\n0,1\n", "fewer than two rows"},
       {std::string("PK\3\4\0\0\0\1", 8), "load.csv"}};
   for (const auto& [content, message] : cases)

@@ -1,9 +1,10 @@
 """Reads the results with ParaView's own library, where it is installed."""
 import importlib.util
+import math
 import random
 import unittest
 
-from support import ProgramTest
+from support import ROOT, ProgramTest
 
 
 @unittest.skipUnless(importlib.util.find_spec("paraview"), "needs python3-paraview")
@@ -42,6 +43,28 @@ class ParaView(ProgramTest):
                 for name, wanted in (("temperature", s**3), ("heat_flux", -3 * s**2)):
                     value = sum(w * data.GetArray(name).GetComponent(i, 0) for w, i in zip(weights, ids))
                     self.assertAlmostEqual(value, wanted, places=7)
+
+    def test_curved_cells_stay_round_at_the_lowest_degree(self):
+        self.solve("Problem/Steady=true", "Discretization/Space degree=1", "Discretization/Refinement level=1",
+                   "Quantities/Mean temperature=", "Quantities/Heat flow=", prm=ROOT / "prm/wire.prm")
+        _, grid = self.cells_at(-1)
+        rims = 0
+        for number in range(grid.GetNumberOfCells()):
+            cell = grid.GetCell(number)
+            for edge in map(cell.GetEdge, range(3)):
+                radii = [math.hypot(*edge.GetPoints().GetPoint(i)) / 0.0018 for i in range(edge.GetNumberOfPoints())]
+                if min(radii[:2]) > 0.999:
+                    rims += 1
+                    self.assertAlmostEqual(radii[2], 1, delta=2e-4)
+        self.assertGreater(rims, 10)
+
+    def test_a_contact_shows_both_temperatures(self):
+        self.solve("Dimension=1", "Problem/Steady=true", "Geometry/Subdivisions=2", "Geometry/Materials=a: x < 0.5; b: 1",
+                   "Boundary/Contact conductance=a | b: 0.5", "Boundary/Temperature=xmin: 0; xmax: 3")
+        _, grid = self.cells_at(-1)
+        values = grid.GetPointData().GetArray("temperature")
+        there = [round(values.GetValue(i), 9) for i in range(grid.GetNumberOfPoints()) if grid.GetPoint(i)[0] == 0.5]
+        self.assertEqual(sorted(there), [0.5, 2.5])
 
     def test_close_times_and_tiny_cells_stay_distinct(self):
         self.solve("Geometry/Corners=1 : 2", "Problem/Source=1", "Discretization/Time points=0.5, 0.5000000001, 1",

@@ -38,6 +38,7 @@ class Binder {
   const formula::Program* given_or_exact(const problem::ByName& parameter,
                                          const problem::NamedFormula* given);
   const formula::Program* inside_face(const formula::Program& program, const mesh::Tree& tree, int face);
+  double datum_of(const void* origin, const Expression& temperature);
   const formula::Program* source(const mesh::Tree& tree);
   std::array<Expression, 3> exact_flow(const std::array<Expression, 9>& conductivity,
                                        const problem::ByName& wanted_for) const;
@@ -51,6 +52,7 @@ class Binder {
   std::vector<BoundaryItems> boundaries_;
   std::vector<Expression> volume_powers_, boundary_powers_;
   std::vector<const formula::Program*> inside_faces_;
+  std::map<const void*, double> datums_;
   Point here_ = Point::Zero();  ///< a point at which the data in hand hold
   std::map<std::pair<std::array<const void*, 2>, std::vector<std::pair<const void*, double>>>,
            const formula::Program*>

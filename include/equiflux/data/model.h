@@ -17,16 +17,20 @@ struct Material {
   double capacity = 1;
   const formula::Program* source = nullptr;
   const formula::Program* initial_value = nullptr;
-  const formula::Program* initial_heat = nullptr;  ///< c u₀, if c varies
+  /// Where the mass is no low polynomial, its products with u₀ and with ℐu(0) have tails that nearly cancel.
+  /// They are bounded one by one, so a `datum` near u₀ is taken off both first.
+  const formula::Program* initial_heat = nullptr;  ///< c (u₀ − datum) there
+  double datum = 0;
 };
 
-/// Either u = temperature, or κ ∂ₙu = inflow − transfer · u − contact · (u − the temperature beyond the
-/// face).
+/// Either u = temperature, or κ ∂ₙu = inflow − transfer · (u − datum) − contact · (u − the temperature beyond
+/// the face).
 struct Condition {
   int temperature = -1;                      ///< a position in Model::temperatures(), or −1
-  const formula::Program* inflow = nullptr;  ///< heat flux + transfer · ambient temperature
+  const formula::Program* inflow = nullptr;  ///< heat flux + transfer · (ambient temperature − datum)
   double transfer = 0, contact = 0;          ///< their typical values
   const formula::Program* varying_transfer = nullptr;
+  double datum = 0;  ///< as in Material, where the film is no polynomial
 
   bool is_dirichlet() const { return temperature >= 0; }
   /// An α that gives any function at least its energy, since ⟦v⟧² is at most twice the sum of both sides' v².

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "equiflux/data/window.h"
+#include "equiflux/formula/branches.h"
 #include "equiflux/formula/program.h"
 #include "equiflux/mesh/medium.h"
 
@@ -41,12 +42,14 @@ class TensorFormula {
     formula::Program program;
   };
   formula::Expression entry(int row, int column) const;
+  Interval range_over_branches(const formula::Program& program, const formula::Box& box, int depth) const;
   Interval relative_range(const std::vector<Interval>& entries, const Tensor& unit) const;
   void sample(const Site& site, const Window& window, const Tensor& unit, Range& range,
               double& greatest_seen) const;
 
   int size_;
   std::vector<Entry> entries_;  ///< the diagonal, then those below it that are not simply 0
+  mutable formula::Brancher brancher_;
 };
 
 }  // namespace equiflux::data

@@ -30,7 +30,7 @@ std::vector<FaceFlux> face_fluxes(const scheme::Slab& slab, const flux::Flux& si
 
 /// A residual on a face tests φ less its mean over the cell, by the trace inequality; its own mean tests
 /// that.
-Load poincare_load(const Site& site, double residual, double mean_residual);
+Load poincare_load(const Site& site, int face, double residual, double mean_residual);
 
 /// Step 3: Π_q ρ on a face, where b has these tails.
 Load face_load(const Site& site, int face, const FaceFlux& flux, const data::Tail& tail);

@@ -36,7 +36,8 @@ struct RawMesh {
     long label;
   };
   std::vector<Middle> middles;
-  int order = 1;  ///< the highest; above 2 only the corners are kept
+  bool is_axisymmetric = false;  ///< whether the file says so
+  int order = 1;                 ///< the highest; above 2 only the corners are kept
 
   /// Which corners each further node of a cell of second order lies between: a word of digits for each.
   using Layout = std::string_view;

@@ -37,7 +37,7 @@ struct CoarseMesh {
   std::optional<int> contact_region;
   bool is_axisymmetric = false;
   std::vector<std::string> warnings;
-  std::map<std::string, std::string> assumptions;  ///< about its coefficients, as in data::Findings
+  std::map<std::string, std::string> assumptions;  ///< about it and its coefficients, as in data::Findings
   /// For the shapes of its cells and their descendants, and all matrices made from them. A run sets its own
   /// budget.
   std::shared_ptr<Cache> cache = std::make_shared<Cache>(1e9);

@@ -117,10 +117,9 @@ class Shape {
 
   /// C with mean((v − mean v)²) ≤ C² mean(∇̂v · G ∇̂v), all means being over the reference cell.
   double poincare() const { return poincare_; }
-  /// The same with the first mean over any one face that does not lie on the axis.
-  double face_poincare() const { return face_poincare_; }
-  /// ℓ with mean over a face of v² ≤ mean v² + 2ℓ √(mean v²) √(mean(∇̂v · G ∇̂v)). An axial cell has none, and
-  /// gives face_poincare(), which serves a v that vanishes on the face.
+  /// The same with the first mean over a face. On the axis it is 0, since nothing is tested there.
+  double face_poincare(int face) const;
+  /// ℓ with mean over a face of v² ≤ mean v² + 2ℓ √(mean v²) √(mean(∇̂v · G ∇̂v)). An axial cell has none.
   double trace_length() const { return trace_length_; }
   /// The same for one face, which may allow a smaller ℓ.
   double trace_length(int face) const;

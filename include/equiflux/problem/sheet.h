@@ -12,30 +12,42 @@ class Sheet {
   struct Row {
     long line;
     std::vector<std::string> cells;  ///< without the empty ones at the end
+
+    std::string cell(std::size_t column) const { return column < cells.size() ? cells[column] : ""; }
   };
 
-  /// From decoded text. Throws an InputError with the line if its numbers can be read in two ways.
+  /// From decoded text. Throws an InputError if it has too many rows, or fewer than two.
   Sheet(const std::string& content, std::string name);
 
-  /// Titles and headers, and the rows from the first that starts with a number or a time. None is empty.
+  /// Titles and headers, the rows of data, and remarks below them. No row is empty.
   const std::vector<Row>& head() const { return head_; }
   const std::vector<Row>& body() const { return body_; }
+  const std::vector<Row>& foot() const { return foot_; }
 
+  /// The column of the dates or clock times, if only names and a count of the rows come before it. Otherwise
+  /// the first that is filled.
+  std::size_t first_column() const { return first_column_; }
+
+  /// Whether a column counts the rows, from 0 or 1.
+  bool is_index(std::size_t column) const;
+
+  bool is_split_at_blanks() const { return separator_ == ' '; }
   /// Whether a comma between digits parts two cells.
   bool is_split_at_commas() const { return separator_ == ','; }
 
-  /// Throws an InputError if a cell is no number.
-  double number(const Row& row, std::size_t column) const;
+  /// From the first so many rows of the body. Throws an InputError if a cell is no number, or two.
+  std::vector<double> numbers(std::size_t column, std::size_t rows) const;
 
   [[noreturn]] void refuse(const Row& row, const std::string& cause) const;
 
  private:
-  void find_decimal_mark();
+  void part_rows();
+  std::optional<char> decimal_mark(std::size_t column) const;
 
   std::string name_;
   char separator_ = ',';
-  std::optional<char> decimal_mark_;
-  std::vector<Row> head_, body_;
+  std::size_t first_column_ = 0;
+  std::vector<Row> head_, body_, foot_;
 };
 
 }  // namespace equiflux::problem

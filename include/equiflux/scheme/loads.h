@@ -22,7 +22,8 @@ algebra::Field slab_loads(const Slab& slab, const data::Model& model, const alge
 /// Likewise (f, v) + (inflow, v), for a steady slab.
 algebra::Field steady_loads(const Slab& slab, const data::Model& model);
 
-/// Collective. The mass times the initial value on the cells of a grid, with two degrees more than they have.
+/// Collective. The mass times the initial value above its datum, on the cells of a grid, with two degrees
+/// more than they have.
 data::Expansion expand_initial_value(const mesh::Grid& grid, const data::Model& model,
                                      const data::Accuracy& accuracy, data::Refiner& refiner);
 

@@ -36,6 +36,7 @@ struct Slab {
   algebra::Field across, jump_across;  ///< SlabMesh::across_contacts() of u_hτ and of ⟦u⟧
   data::Expansion source;              ///< of the subcell's flux_degree()
   data::Expansion inflow;              ///< likewise, on the slab's mesh's boundary faces
+  bool has_datums = false;  ///< whether that is the model's, which lacks α times data::Condition::datum
   Lifting lifting;
   State end;
 
@@ -61,6 +62,9 @@ Vector conductances(const Slab& slab, const data::Model& model, const algebra::B
 /// the trace of a function, or on a contact face the conductance times its jump `across`.
 Matrix film_drive(const SlabMesh& mesh, const data::Model& model, const SlabMesh::FaceBatch& faces,
                   const algebra::Field& function, const algebra::Field& across);
+
+/// That of u_hτ above the conditions' datums.
+Matrix film_drive(const Slab& slab, const data::Model& model, const SlabMesh::FaceBatch& faces);
 
 /// The heat that the conditions on a batch of boundary faces let out of the body, α u_hτ − inflow, per unit
 /// of a face's reference measure, in the basis of `degree`.

@@ -12,8 +12,11 @@ namespace equiflux::scheme {
 struct Start {
   std::shared_ptr<const mesh::Grid> grid;
   State state;
-  data::Expansion initial_value;  ///< times the mass
-  data::Expansion on_axis = {};   ///< without it, on the axial cells
+  data::Expansion initial_value;  ///< above data::Material::datum, times the mass
+  data::Expansion on_axis = {};   ///< u₀ itself, on the axial cells
+
+  /// ℐu(0) on a cell, less its datum.
+  Matrix above_datum(const data::Model& model, int cell) const;
 };
 
 /// Solves on the forest's current grid. It keeps the space, the common refinement and the factors for as

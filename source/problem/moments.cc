@@ -67,8 +67,10 @@ std::optional<double> seconds_until(int year, int month, int day) {
              (boost::gregorian::date(year, month, day) - boost::gregorian::date(2000, 1, 1)).days());
 }
 
-/// Year first, as 2025-03-04, or last, as 4.3.2025, 03/04/25, 4-Mar-25 or Mar 4, 2025.
+/// Year first, as 2025-03-04, or last, as 4.3.2025, 03/04/25, 4-Mar-25 or Tuesday, Mar 4, 2025.
 std::optional<double> read_date(Cursor& in, DateOrder order) {
+  for (const char* weekday : {"mon", "tue", "wed", "thu", "fri", "sat", "sun"})
+    if (in.accept(weekday)) in.skip("abcdefghijklmnopqrstuvwxyz"), in.skip(",. ");
   std::array<Cursor::Number, 3> parts;
   for (int n = 0; n < 3; ++n) {
     if (n > 0 && in.next() == '.' && order == DateOrder::month_first) order = DateOrder::day_first;
@@ -103,18 +105,23 @@ double read_zone(Cursor& in) {
   return sign * (hours * hour + minutes * 60);
 }
 
-/// 7:05, 07:05:30.25 or 7:05 pm.
+/// 7:05, 07:05:30.25, 05:30.25 or 7:05 pm.
 std::optional<double> read_clock(Cursor& in) {
   Cursor::Number hours = in.number();
   if (hours.digits == 0 || !in.accept(":")) return std::nullopt;
   const Cursor::Number minutes = in.number();
+  if (in.accept(".")) {  // then these were minutes and seconds
+    const Cursor::Number fraction = in.number();
+    if (minutes.digits != 2 || minutes.value > 59 || fraction.digits == 0) return std::nullopt;
+    return 60.0 * hours.value + minutes.value + fraction.value / std::pow(10, fraction.digits);
+  }
   const Cursor::Number seconds = in.accept(":") ? in.number() : Cursor::Number();
-  // Without seconds, 01:30.5 would be minutes and seconds.
   const Cursor::Number fraction =
       seconds.digits > 0 && (in.accept(".") || in.accept(",")) ? in.number() : Cursor::Number();
   if (minutes.digits != 2 || minutes.value > 59 || seconds.value > 59) return std::nullopt;
   in.skip(" ");
-  if (const bool is_late = in.accept("pm"); is_late || in.accept("am")) {
+  if (const bool is_late = in.accept("pm") || in.accept("p.m.");
+      is_late || in.accept("am") || in.accept("a.m.")) {
     if (hours.value > 12) return std::nullopt;
     hours.value = hours.value % 12 + (is_late ? 12 : 0);
   }

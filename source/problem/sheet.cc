@@ -165,11 +165,12 @@ void Sheet::part_rows() {
       ++first_column_;
     is_dated = any_moment(sample->cells[first_column_]).has_value();
   }
-  const auto first = std::find_if(body_.begin(), body_.end(), [&](const Row& row) {
+  auto first = std::find_if(body_.begin(), body_.end(), [&](const Row& row) {
     const std::string time = row.cell(first_column_);
     return is_dated ? any_moment(time) && row.cells.size() > first_column_ + 1
                     : is_number(time) && is_data(row);
   });
+  while (is_dated && first != body_.begin() && any_moment((first - 1)->cell(first_column_))) --first;
   head_.assign(body_.begin(), first);
   body_.erase(body_.begin(), first);
   body_.erase(

@@ -173,7 +173,7 @@ class Reader {
   /// Whether a header says that 01:30 is a minute and a half.
   bool is_in_minutes() const {
     const std::string time = rows_[0].cell(first_);
-    return std::count(time.begin(), time.end(), ':') == 1 &&
+    return std::count(time.begin(), time.end(), ':') == 1 && time.find('.') == std::string::npos &&
            std::any_of(headers_.begin(), headers_.end(), [&](const Row& row) {
              const std::string header = text::lower(row.cell(first_));
              return header.find("m:s") != std::string::npos && header.find("h:m") == std::string::npos;
@@ -227,7 +227,7 @@ class Reader {
     if (const std::vector<double> by_year = seconds(DateOrder::year_first); rising(by_year) == size_) {
       if (by_day.empty() && by_month.empty()) return by_year;
       if (const auto& other = rising(by_day) == size_ ? by_day : by_month;
-          rising(other) < size_ || by_year.back() < other.back())
+          rising(other) < size_ || 2 * by_year.back() < other.back())
         sheet_.refuse(
             rows_[0],
             fmt::format("\"{}\" is ambiguous: the year may come first or last. Write dates as 2025-03-04",

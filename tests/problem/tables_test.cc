@@ -53,6 +53,8 @@ TEST(Tables, AllSpellingsGiveTheSameFunction) {
       "04:00 +0100 CET,2\n",
       "Time,Date,q\n23:30,2025-03-14,-1.5\n0:00,2025-03-15,1234.5\n1:30,2025-03-15,2\n",
       "lat,lon\n52.5,13.4\n\ntime,q\n2025-03-14T00:00,-1.5\n2025-03-14T00:30,1234.5\n2025-03-14T02:00,2\n",
+      "Elapsed (mm:ss),q\n00:00.5,-1.5\n30:00.5,1234.5\n120:00.5,2\n",
+      "Fri Mar 14, 2025 11:30 p.m.;-1,5\nSaturday, March 15, 2025;1234,5\nSat 15 Mar 2025 1:30 a.m.;2\n",
       "Elapsed (mm:ss),q\n00:00,-1.5\n30:00,1234.5\n120:00,2\n",
       "\"t\n(s)\",,pipe 2\" (C)\n0,,-1.5\n1800,,1234.5\n7200,,2\nTotal,,1235\nSource: our rig\n"};
   for (const std::string& content : spellings) {
@@ -99,6 +101,7 @@ TEST(Tables, WhatIsAmbiguousOrWrongIsRefusedWithItsLine) {
       {"25-03-14,1\n25-03-15,2\n", "load.csv:1: \"25-03-14\" is ambiguous"},
       {",a,b\n0,0.5,1\n1,0.7,2\n", "load.csv:1: the first column is ambiguous"},
       {"t,q\n2025-03-14,NaN\n2025-03-15,1\n2025-03-16,2\n", "load.csv:2: \"NaN\" in column 2"},
+      {"t,q\n2025-03-14,\n2025-03-15,1\n2025-03-16,2\n", "load.csv:2: column 2 is empty"},
       {"t,q\nMonday,1\nTuesday,2\n", "load.csv:3: neither \"Tuesday,2\""},
       {"t,q\n0,1\n", "fewer than two rows"},
       {std::string("PK\3\4\0\0\0\1", 8), "load.csv"}};

@@ -58,7 +58,7 @@ class Examples(ProgramTest):
         resistances = [1 / (500 * 0.05), math.log(55 / 50) / 45, math.log(95 / 55) / 0.04, 1 / (10 * 0.095)]
         for ranks in (1, 3):
             found = self.example("lagged-pipe", ranks=ranks)
-            self.assert_inside(2 * math.pi * 0.1 * 160 / sum(resistances), found["heat xmin"])
+            self.assert_inside(2 * math.pi * 0.05 * 160 / sum(resistances), found["heat xmin"])
             self.assert_inside(20 + 160 * resistances[-1] / sum(resistances), found["mean xmax"])
 
     def test_the_chip_agrees_with_a_series(self):
@@ -86,16 +86,16 @@ class Input(ProgramTest):
 
     def test_wrong_models_are_refused_with_the_cause(self):
         for cause, *settings in (
-                ("symmetric", "Problem/Conductivity=(2, 1, 0, 2)"),
-                ("positive", "Problem/Conductivity=(1, 2, 2, 1)"),
-                (r"positive.*\(", "Problem/Conductivity=abs(x - 0.3) - 1e-4"),
-                (r"positive.*\(", "Problem/Heat capacity=x - 0.5"),
+                ("symmetric", "Problem/Conductivity=((2, 1), (0, 2))"),
+                ("positive", "Problem/Conductivity=((1, 2), (2, 1))"),
+                (r"at \(0\..*positive", "Problem/Conductivity=abs(x - 0.3) - 1e-4"),
+                (r"at \(0\..*positive", "Problem/Heat capacity=x - 0.5"),
                 ("radius", AXIS, "Geometry/Corners=-1, 0 : 1, 1"),
                 ("axis", AXIS, "Boundary/Temperature=xmin: 1"),
                 ("axis", AXIS, "Quantities/Mean temperature=xmin"),
                 ("outer boundary", "Boundary/Contact conductance=xmin: 1"),
                 ("selects nothing", "Geometry/Materials=a: x > 2"),
-                ("selects nothing", "Geometry/Boundaries=a: x == 0.5"),
+                ("selects nothing", "Geometry/Boundaries=a: x == 0.4"),
                 ("&&", "Geometry/Materials=a: x > 0 and y > 0"),
                 ("77", self.mesh(arch(-0.5))),
                 ("Coordinates = axisymmetric", self.mesh("*NODE\n1,0,0\n2,1,0\n3,0,1\n*ELEMENT, TYPE=DCAX3\n1,1,2,3\n", "a.inp"))):

@@ -39,11 +39,16 @@ std::vector<double> smoothed(const spaces::SlabMesh& mesh, std::vector<double> e
   return errors;
 }
 
-/// No degree helps where κ or c jumps inside a cell, however smooth the solution looks.
+/// No degree helps where a coefficient jumps inside a cell or face, however smooth the solution looks.
 bool has_rough_coefficients(const mesh::Cell& cell) {
   constexpr double far = 0.01;  // from any polynomial
-  return std::max(cell.shape->accuracy().conduction,
-                  cell.shape->accuracy().mass / cell.shape->greatest_mass()) > far;
+  const mesh::Shape& shape = *cell.shape;
+  if (shape.is_affine()) return false;
+  for (int f = 0; f < cell.reference().faces(); ++f)
+    if (cell.boundaries[f] >= 0 &&
+        shape.film_fit(f).gap > far * shape.greatest_area(f) * shape.greatest_transfer(f))
+      return true;
+  return shape.accuracy().conduction > far || shape.accuracy().mass > far * shape.greatest_mass();
 }
 
 /// About how many unknowns a cell adds to the space.

@@ -133,13 +133,17 @@ const Program* Binder::source(const mesh::Tree& tree) {
                   derive, Program::Origin::derived);
 }
 
-// One value for each formula, so that its cells still share a program.
-double Binder::datum_of(const void* origin, const Expression& temperature) {
+// One value for each formula, so that its cells still share a program. A median passes over a spike.
+double Binder::datum_of(const void* origin, const Expression& temperature, double period) {
   const auto [entry, is_new] = datums_.try_emplace(origin);
-  if (const double value = is_new ? Program(temperature).unchecked(event(here_, 0)) : NAN;
-      std::isfinite(value))
-    entry->second = value;
-  return entry->second;
+  if (!is_new) return entry->second;
+  const Program program(temperature);
+  std::vector<double> values;
+  for (const double fraction : {0.0, 0.38, 0.77})
+    if (const double value = program.unchecked(event(here_, fraction * period)); std::isfinite(value))
+      values.push_back(value);
+  std::sort(values.begin(), values.end());
+  return entry->second = values.empty() ? 0 : values[values.size() / 2];
 }
 
 Material Binder::material(const mesh::Tree& tree) {
@@ -148,7 +152,7 @@ Material Binder::material(const mesh::Tree& tree) {
                   given_or_exact(physics_.initial_value, initial_values_[tree.material])};
   if (!tree.map.is_curved() && capacity_of(tree).constant()) return result;
   const Expression& u = result.initial_value->expression();
-  result.datum = datum_of(result.initial_value, u);
+  result.datum = datum_of(result.initial_value, u, 0);
   result.initial_heat = compiled({{result.initial_value}, {capacity_of(tree)}}, result.initial_value->label(),
                                  [&] { return capacity_of(tree) * (u - result.datum); });
   return result;
@@ -192,7 +196,8 @@ Condition Binder::natural(const mesh::Tree& tree, int face) {
 
   if (ambient != nullptr && (!tree.map.is_affine() || !alpha.constant()))
     condition.datum =
-        datum_of(ambient, ambient->value ? *ambient->value : exact(physics_.ambient_temperature));
+        datum_of(ambient, ambient->value ? *ambient->value : exact(physics_.ambient_temperature),
+                 physics_.is_steady ? 0 : physics_.end_time);
 
   const bool derives_ambient = ambient != nullptr && !ambient->value;
   const ByName& named = derives_ambient || (flux == nullptr && ambient != nullptr)

@@ -24,23 +24,44 @@ Effort effort_for(int dim) {
 constexpr Effort for_weights{1e-3, 6};
 
 /// The range of a law on a part of its cell or face, in multiples of `unit`.
-Interval range_on(const Law& law, const Site& site, const Tensor& unit) {
-  constexpr int windows = 12;
-  const int size = law.formula->size();
-  const Vector ratios =
-      algebra::eigenpairs(law.central.topLeftCorner(size, size), unit.topLeftCorner(size, size)).values;
-  const Interval own = law.formula->range(site, unit, windows).values;
-  return {std::max(own.low, law.range.low * ratios.minCoeff()),
-          std::min(own.high, law.range.high * ratios.maxCoeff())};
-}
+struct PartRange {
+  PartRange(const Law& law, const Site& site, const Tensor& unit, bool can_insulate) {
+    constexpr int windows = 12;
+    constexpr double harmless_contrast = 1e4;
+    const int size = law.formula->size();
+    const Vector ratios =
+        algebra::eigenpairs(law.central.topLeftCorner(size, size), unit.topLeftCorner(size, size)).values;
+    const Interval of_cell{law.range.low * ratios.minCoeff(), law.range.high * ratios.maxCoeff()};
+    const auto range = [&](TensorFormula::Rim rim) {
+      const Interval own = law.formula->range(site, unit, windows, rim).values;
+      return Interval{std::max(own.low, of_cell.low), std::min(own.high, of_cell.high)};
+    };
+    values = range(TensorFormula::Rim::left_out);
+    // A film as thin as the round-off between two parts matters if its contrast is great.
+    const auto is_far_beyond = [&](const Interval& other) {
+      return other.high > harmless_contrast * values.high ||
+             (can_insulate && other.low * harmless_contrast < values.low);
+    };
+    if (!is_far_beyond(of_cell)) return;
+    const Interval with_rim = range(TensorFormula::Rim::included);
+    has_stark_rim = is_far_beyond(with_rim);
+    if (has_stark_rim) values = with_rim;
+  }
+
+  /// No polynomial is tried if the rim counts, since they are fitted without it.
+  int degree_for(const Effort& effort) const { return has_stark_rim ? -1 : effort.degree; }
+
+  Interval values;
+  bool has_stark_rim = false;
+};
 
 /// In multiples of the typical value.
 Fit fit_scalar(const Law& law, const Site& site) {
   if (!law.formula) return {};
   const Tensor unit = Point(law.typical, 1, 1).asDiagonal();
-  const Interval range = range_on(law, site, unit);
+  const PartRange range(law, site, unit, false);
   const Effort effort = effort_for(std::max(site.dim(), 1));
-  return law.formula->fit(site, unit, range, effort.gap * range.high, effort.degree);
+  return law.formula->fit(site, unit, range.values, effort.gap * range.values.high, range.degree_for(effort));
 }
 
 Vector scalar_values(const Law& law, const Domain& domain, const Matrix& points) {
@@ -72,12 +93,14 @@ class FormulaMedium : public mesh::Medium {
     if (!conductivity_.formula) return {relative(conductivity_.central, dim), {}, {}};
     const Site site{Domain(part), {}};
     const Tensor central = conductivity_.formula->at(part(part.reference().centre()));
-    const Interval range = range_on(conductivity_, site, central);
+    const PartRange part_range(conductivity_, site, central, true);
+    const Interval& range = part_range.values;
     const Effort effort = effort_for(dim);
     return {relative(central, dim),
-            conductivity_.formula->fit(site, central, range, effort.gap * range.low, effort.degree),
+            conductivity_.formula->fit(site, central, range, effort.gap * range.low,
+                                       part_range.degree_for(effort)),
             conductivity_.inverse->fit(site, central.inverse(), {1 / range.high, 1 / range.low},
-                                       for_weights.gap / range.high, for_weights.degree)};
+                                       for_weights.gap / range.high, part_range.degree_for(for_weights))};
   }
 
   Fit capacity_on(const Map& part) const override { return fit_scalar(capacity_, {Domain(part), {}}); }

@@ -44,6 +44,23 @@ std::vector<mesh::Joint> conducting_contacts(const Model& model, const mesh::Coa
   return joints;
 }
 
+/// A lower bound on the mean of α over a face, from its least values on small copies of the face that do not
+/// overlap.
+double least_mean_transfer(const mesh::Tree& tree, int face) {
+  const basis::ReferenceCell& cell = tree.map.reference();
+  const int along = cell.dim() == 2 ? 32 : 8;
+  const int across = cell.dim() == 2 ? 1 : along;
+  double sum = 0;
+  for (int i = 0; i < along; ++i)
+    for (int j = 0; j < across && (!cell.is_simplex() || i + j < along); ++j) {
+      const Point fixed = cell.face(face).placement(Point(i, j, 0) / (along - 1));
+      basis::Placement part{(1 - 1.0 / along) * fixed, Tensor::Identity()};
+      part.axes.diagonal().head(cell.dim()) /= along;
+      sum += tree.medium->transfer_on(tree.map.restricted(part), face, face).least;
+    }
+  return sum / (along * across);
+}
+
 /// A face's film, over its typical transfer coefficient.
 struct Film {
   Film(const mesh::CoarseMesh& mesh, int tree, int face) {
@@ -56,6 +73,9 @@ struct Film {
     const double mean =
         shape->film(face, points).dot(basis::gauss(mesh.reference.face_cell(), points).weights);
     total = std::max(least, scale * (mean - 2 * fit.gap));
+    // No polynomial is near an α with a kink or a jump.
+    if (mesh.trees[tree].medium && total < scale * mean / 2 && mesh.dim() > 1)
+      total = std::max(total, scale * shape->least_area(face) * least_mean_transfer(mesh.trees[tree], face));
     constant = shape->face_poincare(face) *
                std::sqrt(scale * shape->greatest_area(face) * shape->greatest_transfer(face) / total);
   }

@@ -149,13 +149,15 @@ void TensorFormula::sample(const Site& site, const Window& window, const Tensor&
   }
 }
 
-TensorFormula::Range TensorFormula::range(const Site& site, const Tensor& unit, int budget) const {
+TensorFormula::Range TensorFormula::range(const Site& site, const Tensor& unit, int budget, Rim rim) const {
   constexpr double narrow = 1.5, near_samples = 1.2;
   constexpr int switches_at_once = 3;
   // Only the site's own rim is left out: a rule may have points on the rims of its windows.
   std::vector<formula::Box> cores;
   cores.reserve(entries_.size());
-  for (const Entry& entry : entries_) cores.push_back(Survey(entry.program, site.extent({})).core());
+  for (const Entry& entry : entries_)
+    cores.push_back(rim == Rim::included ? site.extent({}).box
+                                         : Survey(entry.program, site.extent({})).core());
   struct Part {
     Window window;
     Interval values;

@@ -98,8 +98,23 @@ Load poincare_load(const Site& site, int face, double residual, double mean_resi
   return {site.shape.face_poincare(face) * residual / std::sqrt(site.conductance), mean_residual, 0, 0};
 }
 
+// Where α jumps inside a face, a load on the values would not fall as that is split.
+std::optional<Load> doubt_on_film(const Site& site, int face, double doubt) {
+  const data::Coefficients coefficients = site.model.coefficients(site.cell);
+  const double film = coefficients.transfer(face) * site.area() * site.shape.least_area(face) *
+                      site.shape.least_transfer(face);
+  if (site.shape.is_affine() ||
+      !(film * square(site.model.friedrichs()) > site.thermal_mass * site.shape.least_mass()))
+    return std::nullopt;
+  return Load{0, 0, 0, doubt / std::sqrt(film)};
+}
+
 Load face_load(const Site& site, int face, const FaceFlux& flux, const data::Tail& tail) {
   Load load = residual_load(site, face, flux, tail);
+  if (const std::optional<Load> by_film = doubt_on_film(site, face, flux.doubt)) {
+    load.on_film += by_film->on_film;
+    return load;
+  }
   // Unlike a mean, a load on the values makes adaptivity refine the cell.
   return load += {poincare_load(site, face, flux.doubt, 0).on_gradient, 0, flux.doubt, 0};
 }

@@ -30,7 +30,8 @@ Vector gradient_errors(const mesh::Cell& cell, const mesh::Medium* medium, const
                        const spaces::Components& exact, int to, double& weight) {
   const basis::ReferenceCell& reference = cell.reference();
   const bool is_sampled = !cell.shape->is_affine();
-  const basis::Rule& rule = basis::gauss(reference, is_sampled ? to + 2 : 1);
+  const basis::Rule at_centre{reference.centre().transpose(), Vector::Ones(1)};
+  const basis::Rule& rule = is_sampled ? basis::gauss(reference, to + 2) : at_centre;
   const auto columns_of = [&](const Matrix& polynomials, int degree) {
     return is_sampled ? basis::evaluation(reference, degree, to + 2)(polynomials) : polynomials;
   };

@@ -306,7 +306,8 @@ void Gatherer::add_face_doubts(const FaceBatch& faces, const Matrix& jump_drive,
     const Site site(slab_, sigma_, model_, faces.subcells[i]);
     const double missed = site.area() * slab_.inflow.tails[faces.numbers[i]].aliased +
                           fluxes[faces.numbers[i]].doubt + std::sqrt(of_jump.segment(i * rows_, rows_).sum());
-    aliased_[site.subcell] += estimate::poincare_load(site, faces.face, missed, missed);
+    aliased_[site.subcell] += estimate::doubt_on_film(site, faces.face, missed)
+                                  .value_or(estimate::poincare_load(site, faces.face, missed, missed));
   }
 }
 

@@ -2,6 +2,7 @@
 
 #include "equiflux/basis/bernstein.h"
 #include "equiflux/basis/quadrature.h"
+#include "equiflux/support/error.h"
 
 #include <cmath>
 #include <utility>
@@ -98,15 +99,17 @@ double volume_of(const Map& map, bool is_axisymmetric) {
 
 // The integrand is analytic, so the rule converges fast once the parts are small enough.
 double area_of(const Map& map, int face, bool is_axisymmetric) {
-  constexpr double round_off = 1e-14;
+  constexpr double round_off = 1e-13;
   constexpr int points = 12, most_parts = 128;
   if (map.degrees().area == 0) return area_by_rule(map, face, is_axisymmetric, 2, 1);
   double area = area_by_rule(map, face, is_axisymmetric, points / 2, 1);
   for (int parts = 1; parts <= most_parts; parts *= 2)
     if (const double before = std::exchange(area, area_by_rule(map, face, is_axisymmetric, points, parts));
         std::abs(area - before) <= round_off * area)
-      break;
-  return area;
+      return area;
+  const Point x = map(map.reference().face(face).placement(map.reference().face_cell().centre()));
+  refuse("The face around ({:g}, {:g}, {:g}) is bent too sharply to find its area. Mesh it more finely.",
+         x[0], x[1], x[2]);
 }
 
 }  // namespace equiflux::mesh

@@ -2,6 +2,7 @@
 
 #include "goal/answered.h"
 #include "random_model.h"
+#include "refusal.h"
 
 namespace equiflux::tests {
 namespace {
@@ -51,6 +52,13 @@ TEST(HiddenCoefficients, AValueOnASwitchIsInTheRange) {
   expect_inside(found.answers.at(0), 1);
 }
 
+TEST(HiddenCoefficients, AFilmBetweenTwoRefinedCellsIsInTheRange) {
+  const Answered found = answer({"Geometry/Corners=1000 : 1001", "Problem/Steady=true",
+                                 "Problem/Conductivity=if(abs(x - 1000.5) < 1e-11, 1e-10, 1)",
+                                 "Boundary/Temperature=xmin: 0; xmax: 1", "Quantities/Heat flow=xmax"});
+  expect_inside(found.answers.at(0), 1 / 1.2);
+}
+
 TEST(HiddenCoefficients, AdaptivitySplitsACellInWhichTheConductivityJumps) {
   const goal::Answer found =
       answer({"Dimension=1", "Problem/Steady=true", "Problem/Conductivity=if(x < 0.3, 1, 10)",
@@ -61,14 +69,29 @@ TEST(HiddenCoefficients, AdaptivitySplitsACellInWhichTheConductivityJumps) {
   EXPECT_LE(found.half_width(), 1e-2);
 }
 
+TEST(HiddenCoefficients, AdaptivitySplitsAFaceOnWhichTheFilmJumps) {
+  // The body conducts so well that it is uniform, to 1e-6.
+  const goal::Answer found =
+      answer({"Problem/Steady=true", "Problem/Conductivity=1e6", "Problem/Source=1",
+              "Boundary/Transfer coefficient=xmax: if(y < 0.3, 1, 2)", "Boundary/Ambient temperature=xmax: 3",
+              "Quantities/Mean temperature=all: 0.03"})
+          .answers.at(0);
+  expect_inside(found, 3 + 1 / 1.7);
+  EXPECT_LE(found.half_width(), 0.03);
+}
+
 TEST(HiddenCoefficients, APowerIsSpreadOverTheTrueAreaOfASteepArch) {
-  Trial trial({"Problem/Steady=true", "Discretization/Refinement level=0", "Boundary/Temperature=ymin: 0",
-               "Boundary/Power=ymax: 1", "Quantities/Heat flow=ymax"},
-              [](geometry::RawMesh& raw) {
-                bend(raw, [](const Point& x, const std::vector<int>& /*corners*/) { return x; });
-                for (Point& x : raw.nodes) x[1] *= 1 + 4 * x[0] * (1 - x[0]);
-              });
-  expect_inside(answer(trial).answers.at(0), 1);
+  const auto flow_through = [](double height) {
+    Trial trial({"Problem/Steady=true", "Discretization/Refinement level=0", "Boundary/Temperature=ymin: 0",
+                 "Boundary/Power=ymax: 1", "Quantities/Heat flow=ymax"},
+                [&](geometry::RawMesh& raw) {
+                  bend(raw, [](const Point& x, const std::vector<int>& /*corners*/) { return x; });
+                  for (Point& x : raw.nodes) x[1] *= 1 + height * x[0] * (4.7 - 4 * x[0]);
+                });
+    return answer(trial).answers.at(0);
+  };
+  expect_inside(flow_through(1), 1);
+  EXPECT_THAT(refusal([&] { flow_through(1000); }), testing::HasSubstr("bent too sharply"));
 }
 
 TEST(HiddenCoefficients, TheBoundDoesNotDependOnTheZeroOfTheScale) {
@@ -83,14 +106,19 @@ TEST(HiddenCoefficients, TheBoundDoesNotDependOnTheZeroOfTheScale) {
   EXPECT_NEAR(bound_at("1000") / bound_at("0"), 1, 1e-6);
 }
 
-TEST(HiddenCoefficients, AFilmMayVanishAtAPoint) {
-  const output::Record record =
-      Trial({"Problem/Steady=true", "Problem/Exact solution=sin(x + 2*y)",
-             "Boundary/Heat flux=xmax: exact; ymin: exact; ymax: exact",
-             "Boundary/Transfer coefficient=xmin: y", "Boundary/Ambient temperature=xmin: exact",
-             "Discretization/Refinement level=0"})
-          .run();
-  EXPECT_GE(record.bound().value_or(0), std::sqrt(record.error));
+// All that is supplied leaves through the film.
+TEST(HiddenCoefficients, AFilmMayVanishOnAPartOfAFace) {
+  for (const char* cells : {"as given", "simplices"})
+    for (const char* dimension : {"Dimension=2", "Dimension=3"})
+      for (const std::string alpha : {"y", "y < 0.3", "max(0, y - 0.3)"}) {
+        SCOPED_TRACE(alpha);
+        expect_inside(answer({dimension, std::string("Geometry/Cells=") + cells, "Problem/Steady=true",
+                              "Problem/Source=1", "Boundary/Transfer coefficient=xmin: " + alpha,
+                              "Boundary/Ambient temperature=xmin: 3", "Discretization/Refinement level=0",
+                              "Quantities/Heat flow=xmin"})
+                          .answers.at(0),
+                      -1);
+      }
 }
 
 }  // namespace

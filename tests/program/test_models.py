@@ -15,7 +15,8 @@ def arch(height, width=1):
     """One quadrilateral of second order, whose top is a parabola through the given height."""
     nodes = [(0, 0), (1, 0), (1, 1), (0, 1), (0.5, 0), (1, 0.5), (0.5, height), (0, 0.5)]
     lines = "\n".join(f"{n + 1} {x * width} {y * width} 0" for n, (x, y) in enumerate(nodes))
-    return f"$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n8\n{lines}\n$EndNodes\n$Elements\n1\n77 16 2 1 1 1 2 3 4 5 6 7 8\n$EndElements\n"
+    return (f"$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n8\n{lines}\n$EndNodes\n"
+            "$Elements\n1\n77 16 2 1 1 1 2 3 4 5 6 7 8\n$EndElements\n")
 
 
 def chip_by_series(modes=24, terms=1500):
@@ -103,7 +104,7 @@ class Input(ProgramTest):
                 self.assertRegex(self.solve(*settings, code=2).stderr.replace("\n", " "), cause)
 
     def test_likely_mistakes_get_a_warning(self):
-        for warning, *settings in (("changes inside the coarse cell", "Geometry/Subdivisions=2", "Geometry/Materials=a: x < 0.4; b: 1"),
+        for warning, *settings in (("changes inside the coarse cell", "Geometry/Materials=a: x < 0.6"),
                                    ("changes inside the coarse face", "Geometry/Boundaries=a: y == 0 && x < 0.7"),
                                    ("z is 0", AXIS, "Problem/Source=1 + z")):
             self.assertIn(warning, self.solve(*settings, "--check").stderr)

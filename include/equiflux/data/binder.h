@@ -38,7 +38,7 @@ class Binder {
   const formula::Program* given_or_exact(const problem::ByName& parameter,
                                          const problem::NamedFormula* given);
   const formula::Program* inside_face(const formula::Program& program, const mesh::Tree& tree, int face);
-  double datum_of(const void* origin, const Expression& temperature);
+  double datum_of(const void* origin, const Expression& temperature, double period);
   const formula::Program* source(const mesh::Tree& tree);
   std::array<Expression, 3> exact_flow(const std::array<Expression, 9>& conductivity,
                                        const problem::ByName& wanted_for) const;

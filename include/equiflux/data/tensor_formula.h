@@ -28,9 +28,10 @@ class TensorFormula {
     double least_seen = HUGE_VAL;  ///< at a sample
     Point place = Point::Zero();   ///< of that if it is negative, else of the worst window
   };
-  /// Halves at most so many windows, until the range is near what samples show. It leaves out the round-off
-  /// of the rim, where a switch may lie.
-  Range range(const Site& site, const Tensor& unit, int budget) const;
+  /// Of a site: the round-off along it, where a switch may lie.
+  enum class Rim { left_out, included };
+  /// Halves at most so many windows, until the range is near what samples show.
+  Range range(const Site& site, const Tensor& unit, int budget, Rim rim = Rim::left_out) const;
 
   /// The lowest degree, up to `highest`, whose gap is at most `wanted`; all in multiples of `unit`.
   mesh::Medium::Fit fit(const Site& site, const Tensor& unit, Interval values, double wanted,

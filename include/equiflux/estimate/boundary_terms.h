@@ -41,4 +41,7 @@ double contact_jump_term(const Site& site, int number);
 /// Step 6: adds N₁² and N₂², or N₃², for a face on which b − Π_q b has the root mean square `tail`.
 void add_face_tail_terms(const Site& site, int face, double tail, Terms& terms);
 
+/// A doubt about a face as a load on its film, if that is the cheaper place.
+std::optional<Load> doubt_on_film(const Site& site, int face, double doubt);
+
 }  // namespace equiflux::estimate

@@ -33,13 +33,16 @@ struct Squares {
   double rough = 0;      ///< of the distance between κ and the polynomial for which P is made
   double lifting = 0, lifting_in_space = 0;
   double aliased_on_gradient = 0, aliased_on_values = 0;
-  double misintegrated = 0;  ///< what the rules on twisted cells miss
+  double doubt_on_gradient = 0,
+         doubt_on_values = 0;  ///< about the coefficients, which only smaller cells lessen
+  double misintegrated = 0;    ///< what the rules on twisted cells miss
   double source_tail = 0;
   double jump = 0;  ///< a(⟦u⟧, ⟦u⟧)
 
   void sum_over_ranks() {
     parallel::sum({&on_gradient, &on_values, &film_jump, &rough, &lifting, &lifting_in_space,
-                   &aliased_on_gradient, &aliased_on_values, &misintegrated, &source_tail, &jump});
+                   &aliased_on_gradient, &aliased_on_values, &doubt_on_gradient, &doubt_on_values,
+                   &misintegrated, &source_tail, &jump});
   }
 };
 
@@ -61,6 +64,7 @@ class Gatherer {
         moved_(samples_),
         loads_(mesh_.size()),
         aliased_(mesh_.size()),
+        doubts_(mesh_.size()),
         by_cell_(mesh_.size()) {
     if (is_primal_)
       moments_ = {model.needs_lifting() ? slab.step.modes() + scheme::lifting_time_degrees : rows_,
@@ -123,7 +127,7 @@ class Gatherer {
   /// For each mode and cell: the square of P by the cell's rule, and δ times the energy of ℐu, not squared.
   Matrix samples_, moved_;
   algebra::Field moments_;
-  std::vector<Load> loads_, aliased_;
+  std::vector<Load> loads_, aliased_, doubts_;
   std::vector<double> by_cell_;
 };
 
@@ -211,7 +215,7 @@ void Gatherer::add_cells(const algebra::Batch& cells) {
     const Site site(slab_, sigma_, model_, cells[i]);
     loads_[cells[i]] = interior_load(site, residual_norms(site, fields, i), flux_term(site, fields, i));
     squares.jump += site.conductance * fields.jump_squares[i];
-    aliased_[cells[i]].on_value += std::sqrt(fields.of(i, fields.storage.doubt).sum());
+    doubts_[cells[i]].on_value += std::sqrt(fields.of(i, fields.storage.doubt).sum());
     if (const double delta = site.shape.accuracy().conduction; delta > 0)
       moved_.col(cells[i]) =
           delta * std::sqrt(site.conductance) *
@@ -304,10 +308,11 @@ void Gatherer::add_face_doubts(const FaceBatch& faces, const Matrix& jump_drive,
       scheme::missed_by_times_film(mesh_.shapes(faces.subcells), faces.face, jump_drive, p, p).doubt;
   for (Index i = 0; i < count(faces.subcells); ++i) {
     const Site site(slab_, sigma_, model_, faces.subcells[i]);
-    const double missed = site.area() * slab_.inflow.tails[faces.numbers[i]].aliased +
-                          fluxes[faces.numbers[i]].doubt + std::sqrt(of_jump.segment(i * rows_, rows_).sum());
-    aliased_[site.subcell] += estimate::doubt_on_film(site, faces.face, missed)
-                                  .value_or(estimate::poincare_load(site, faces.face, missed, missed));
+    const double missed = site.area() * slab_.inflow.tails[faces.numbers[i]].aliased;
+    aliased_[site.subcell] += estimate::poincare_load(site, faces.face, missed, missed);
+    const double doubt = fluxes[faces.numbers[i]].doubt + std::sqrt(of_jump.segment(i * rows_, rows_).sum());
+    doubts_[site.subcell] += estimate::doubt_on_film(site, faces.face, doubt)
+                                 .value_or(estimate::poincare_load(site, faces.face, doubt, doubt));
   }
 }
 
@@ -347,6 +352,8 @@ void Gatherer::finish_cell(const Site& site) {
   squares.on_values += on_values(loads_[m].on_mean + loads_[m].on_value);
   squares.aliased_on_gradient += on_energy(site.settled(aliased_[m]));
   squares.aliased_on_values += on_values(aliased_[m].on_mean + aliased_[m].on_value);
+  squares.doubt_on_gradient += on_energy(site.settled(doubts_[m]));
+  squares.doubt_on_values += on_values(doubts_[m].on_mean + doubts_[m].on_value);
   bound_field(site);
   squares.source_tail += estimate::time_tail_term(site) / site.tau;
 }
@@ -415,6 +422,8 @@ Residual residual_of(const scheme::Slab& slab, const flux::Flux& sigma, const es
   append(residual.doubts,
          {polynomial(Tests::gradient, squares.aliased_on_gradient, q + scheme::lifting_time_degrees, on_data),
           polynomial(Tests::values, squares.aliased_on_values, q + scheme::lifting_time_degrees, on_data),
+          polynomial(Tests::gradient, squares.doubt_on_gradient, q + scheme::lifting_time_degrees, on_space),
+          polynomial(Tests::values, squares.doubt_on_values, q + scheme::lifting_time_degrees, on_space),
           polynomial(Tests::gradient, squares.misintegrated, q + 1, on_space)});
   append(residual.doubts, layer);
   append(residual.doubts, {underflow});

@@ -74,10 +74,10 @@ TEST(HiddenCoefficients, AdaptivitySplitsAFaceOnWhichTheFilmJumps) {
   const goal::Answer found =
       answer({"Problem/Steady=true", "Problem/Conductivity=1e6", "Problem/Source=1",
               "Boundary/Transfer coefficient=xmax: if(y < 0.3, 1, 2)", "Boundary/Ambient temperature=xmax: 3",
-              "Quantities/Mean temperature=all: 0.03"})
+              "Quantities/Mean temperature=all: 0.01"})
           .answers.at(0);
   expect_inside(found, 3 + 1 / 1.7);
-  EXPECT_LE(found.half_width(), 0.03);
+  EXPECT_LE(found.half_width(), 0.01);
 }
 
 TEST(HiddenCoefficients, APowerIsSpreadOverTheTrueAreaOfASteepArch) {

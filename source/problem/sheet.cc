@@ -141,49 +141,49 @@ Sheet::Sheet(const std::string& content, std::string name) : name_(std::move(nam
     Row row{static_cast<long>(n) + 1, cells_of(lines[n], separator_)};
     if (!row.cells.empty()) body_.push_back(std::move(row));
   }
-  part_rows();
+  find_first_column();
+  move_head_and_foot();
   if (body_.size() > limits::table_rows) refuse_size();
+  if (body_.size() < 2)
+    equiflux::refuse("{} has fewer than two rows with a time and a value. Put them in two columns.", name_);
 }
 
-// The last row of data shows what the others look like. So numbers above a list of dates count as a title,
-// and a dated row without its value does not.
-void Sheet::part_rows() {
-  const auto is_data = [](const Row& row) { return holds_data(row.cells); };
-  const auto sample = std::find_if(body_.rbegin(), body_.rend(), is_data);
-  if (sample == body_.rend() && !body_.empty())
+// The last row of data shows what the others look like.
+void Sheet::find_first_column() {
+  if (body_.empty()) return;
+  const auto last =
+      std::find_if(body_.rbegin(), body_.rend(), [](const Row& row) { return holds_data(row.cells); });
+  if (last == body_.rend())
     refuse(body_.back(),
            fmt::format("neither \"{}\" nor a row above it is a time with a value. Put them in two columns, "
                        "as in 2025-03-04 14:30, 21.5",
                        text::excerpt(text::join(body_.back().cells, std::string(1, separator_)))));
-  bool is_dated = false;
-  if (sample != body_.rend()) {
-    while (!is_number_or_time(sample->cells[first_column_])) ++first_column_;
-    const auto count_in = [&](const auto& row) {
-      return row == body_.rend() ? NAN : text::number(row->cell(first_column_)).value_or(NAN);
-    };
-    if (any_moment(sample->cell(first_column_ + 1)) && count_in(sample) == count_in(sample + 1) + 1)
-      ++first_column_;
-    is_dated = any_moment(sample->cells[first_column_]).has_value();
-  }
+  while (!is_number_or_time(last->cells[first_column_])) ++first_column_;
+  const auto number_in = [&](const Row& row) { return text::number(row.cell(first_column_)).value_or(NAN); };
+  const bool counts_rows = last + 1 != body_.rend() && number_in(last[0]) == number_in(last[1]) + 1;
+  if (counts_rows && any_moment(last->cell(first_column_ + 1))) ++first_column_;
+  is_dated_ = any_moment(last->cells[first_column_]).has_value();
+}
+
+// Numbers above a list of dates count as a title, and a dated row without its value does not.
+void Sheet::move_head_and_foot() {
   auto first = std::find_if(body_.begin(), body_.end(), [&](const Row& row) {
     const std::string time = row.cell(first_column_);
-    return is_dated ? any_moment(time) && row.cells.size() > first_column_ + 1
-                    : is_number(time) && is_data(row);
+    return is_dated_ ? any_moment(time) && row.cells.size() > first_column_ + 1
+                     : is_number(time) && holds_data(row.cells);
   });
-  while (is_dated && first != body_.begin() && any_moment((first - 1)->cell(first_column_))) --first;
+  while (is_dated_ && first != body_.begin() && any_moment((first - 1)->cell(first_column_))) --first;
   head_.assign(body_.begin(), first);
   body_.erase(body_.begin(), first);
-  body_.erase(
-      std::remove_if(body_.begin(), body_.end(), [](const Row& row) { return row.cells[0][0] == '#'; }),
-      body_.end());
-  while (!body_.empty() && !is_data(body_.back()) &&
-         body_.back().cell(first_column_).find_first_of("+-0123456789") != 0) {
-    foot_.push_back(std::move(body_.back()));
-    body_.pop_back();
-  }
-  std::reverse(foot_.begin(), foot_.end());
-  if (body_.size() < 2)
-    equiflux::refuse("{} has fewer than two rows with a time and a value. Put them in two columns.", name_);
+
+  const auto is_comment = [](const Row& row) { return row.cells[0][0] == '#'; };
+  body_.erase(std::remove_if(body_.begin(), body_.end(), is_comment), body_.end());
+  const auto is_remark = [&](const Row& row) {
+    return !holds_data(row.cells) && row.cell(first_column_).find_first_of("+-0123456789") != 0;
+  };
+  const auto end = std::find_if_not(body_.rbegin(), body_.rend(), is_remark).base();
+  foot_.assign(end, body_.end());
+  body_.erase(end, body_.end());
 }
 
 bool Sheet::is_index(std::size_t column) const {

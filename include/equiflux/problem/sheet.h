@@ -41,12 +41,14 @@ class Sheet {
   [[noreturn]] void refuse(const Row& row, const std::string& cause) const;
 
  private:
-  void part_rows();
+  void find_first_column();
+  void move_head_and_foot();
   std::optional<char> decimal_mark(std::size_t column) const;
 
   std::string name_;
   char separator_ = ',';
   std::size_t first_column_ = 0;
+  bool is_dated_ = false;
   std::vector<Row> head_, body_, foot_;
 };
 

@@ -64,13 +64,14 @@ class Reader {
   /// time.
   Row aligned(const Row& row) const {
     Row header{row.line, {}};
-    for (const std::string& word : row.cells)
-      if (!sheet_.is_split_at_blanks())
-        header.cells.push_back(word);
-      else if (!header.cells.empty() && word.find_first_of("([") == 0)
+    for (const std::string& word : row.cells) {
+      const bool is_unit = !header.cells.empty() && word.find_first_of("([") == 0;
+      const bool opens_comment = header.cells.empty() && (word == "#" || word == "%");
+      if (is_unit && sheet_.is_split_at_blanks())
         header.cells.back() += " " + word;
-      else if (!header.cells.empty() || (word != "#" && word != "%"))
+      else if (!opens_comment || !sheet_.is_split_at_blanks())
         header.cells.push_back(word);
+    }
     // R gives the row numbers no header.
     const bool lacks_one = header.cells.size() + 1 == rows_[0].cells.size() && header.cells.size() > 1;
     if (lacks_one && (after_times_ > first_ + 1 || (rows_[0].cells[0] == "1" && sheet_.is_index(0))))
@@ -224,7 +225,7 @@ class Reader {
                       time_of(row)));
     }
     // A list of days from 25-03-14 on could also be one of years.
-    if (const std::vector<double> by_year = seconds(DateOrder::year_first); rising(by_year) == size_) {
+    if (std::vector<double> by_year = seconds(DateOrder::year_first); rising(by_year) == size_) {
       if (by_day.empty() && by_month.empty()) return by_year;
       if (const auto& other = rising(by_day) == size_ ? by_day : by_month;
           rising(other) < size_ || 2 * by_year.back() < other.back())

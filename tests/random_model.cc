@@ -184,4 +184,14 @@ double integral_over_box(const formula::Expression& formula, const Trial& trial,
   return sum;
 }
 
+double expect_bounds_hold(Trial& trial) {
+  double at_end = 0;
+  const output::Record record =
+      trial.run([&](const output::Finished& finished) { at_end = error_at_end(trial, finished.slab); });
+  EXPECT_EQ(record.no_bound, "");
+  EXPECT_GE(record.totals.bound(), std::sqrt(record.error));
+  EXPECT_GE(record.error_at_end, at_end);
+  return record.totals.bound() / std::sqrt(record.error);
+}
+
 }  // namespace equiflux::tests

@@ -39,6 +39,10 @@ void bend(geometry::RawMesh& mesh, const std::function<Point(const Point&, const
 /// is one.
 double error_at_end(const Trial& trial, const scheme::Slab& slab);
 
+/// Runs a trial, and holds its bounds against the errors in energy and at the end. Returns the first over its
+/// error.
+double expect_bounds_hold(Trial& trial);
+
 /// The integral of a formula over the unit box, or one of its sides, in the mean over a period. In an
 /// axisymmetric trial it has the weight 2πx.
 double integral_over_box(const formula::Expression& formula, const Trial& trial, int side, double start,

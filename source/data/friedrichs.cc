@@ -48,7 +48,8 @@ std::vector<mesh::Joint> conducting_contacts(const Model& model, const mesh::Coa
 /// overlap.
 double least_mean_transfer(const mesh::Tree& tree, int face) {
   const basis::ReferenceCell& cell = tree.map.reference();
-  const int along = cell.dim() == 2 ? 32 : 8;
+  constexpr int copies_on_edge = 32, copies_along_face = 8;
+  const int along = cell.dim() == 2 ? copies_on_edge : copies_along_face;
   const int across = cell.dim() == 2 ? 1 : along;
   double sum = 0;
   for (int i = 0; i < along; ++i)
@@ -81,7 +82,10 @@ struct Film {
   }
 
   /// One that vanishes somewhere, as on the axis, bounds only the mean with itself as the weight.
-  bool is_uneven() const { return least < 0.01 * total; }
+  bool is_uneven() const {
+    constexpr double least_share = 0.01;
+    return least < least_share * total;
+  }
 
   double least, total;  ///< its least value and a lower bound on its mean, times the face's measure
   double constant = 0;  ///< the weighted mean is within this times the root of the energy of the cell's mean

@@ -91,12 +91,7 @@ TEST_P(Guarantee, HoldsForSteadyProblems) {
     if (seed % 3 == 0) problem = problem + Assignments{"Solver/Method=iterative", "Solver/Tolerance=0.3"};
     SCOPED_TRACE(testing::PrintToString(problem));
     Trial trial(problem, [&](geometry::RawMesh& raw) { dice.distort(raw, GetParam().distortion); });
-    double at_end = 0;
-    const output::Record record =
-        trial.run([&](const output::Finished& finished) { at_end = error_at_end(trial, finished.slab); });
-    EXPECT_EQ(record.no_bound, "");
-    EXPECT_GE(record.totals.bound(), std::sqrt(record.error));
-    EXPECT_GE(record.error_at_end, at_end);
+    expect_bounds_hold(trial);
   }
 }
 

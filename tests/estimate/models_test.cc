@@ -39,17 +39,6 @@ Assignments random_discretization(const Kind& kind, Dice& dice, const char* time
   return chosen;
 }
 
-/// Returns the bound over the error.
-double expect_guarantee(Trial& trial) {
-  double at_end = 0;
-  const output::Record record =
-      trial.run([&](const output::Finished& finished) { at_end = error_at_end(trial, finished.slab); });
-  EXPECT_EQ(record.no_bound, "");
-  EXPECT_GE(record.totals.bound(), std::sqrt(record.error));
-  EXPECT_GE(record.error_at_end, at_end);
-  return record.totals.bound() / std::sqrt(record.error);
-}
-
 TEST_P(Models, KeepTheBound) {
   for (int seed = 0; seed < seeds_for(GetParam()); ++seed) {
     Dice dice(seed);
@@ -59,7 +48,7 @@ TEST_P(Models, KeepTheBound) {
                                 Assignments{fmt::format("Problem/Steady={}", is_steady)};
     SCOPED_TRACE(fmt::format("seed {}: {}", seed, testing::PrintToString(problem)));
     Trial trial(problem, [&](geometry::RawMesh& raw) { model.change(raw, dice); });
-    RecordProperty(fmt::format("seed_{}", seed), fmt::format("{:.4g}", expect_guarantee(trial)));
+    RecordProperty(fmt::format("seed_{}", seed), fmt::format("{:.4g}", expect_bounds_hold(trial)));
   }
 }
 
@@ -148,7 +137,7 @@ TEST_P(Models, KeepTheBoundUnderACurvedLid) {
       for (Point& x : raw.nodes) x[1] *= 1 + bulge * x[0] * (1 - x[0]) + across * x[2] * (1 - x[2]);
     });
     EXPECT_NEAR(trial.forest->coarse()->volume(), 1 + (bulge + across) / 6, 1e-13);
-    RecordProperty(fmt::format("seed_{}", seed), fmt::format("{:.4g}", expect_guarantee(trial)));
+    RecordProperty(fmt::format("seed_{}", seed), fmt::format("{:.4g}", expect_bounds_hold(trial)));
   }
 }
 

@@ -85,15 +85,25 @@ Controller::Proposal Controller::propose(const Progress& progress) {
   if (progress.slabs == 0 && adapts_space())
     slab_.before.totals.initial = 0;  // it is the first slab's to spend
 
-  const basis::Step step = !itinerary_.empty() ? itinerary_[progress.slabs]
-                           : adapts_time()     ? adapted_step(progress.time)
-                                               : prescribed_step(settings_, progress.time);
+  basis::Step step = !itinerary_.empty() ? itinerary_[progress.slabs]
+                     : adapts_time()     ? adapted_step(progress.time)
+                                         : prescribed_step(settings_, progress.time);
+  if (step.length() > slab_.longest) step.end = step.start + slab_.longest;
   if (itinerary_.empty() && !adapts_space() && settings_.discretization.mesh_moves())
     mesh::prescribe(forest_, settings_.discretization, step.end);
   return {step,
           {{allowance_for_data(step), settings_.discretization.quadrature_tolerance},
            settings_.solver.tolerance.value_or(memory_.residual),
            settings_.physics.end_time}};
+}
+
+// Steps that close in on a time beyond which there is no solution would never end, hence the second limit.
+bool Controller::shorten(const basis::Step& step) {
+  constexpr int most_failures = 16;
+  constexpr double shrinking = 4, shortest = 1e-6;  // of the time so far
+  slab_.longest = step.length() / shrinking;
+  memory_.next_step.length = std::min(memory_.next_step.length, slab_.longest);
+  return !model_.is_steady() && ++slab_.failures <= most_failures && slab_.longest > shortest * step.start;
 }
 
 basis::Step Controller::adapted_step(double t) const {

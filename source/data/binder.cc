@@ -3,6 +3,8 @@
 #include "equiflux/basis/quadrature.h"
 #include "equiflux/data/domain.h"
 #include "equiflux/data/names.h"
+#include "equiflux/data/nonlinearity.h"
+#include "equiflux/data/reference_state.h"
 #include "equiflux/data/window.h"
 #include "equiflux/formula/branches.h"
 
@@ -32,6 +34,11 @@ Expression capacity_of(const mesh::Tree& tree) {
                      : typical_of(tree).capacity;
 }
 
+/// What tells a response from others in a recipe.
+Expression identity_of(const Response* response) {
+  return response != nullptr ? response->typed.expression() : 0;
+}
+
 Expression transfer_of(const mesh::Tree& tree, int face) {
   const double plain = typical_of(tree).transfer[face];
   return tree.medium ? tree.medium->formulas().transfer[face].value_or(plain) : plain;
@@ -40,10 +47,11 @@ Expression transfer_of(const mesh::Tree& tree, int face) {
 }  // namespace
 
 Binder::Binder(const problem::Physics& physics, const mesh::CoarseMesh& mesh, bool is_steady,
-               std::deque<Program>& programs)
+               const Nonlinearity* nonlinearity, std::deque<Program>& programs)
     : physics_(physics),
       mesh_(mesh),
       is_steady_(is_steady),
+      nonlinearity_(nonlinearity),
       programs_(programs),
       sources_(match_names(physics.source, mesh.materials, "materials")),
       initial_values_(match_names(physics.initial_value, mesh.materials, "materials")),
@@ -97,6 +105,18 @@ const Program* Binder::given_or_exact(const ByName& parameter, const NamedFormul
                   [&] { return u; });
 }
 
+Expression Binder::at_exact(const Response* response, double otherwise, const ByName& wanted_for) const {
+  return response != nullptr ? at_temperature(response->typed.expression(), exact(wanted_for)) : otherwise;
+}
+
+const Response* Binder::conduction(const mesh::Tree& tree) const {
+  return nonlinearity_ != nullptr ? nonlinearity_->conduction(tree.material) : nullptr;
+}
+
+const Response* Binder::storage(const mesh::Tree& tree) const {
+  return nonlinearity_ != nullptr ? nonlinearity_->storage(tree.material) : nullptr;
+}
+
 // κ∇u
 std::array<Expression, 3> Binder::exact_flow(const std::array<Expression, 9>& conductivity,
                                              const ByName& wanted_for) const {
@@ -120,13 +140,17 @@ const Program* Binder::source(const mesh::Tree& tree) {
   const std::array<Expression, 9> conductivity = conductivity_of(tree);
   Recipe recipe{{&physics_.source}, {conductivity.begin(), conductivity.end()}};
   recipe.ingredients.insert(recipe.ingredients.end(), {capacity_of(tree), power});
+  for (const Response* response : {conduction(tree), storage(tree)})
+    recipe.ingredients.push_back(identity_of(response));
   const auto derive = [&] {
     // A plain conductivity multiplies the Laplacian, which takes fewer operations.
-    const std::array<Expression, 3> flow = exact_flow(
+    std::array<Expression, 3> flow = exact_flow(
         tree.medium ? conductivity : std::array<Expression, 9>{1, 0, 0, 0, 1, 0, 0, 0, 1}, physics_.source);
+    for (Expression& component : flow) component = at_exact(conduction(tree), 1, physics_.source) * component;
     Expression divergence = mesh_.is_axisymmetric ? divided_by_variable(flow[0], 0) : 0;
     for (int axis = 0; axis < mesh_.dim(); ++axis) divergence = divergence + derivative(flow[axis], axis);
-    return capacity_of(tree) * derivative(u, formula::time_variable) -
+    return capacity_of(tree) * at_exact(storage(tree), 1, physics_.source) *
+               derivative(u, formula::time_variable) -
            (tree.medium ? 1 : conductivity[0]) * divergence + power;
   };
   return compiled(recipe, fmt::format("{}, as {},", physics_.exact->label(), physics_.source.entry.key),
@@ -150,6 +174,8 @@ Material Binder::material(const mesh::Tree& tree) {
   here_ = tree.map(mesh_.reference.centre());
   Material result{typical_of(tree).conductivity, typical_of(tree).capacity, source(tree),
                   given_or_exact(physics_.initial_value, initial_values_[tree.material])};
+  result.conduction = conduction(tree);
+  result.storage = storage(tree);
   if (!tree.map.is_curved() && capacity_of(tree).constant()) return result;
   const Expression& u = result.initial_value->expression();
   result.datum = datum_of(result.initial_value, u, 0);
@@ -183,9 +209,9 @@ const Program* Binder::temperature(const mesh::Tree& tree, int face, bool meets_
 Condition Binder::natural(const mesh::Tree& tree, int face) {
   const int region = tree.boundaries[face];
   if (region == mesh_.contact_region) return {-1, zero(), 0, typical_of(tree).transfer[face]};
-  const NamedFormula* flux = boundaries_[region].flux;
-  const NamedFormula* ambient =
-      boundaries_[region].transfer != nullptr ? boundaries_[region].ambient : nullptr;
+  const BoundaryItems& items = boundaries_[region];
+  const NamedFormula* flux = items.flux;
+  const NamedFormula* ambient = items.ambient;
   const Expression alpha = transfer_of(tree, face);
   const Expression& power = boundary_powers_[region];
   Condition condition{-1, nullptr, typical_of(tree).transfer[face]};
@@ -199,29 +225,34 @@ Condition Binder::natural(const mesh::Tree& tree, int face) {
         datum_of(ambient, ambient->value ? *ambient->value : exact(physics_.ambient_temperature),
                  physics_.is_steady ? 0 : physics_.end_time);
 
-  const bool derives_ambient = ambient != nullptr && !ambient->value;
-  const ByName& named = derives_ambient || (flux == nullptr && ambient != nullptr)
-                            ? physics_.ambient_temperature
-                        : flux != nullptr ? physics_.heat_flux
-                                          : physics_.boundary_power;
-  if (!derives_ambient && (flux == nullptr || flux->value)) {
+  condition.loss = nonlinearity_ != nullptr ? nonlinearity_->loss(region) : nullptr;
+
+  if (items.derived == nullptr) {
+    const problem::Entry& named = flux != nullptr                   ? physics_.heat_flux.entry
+                                  : ambient != nullptr              ? physics_.ambient_temperature.entry
+                                  : items.exchange_entry != nullptr ? *items.exchange_entry
+                                                                    : physics_.boundary_power.entry;
+    const Expression gain = nonlinearity_ != nullptr ? nonlinearity_->gain(region) : 0;
     const auto value_of = [](const NamedFormula* item) {
       return item != nullptr ? item->value.value_or(0) : 0;
     };
-    condition.inflow = compiled({{flux, ambient}, {alpha, power, condition.datum}}, named.entry.label(), [&] {
-      return value_of(flux) + alpha * (value_of(ambient) - condition.datum) + power;
+    condition.inflow = compiled({{flux, ambient}, {alpha, power, condition.datum, gain}}, named.label(), [&] {
+      return value_of(flux) + alpha * (value_of(ambient) - condition.datum) + power + gain;
     });
     return condition;
   }
 
+  const ByName& named = *items.derived;
   const Point n = flat_normal(tree, face, named);
   const std::array<Expression, 9> conductivity = conductivity_of(tree);
   Recipe recipe{{flux, ambient}, {conductivity.begin(), conductivity.end()}};
-  recipe.ingredients.insert(recipe.ingredients.end(), {alpha, power, condition.datum, n[0], n[1], n[2]});
+  recipe.ingredients.insert(recipe.ingredients.end(),
+                            {alpha, power, condition.datum, n[0], n[1], n[2], identity_of(conduction(tree)),
+                             identity_of(condition.loss)});
   const auto derive = [&] {
     const std::array<Expression, 3> flow = exact_flow(conductivity, named);
-    return alpha * (exact(named) - condition.datum) + n[0] * flow[0] + n[1] * flow[1] + n[2] * flow[2] +
-           power;
+    return alpha * (exact(named) - condition.datum) + at_exact(condition.loss, 0, named) +
+           at_exact(conduction(tree), 1, named) * (n[0] * flow[0] + n[1] * flow[1] + n[2] * flow[2]) + power;
   };
   condition.inflow = compiled(recipe, named.entry.label(), derive, Program::Origin::derived);
   return condition;

@@ -5,10 +5,12 @@
 #include "equiflux/support/text.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace equiflux::data {
 namespace {
 
+using formula::Expression;
 using problem::ByName;
 using problem::NamedFormula;
 
@@ -25,12 +27,49 @@ std::vector<bool> regions_with_area(const mesh::CoarseMesh& mesh) {
   return has_area;
 }
 
+/// ε σ (T_r⁴ − T⁴), in kelvin.
+Expression radiated(const problem::Physics& physics, const BoundaryItems& items) {
+  constexpr double stefan_boltzmann = 5.670374419e-8;
+  if (!physics.absolute_zero)
+    physics.emissivity.entry.refuse(
+        "radiation needs absolute temperatures. Set Problem/Temperature unit to K or C.");
+  const Expression own = Expression::variable(formula::temperature_variable) - *physics.absolute_zero;
+  const Expression around = items.radiation_temperature->value.value_or(0) - *physics.absolute_zero;
+  return stefan_boltzmann * items.emissivity->value.value_or(0) *
+         (power(around, 4) - power(apply(formula::Op::max, own, 0), 4));
+}
+
+/// Convection stays in the cells' matrices and in the energy norm if it can: the proofs for a conductivity
+/// that depends on u need it as a loss, and a loss is weighed by a face's area, not by a film that varies.
+void gather_exchange(const problem::Physics& physics, BoundaryItems& items) {
+  const auto add = [&](const Expression& heat, const ByName& parameter) {
+    items.exchange = items.exchange + heat;
+    if (items.exchange_entry == nullptr) items.exchange_entry = &parameter.entry;
+  };
+  if (items.flux != nullptr && items.flux->depends_on(formula::temperature_mask))
+    add(std::exchange(items.flux, nullptr)->value.value_or(0), physics.heat_flux);
+  const NamedFormula* transfer = items.transfer;
+  const bool has_other_loss = items.exchange_entry != nullptr || items.emissivity != nullptr;
+  if (transfer != nullptr && transfer->value &&
+      (transfer->depends_on(formula::temperature_mask) || depends_on_temperature(physics.conductivity) ||
+       (has_other_loss && transfer->depends_on(formula::space_mask)))) {
+    if (const std::optional<double> alpha = transfer->value->constant(); alpha && !(*alpha >= 0))
+      physics.transfer_coefficient.entry.refuse("it is {:g}. Give a positive value.", *alpha);
+    const Expression ambient = items.ambient->value.value_or(physics.exact ? physics.exact->expression() : 0);
+    add(*transfer->value * (ambient - Expression::variable(formula::temperature_variable)),
+        physics.transfer_coefficient);
+    items.transfer = items.ambient = nullptr;
+  }
+  if (items.emissivity != nullptr) add(radiated(physics, items), physics.emissivity);
+}
+
 class Chooser {
  public:
   Chooser(const problem::Physics& physics, const mesh::CoarseMesh& mesh)
       : physics_(physics), mesh_(mesh), has_area_(regions_with_area(mesh)) {
-    for (const ByName* parameter : {&physics.temperature, &physics.heat_flux, &physics.boundary_power,
-                                    &physics.transfer_coefficient, &physics.ambient_temperature}) {
+    for (const ByName* parameter :
+         {&physics.temperature, &physics.heat_flux, &physics.boundary_power, &physics.transfer_coefficient,
+          &physics.ambient_temperature, &physics.emissivity, &physics.radiation_temperature}) {
       for (const NamedFormula& item : parameter->items) check_name(*parameter, item);
       matches_[parameter] = match_names(*parameter, mesh.boundaries, "boundaries");
       is_unset_ = is_unset_ && parameter->items.empty();
@@ -41,8 +80,9 @@ class Chooser {
     if (region == mesh_.contact_region || !has_area_[region]) return {};
     const NamedFormula* temperature = item(physics_.temperature, region);
     const ByName* other = nullptr;
-    for (const ByName* parameter : {&physics_.heat_flux, &physics_.boundary_power,
-                                    &physics_.transfer_coefficient, &physics_.ambient_temperature})
+    for (const ByName* parameter :
+         {&physics_.heat_flux, &physics_.boundary_power, &physics_.transfer_coefficient,
+          &physics_.ambient_temperature, &physics_.emissivity, &physics_.radiation_temperature})
       if (item(*parameter, region) != nullptr && (other == nullptr || is_for_all(*other, region)))
         other = parameter;
     // A boundary's own name overrides `all`.
@@ -80,17 +120,34 @@ class Chooser {
           text::excerpt(item.name));
   }
 
+  /// A coefficient and the temperature that goes with it. The latter may be given for `all`.
+  std::array<const NamedFormula*, 2> pair_on(int region, const ByName& coefficient,
+                                             const ByName& temperature) const {
+    const std::array pair{item(coefficient, region), item(temperature, region)};
+    const auto refuse_lack = [&](const ByName& given, const ByName& missing) {
+      given.entry.refuse("{} has no {}. Add one.", describe(mesh_.boundaries[region]), missing.entry.key);
+    };
+    if (pair[0] != nullptr && pair[1] == nullptr) refuse_lack(coefficient, temperature);
+    if (pair[0] == nullptr && pair[1] != nullptr &&
+        (!is_for_all(temperature, region) || coefficient.items.empty()))
+      refuse_lack(temperature, coefficient);
+    return {pair[0], pair[0] != nullptr ? pair[1] : nullptr};
+  }
+
   BoundaryItems natural(int region) const {
-    const BoundaryItems items{false, nullptr, item(physics_.heat_flux, region),
-                              item(physics_.transfer_coefficient, region),
-                              item(physics_.ambient_temperature, region)};
-    if (items.transfer != nullptr && items.ambient == nullptr)
-      physics_.transfer_coefficient.entry.refuse("{} has no Boundary/Ambient temperature. Add one.",
-                                                 describe(mesh_.boundaries[region]));
-    if (items.transfer == nullptr && items.ambient != nullptr &&
-        (!is_for_all(physics_.ambient_temperature, region) || physics_.transfer_coefficient.items.empty()))
-      physics_.ambient_temperature.entry.refuse("{} has no Boundary/Transfer coefficient. Add one.",
-                                                describe(mesh_.boundaries[region]));
+    BoundaryItems items;
+    items.flux = item(physics_.heat_flux, region);
+    const auto [transfer, ambient] =
+        pair_on(region, physics_.transfer_coefficient, physics_.ambient_temperature);
+    const auto [emissivity, radiation] = pair_on(region, physics_.emissivity, physics_.radiation_temperature);
+    items.transfer = transfer;
+    items.ambient = ambient;
+    items.emissivity = emissivity;
+    items.radiation_temperature = radiation;
+    items.surroundings = ambient != nullptr ? ambient : radiation;
+    if (items.flux != nullptr && !items.flux->value) items.derived = &physics_.heat_flux;
+    if (ambient != nullptr && !ambient->value) items.derived = &physics_.ambient_temperature;
+    gather_exchange(physics_, items);
     return items;
   }
 

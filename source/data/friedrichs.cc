@@ -12,6 +12,20 @@ namespace {
 /// Each rank factors the network whole, which takes a second at this size. A larger one loses its loops.
 constexpr int most_cells_with_loops = 50'000;
 
+/// The conditions on the coarse faces, with some more transfer on each boundary.
+struct Conditions {
+  const Model& model;
+  const mesh::CoarseMesh& mesh;
+  const std::vector<double>& more_transfer;
+
+  Condition operator()(int tree, int face) const {
+    Condition condition = model.condition(tree, face);
+    if (condition.loss != nullptr && !more_transfer.empty())
+      condition.transfer += more_transfer[mesh.trees[tree].boundaries[face]];
+    return condition;
+  }
+};
+
 /// The field with constant divergence that carries a unit of heat out of the reference cell through one face.
 Point unit_outflow(const basis::ReferenceCell& cell, int face, const Point& x) {
   if (cell.is_simplex()) return (x - cell.corner(face)) / cell.dim();
@@ -93,7 +107,7 @@ struct Film {
 
 /// For each face (rows) and cell, the film that bounds its mean, and the constant of an uneven one. Both
 /// sides of a contact take the same mean.
-std::pair<Matrix, Matrix> films_of(const Model& model, const mesh::CoarseMesh& mesh,
+std::pair<Matrix, Matrix> films_of(const Conditions& conditions, const mesh::CoarseMesh& mesh,
                                    const std::vector<mesh::Joint>& contacts) {
   Matrix films = Matrix::Zero(mesh.reference.faces(), count(mesh.trees));
   Matrix uneven = films;
@@ -103,7 +117,7 @@ std::pair<Matrix, Matrix> films_of(const Model& model, const mesh::CoarseMesh& m
   };
   for (int t = 0; t < count(mesh.trees); ++t)
     for (int f = 0; f < mesh.reference.faces(); ++f)
-      if (model.condition(t, f).transfer > 0) {
+      if (conditions(t, f).transfer > 0) {
         const Film film(mesh, t, f);
         enter(t, f, film, film.is_uneven());
       }
@@ -120,11 +134,11 @@ std::pair<Matrix, Matrix> films_of(const Model& model, const mesh::CoarseMesh& m
 ///
 /// If each of some differences is at most C_F times the root of the energy, D_F = C_F Σ C_G will do. The
 /// faces of resistances_of() count as one of them, with its greatest D_F for C².
-Vector cell_resistances(const Model& model, const mesh::CoarseMesh& mesh, int t, Vector uneven) {
+Vector cell_resistances(const Conditions& conditions, const mesh::CoarseMesh& mesh, int t, Vector uneven) {
   const auto shape = mesh.shape(mesh.trees[t]);
   if (shape->is_axial()) {
     for (int f = 0; f < count(uneven); ++f) {
-      const Condition& condition = model.condition(t, f);
+      const Condition condition = conditions(t, f);
       const bool passes_heat =
           condition.transfer_bound() > 0 || condition.is_dirichlet() || mesh.trees[t].boundaries[f] < 0;
       if (passes_heat && uneven[f] == 0) uneven[f] = shape->axial_face_constant(f);
@@ -139,20 +153,21 @@ Vector cell_resistances(const Model& model, const mesh::CoarseMesh& mesh, int t,
 
 /// The coarse cells as lumped heat capacities, joined by conductances that are no larger than the true ones.
 struct Network {
-  Network(const Model& model, const mesh::CoarseMesh& mesh)
+  Network(const Conditions& conditions, const mesh::CoarseMesh& mesh)
       : capacities(count(mesh.trees)), to_ground(Vector::Zero(count(mesh.trees))) {
+    const Model& model = conditions.model;
     const std::vector<mesh::Joint> contacts = conducting_contacts(model, mesh);
-    const auto [films, uneven] = films_of(model, mesh, contacts);
+    const auto [films, uneven] = films_of(conditions, mesh, contacts);
     Matrix resistances(mesh.reference.faces(), count(mesh.trees));
     for (int t = 0; t < count(mesh.trees); ++t) {
       const mesh::Tree& tree = mesh.trees[t];
       const auto shape = mesh.shape(tree);
       const double conductance = model.material(t).conductivity * mesh.size_to(tree, mesh.dim() - 2);
       capacities[t] = model.material(t).capacity * mesh.size_to(tree, mesh.dim()) * shape->greatest_mass();
-      resistances.col(t) = cell_resistances(model, mesh, t, uneven.col(t)) / conductance;
+      resistances.col(t) = cell_resistances(conditions, mesh, t, uneven.col(t)) / conductance;
       within_cells = std::max(within_cells, capacities[t] * square(shape->poincare()) / conductance);
       for (int f = 0; f < mesh.reference.faces(); ++f) {
-        const Condition& condition = model.condition(t, f);
+        const Condition condition = conditions(t, f);
         const double film = condition.transfer * films(f, t);
         to_ground[t] +=
             condition.is_dirichlet() ? 1 / resistances(f, t) : film / (1 + film * resistances(f, t));
@@ -207,14 +222,14 @@ void cut_loops(Network& network) {
 }
 
 /// A coarse cell of a body that has neither a temperature nor convection anywhere, or null.
-const mesh::Tree* find_closed_body(const Model& model, const mesh::CoarseMesh& mesh) {
+const mesh::Tree* find_closed_body(const Conditions& conditions, const mesh::CoarseMesh& mesh) {
   std::vector<mesh::Joint> joints = mesh::joints(mesh);
-  for (const mesh::Joint& joint : conducting_contacts(model, mesh)) joints.push_back(joint);
+  for (const mesh::Joint& joint : conducting_contacts(conditions.model, mesh)) joints.push_back(joint);
   const std::vector<int> body = mesh::first_of_body(mesh, joints);
   std::vector<bool> is_open(body.size());
   for (int t = 0; t < count(body); ++t)
     for (int f = 0; f < mesh.reference.faces(); ++f)
-      if (model.condition(t, f).is_dirichlet() || model.condition(t, f).transfer > 0) is_open[body[t]] = true;
+      if (conditions(t, f).is_dirichlet() || conditions(t, f).transfer > 0) is_open[body[t]] = true;
   for (int t = 0; t < count(body); ++t)
     if (!is_open[body[t]]) return &mesh.trees[t];
   return nullptr;
@@ -262,9 +277,11 @@ double least_cooling_rate(const Network& network, const Vector& temperatures) {
 
 }  // namespace
 
-double friedrichs_constant(const Model& model, const mesh::CoarseMesh& mesh) {
-  if (find_closed_body(model, mesh) != nullptr) return HUGE_VAL;
-  Network network(model, mesh);
+double friedrichs_constant(const Model& model, const mesh::CoarseMesh& mesh,
+                           const std::vector<double>& more_transfer) {
+  const Conditions conditions{model, mesh, more_transfer};
+  if (find_closed_body(conditions, mesh) != nullptr) return HUGE_VAL;
+  Network network(conditions, mesh);
   if (count(mesh.trees) > most_cells_with_loops) cut_loops(network);
   const double rate = least_cooling_rate(network, slowest_mode(network));
   return rate > 0 ? std::sqrt(1 / rate + network.within_cells) : HUGE_VAL;
@@ -296,7 +313,7 @@ double friedrichs_of_bounding_box(const Model& model, const mesh::CoarseMesh& me
 
 void require_unique_steady_state(const Model& model, const mesh::CoarseMesh& mesh) {
   if (std::isfinite(model.friedrichs())) return;
-  const mesh::Tree* tree = find_closed_body(model, mesh);
+  const mesh::Tree* tree = find_closed_body({model, mesh, model.typical_slopes()}, mesh);
   if (tree == nullptr)
     refuse(
         "The steady state is not unique within round-off: the transfer coefficients, or some conductivities, "

@@ -3,6 +3,7 @@
 #include "equiflux/data/conditions.h"
 #include "equiflux/data/laws.h"
 #include "equiflux/data/names.h"
+#include "equiflux/data/reference_state.h"
 
 namespace equiflux::data {
 namespace {
@@ -12,12 +13,12 @@ using problem::NamedFormula;
 
 class Furnisher {
  public:
-  Furnisher(const problem::Physics& physics, mesh::CoarseMesh& mesh)
+  Furnisher(const problem::Physics& physics, std::vector<BoundaryItems> boundaries, mesh::CoarseMesh& mesh)
       : physics_(physics),
         mesh_(mesh),
         conductivities_(match_names(physics.conductivity, mesh.materials, "materials")),
         capacities_(match_names(physics.heat_capacity, mesh.materials, "materials")),
-        boundaries_(boundary_items(physics, mesh)),
+        boundaries_(std::move(boundaries)),
         contacts_(contact_items(physics.contact_conductance, mesh)),
         read_(mesh) {}
 
@@ -91,8 +92,8 @@ class Furnisher {
 };
 
 void warn_of_half_interior_names(const problem::Physics& physics, mesh::CoarseMesh& mesh) {
-  for (const ByName* parameter :
-       {&physics.temperature, &physics.heat_flux, &physics.boundary_power, &physics.transfer_coefficient})
+  for (const ByName* parameter : {&physics.temperature, &physics.heat_flux, &physics.boundary_power,
+                                  &physics.transfer_coefficient, &physics.emissivity})
     for (const NamedFormula& item : parameter->items)
       if (!regions_named(item.name, mesh.surfaces).empty())
         mesh.warnings.push_back(fmt::format(
@@ -105,7 +106,7 @@ void warn_of_z(const problem::Physics& physics, mesh::CoarseMesh& mesh) {
   for (const ByName* parameter :
        {&physics.source, &physics.initial_value, &physics.conductivity, &physics.heat_capacity,
         &physics.temperature, &physics.heat_flux, &physics.transfer_coefficient, &physics.ambient_temperature,
-        &physics.contact_conductance})
+        &physics.contact_conductance, &physics.emissivity, &physics.radiation_temperature})
     if (std::any_of(parameter->items.begin(), parameter->items.end(),
                     [](const NamedFormula& item) { return item.value && item.value->depends_on(z); }))
       mesh.warnings.push_back(
@@ -116,7 +117,13 @@ void warn_of_z(const problem::Physics& physics, mesh::CoarseMesh& mesh) {
 }  // namespace
 
 void furnish(const problem::Physics& physics, mesh::CoarseMesh& mesh) {
-  Furnisher(physics, mesh).furnish();
+  problem::Physics linear = physics;
+  if (depends_on_temperature(physics.conductivity) || depends_on_temperature(physics.heat_capacity)) {
+    const double u = reference_temperature(physics, mesh);
+    linear.conductivity = at_temperature(physics.conductivity, u);
+    linear.heat_capacity = at_temperature(physics.heat_capacity, u);
+  }
+  Furnisher(linear, boundary_items(physics, mesh), mesh).furnish();
   warn_of_half_interior_names(physics, mesh);
   if (mesh.is_axisymmetric) warn_of_z(physics, mesh);
 }

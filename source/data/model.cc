@@ -2,7 +2,9 @@
 
 #include "equiflux/basis/quadrature.h"
 #include "equiflux/data/binder.h"
+#include "equiflux/data/comparison.h"
 #include "equiflux/data/friedrichs.h"
+#include "equiflux/data/nonlinearity.h"
 
 #include <algorithm>
 
@@ -37,12 +39,24 @@ Model::Model(const problem::Physics& physics, const mesh::CoarseMesh& mesh)
   if (is_steady_) scale_capacities(least_decay_rate());
   // NOLINTNEXTLINE(modernize-make-unique): the constructor is private
   if (physics.starts_steady) before_start_.reset(new Model(physics, mesh, true));
+  if (!nonlinearity_ || is_steady_) return;
+  nonlinearity_->examine(*this, physics, mesh);
+  for (int t = 0; t < count(mesh.trees); ++t)
+    least_total_capacity_ += materials_[t].capacity * stored_volume(mesh.trees[t], mesh) *
+                             (materials_[t].storage != nullptr ? materials_[t].storage->least : 1);
+  if (const Nonlinearity* before = before_start_ ? before_start_->nonlinearity() : nullptr;
+      before != nullptr && before->proof() == Proof::none)
+    nonlinearity_->give_up(before->why_unproved());
 }
 
+Model::~Model() = default;
+
 Model::Model(const problem::Physics& physics, const mesh::CoarseMesh& mesh, bool is_steady)
-    : is_steady_(is_steady), sectors_(std::make_shared<const mesh::Sectors>(mesh)) {
+    : is_steady_(is_steady),
+      nonlinearity_(Nonlinearity::of(physics, mesh, is_steady)),
+      sectors_(std::make_shared<const mesh::Sectors>(mesh)) {
   findings_.assumptions = mesh.assumptions;
-  Binder binder(physics, mesh, is_steady, programs_);
+  Binder binder(physics, mesh, is_steady, nonlinearity_.get(), programs_);
   conditions_.push_back({-1, binder.zero()});
   for (const mesh::Tree& tree : mesh.trees) {
     const Material& material = materials_.emplace_back(binder.material(tree));
@@ -62,6 +76,10 @@ Model::Model(const problem::Physics& physics, const mesh::CoarseMesh& mesh, bool
     }
   }
   prepare_lifting(mesh);
+  if (nonlinearity_ && is_steady) {
+    nonlinearity_->examine(*this, physics, mesh);
+    guess_steady_state(mesh);
+  }
   bound_decay(mesh);
   if (is_steady) require_unique_steady_state(*this, mesh);
 }
@@ -90,6 +108,7 @@ Model::Model(const Model& primal, const mesh::CoarseMesh& mesh, const DualData& 
     const DualData::Factors& factors = data.factors[t];
     Material& material = materials_[t];
     material.source = multiple(factors.source, data.weight);
+    material.conduction = material.storage = nullptr;
     material.datum = 0;
     material.initial_heat = nullptr;
     if (!mesh.trees[t].medium || !mesh.trees[t].medium->formulas().capacity) {
@@ -103,6 +122,7 @@ Model::Model(const Model& primal, const mesh::CoarseMesh& mesh, const DualData& 
     for (int f = 0; f < mesh.reference.faces(); ++f) {
       if (condition_of_[t][f] == 0) continue;
       Condition& condition = conditions_[condition_of_[t][f]];
+      condition.loss = nullptr;
       condition.datum = 0;
       condition.inflow =
           condition.varying_transfer != nullptr
@@ -132,6 +152,21 @@ void Model::prepare_lifting(const mesh::CoarseMesh& mesh) {
   if (needs_lifting()) layers_ = layers_of(*this, mesh);
 }
 
+void Model::guess_steady_state(const mesh::CoarseMesh& mesh) {
+  constexpr double spread =
+      0.05;  // of the temperature, so that a slope that vanishes just there does no harm
+  typical_temperature_ = balanced_temperature(*this, mesh);
+  const double step = spread * std::max(std::abs(typical_temperature_), 1.0);
+  typical_slopes_.resize(mesh.boundaries.size());
+  for (int b = 0; b < count(mesh.boundaries); ++b)
+    if (const Response* loss = nonlinearity_->loss(b)) {
+      const double change =
+          enclose(loss->value, loss->at({typical_temperature_ - step, typical_temperature_ + step})[0])
+              .width();
+      typical_slopes_[b] = std::isfinite(change) ? change / (2 * step) : 0;
+    }
+}
+
 void Model::bound_decay(const mesh::CoarseMesh& mesh) {
   const bool is_all_dirichlet = std::all_of(conditions_.begin() + 1, conditions_.end(),
                                             [](const Condition& c) { return c.is_dirichlet(); });
@@ -139,7 +174,7 @@ void Model::bound_decay(const mesh::CoarseMesh& mesh) {
   // The box around a ring is far larger than its section.
   friedrichs_ = is_all_dirichlet && !mesh.is_axisymmetric
                     ? friedrichs_of_box_
-                    : std::min(friedrichs_of_box_, friedrichs_constant(*this, mesh));
+                    : std::min(friedrichs_of_box_, friedrichs_constant(*this, mesh, typical_slopes_));
 }
 
 void Model::scale_capacities(double factor) {
@@ -155,23 +190,27 @@ bool Model::needs_lifting() const {
 }
 
 bool Model::is_homogeneous() const {
-  return !needs_lifting() && std::all_of(conditions_.begin(), conditions_.end(), [](const Condition& c) {
-    return c.transfer == 0 && c.contact == 0 && c.inflow->is_zero();
-  });
+  return !nonlinearity_ && !needs_lifting() &&
+         std::all_of(conditions_.begin(), conditions_.end(), [](const Condition& c) {
+           return c.transfer == 0 && c.contact == 0 && c.inflow->is_zero();
+         });
 }
 
 bool Model::is_at_rest() const {
-  return !needs_lifting() && std::all_of(conditions_.begin(), conditions_.end(), [](const Condition& c) {
-    return c.inflow->is_zero() && c.datum == 0;
-  }) && std::all_of(materials_.begin(), materials_.end(), [](const Material& m) {
-    return m.source->is_zero() && m.initial_value->is_zero();
-  });
+  return !nonlinearity_ && !needs_lifting() &&
+         std::all_of(conditions_.begin(), conditions_.end(),
+                     [](const Condition& c) { return c.inflow->is_zero() && c.datum == 0; }) &&
+         std::all_of(materials_.begin(), materials_.end(),
+                     [](const Material& m) { return m.source->is_zero() && m.initial_value->is_zero(); });
 }
 
 std::vector<const Program*> Model::time_dependent_data() const {
   std::vector<const Program*> programs = temperatures_;
   for (const Material& material : materials_) programs.push_back(material.source);
-  for (const Condition& condition : conditions_) programs.push_back(condition.inflow);
+  for (const Condition& condition : conditions_) {
+    programs.push_back(condition.inflow);
+    if (condition.loss != nullptr) programs.push_back(&condition.loss->typed);
+  }
   std::sort(programs.begin(), programs.end());
   programs.erase(std::unique(programs.begin(), programs.end()), programs.end());
   const auto is_steady = [](const Program* program) {

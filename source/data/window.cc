@@ -85,8 +85,8 @@ formula::Motion Extent::motion() const {
 
 // The ellipse has its foci at the ends of the axis, and the half-axes (ρ ± 1/ρ)/2 times the reach. The second
 // polynomial maps it to the ellipse for ρ².
-std::array<formula::Rectangle, 4> Extent::on_ellipse(int axis, double rho) const {
-  std::array<formula::Rectangle, 4> variables;
+formula::Rectangles Extent::on_ellipse(int axis, double rho) const {
+  formula::Rectangles variables;
   for (int i = 0; i < 4; ++i) {
     const double beyond =
         ((rho + 1 / rho) / 2 - 1) * reach[axis][i] + square(rho - 1 / rho) / 2 * bend[axis][i];

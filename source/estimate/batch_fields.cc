@@ -72,9 +72,8 @@ void BatchFields::measure_gap(const scheme::Slab& slab, const data::Model& model
   const Metric for_gradient = for_flux.is_affine() ? Metric(mesh.shapes(subcells), rows, p) : for_flux;
   if (for_flux.is_affine()) gradient_modes_ = &basis::embedding(mesh.reference(), p, degree);
 
-  const Matrix u = slab.temperature.stack(subcells);
-  mean_temperature = u.col(0);
-  const Components gradient = for_gradient.sampled(spaces::gradient_of(mesh.reference(), u, p), p);
+  mean_temperature = slab.temperature.stack(subcells, 0, 1);
+  const Components gradient = for_gradient.sampled(scheme::drive(slab, subcells), p);
   const Components conducted = for_gradient.times_metric(gradient);
   gradient_squares = Metric::products(gradient, conducted);
 

@@ -5,31 +5,14 @@
 namespace equiflux::estimate {
 namespace {
 
-/// ∫_F ψ² ≤ on_value |ψ|² + mixed |ψ| ‖√κ ∇ψ‖, with the norms on the right over this face's share of a cell.
-struct TraceConstants {
-  double on_value, mixed;
-};
-
-/// Those of the coarse cell, which do not grow under refinement. All its faces that can have a tail share it.
-TraceConstants coarse_trace_constants(const Site& site, int face) {
-  const mesh::CoarseMesh& coarse = site.slab.mesh->grid().coarse();
-  const mesh::Tree& tree = coarse.trees[site.cell.id.tree];
-  // Near the axis the inequality holds with the weight r on both sides, and a larger first term.
-  auto shape = coarse.shape(tree);
-  double growth = 1;
-  if (shape->is_axial()) {
-    shape = mesh::shape_of(tree.map, *coarse.cache, {tree.medium, false, tree.outer_faces()});
-    growth += tree.map.degrees().position / (coarse.reference.is_simplex() ? 2.0 : 1.0);
-  }
-  const data::Coefficients coefficients = site.model.coefficients(site.cell);
-  int sharing = 0;
+/// How many faces of the coarse cell can have a tail.
+int faces_with_tails(const Site& site) {
+  int faces = 0;
   for (int f = 0; f < site.cell.reference().faces(); ++f)
-    if (site.model.condition(site.cell.id.tree, f).inflow->expression().depends_on(formula::time_mask))
-      ++sharing;
-  const double area = sharing * shape->greatest_area(site.cell.boundaries[face]);
-  const double capacity = coefficients.capacity() * shape->least_mass();
-  return {growth * area / (capacity * mesh::size_of(tree.map)),
-          2 * shape->trace_length() * area / std::sqrt(capacity * coefficients.conductivity())};
+    if (const data::Condition& condition = site.model.condition(site.cell.id.tree, f);
+        condition.loss != nullptr || condition.inflow->expression().depends_on(formula::time_mask))
+      ++faces;
+  return faces;
 }
 
 /// On a slow cell the film takes a part of it. The rest tests the root mean square of φ on the face, which
@@ -62,6 +45,23 @@ Load residual_load(const Site& site, int face, const FaceFlux& flux, const data:
 }
 
 }  // namespace
+
+TraceConstants coarse_trace_constants(const data::Model& model, const mesh::CoarseMesh& coarse,
+                                      std::uint32_t number, int face, int sharing) {
+  const mesh::Tree& tree = coarse.trees[number];
+  // Near the axis the inequality holds with the weight r on both sides, and a larger first term.
+  auto shape = coarse.shape(tree);
+  double growth = 1;
+  if (shape->is_axial()) {
+    shape = mesh::shape_of(tree.map, *coarse.cache, {tree.medium, false, tree.outer_faces()});
+    growth += tree.map.degrees().position / (coarse.reference.is_simplex() ? 2.0 : 1.0);
+  }
+  const data::Material& material = model.material(number);
+  const double area = sharing * shape->greatest_area(face);
+  const double capacity = material.capacity * shape->least_mass();
+  return {growth * area / (capacity * mesh::size_of(tree.map)),
+          2 * shape->trace_length() * area / std::sqrt(capacity * material.conductivity)};
+}
 
 FaceResidual face_residual(const scheme::Slab& slab, const flux::Flux& sigma, const data::Model& model,
                            const spaces::SlabMesh::FaceBatch& batch) {
@@ -131,7 +131,9 @@ void add_face_tail_terms(const Site& site, int face, double tail, Terms& terms) 
   // On an axial cell the tail is that of b itself, times the greatest area.
   const double density = site.shape.is_axial() ? site.shape.greatest_area(face) : site.shape.least_area(face);
   const double squared = site.tau * site.area() * square(tail) / density;
-  const auto [on_value, mixed] = coarse_trace_constants(site, face);
+  const auto [on_value, mixed] =
+      coarse_trace_constants(site.model, site.slab.mesh->grid().coarse(), site.cell.id.tree,
+                             site.cell.boundaries[face], faces_with_tails(site));
 
   // Both ways are valid. With |ψ|² at its greatest, `reach`, the trace inequality would cost this much:
   const double reach = basis::oscillation_constant(site.slab.step.degree) * site.tau;

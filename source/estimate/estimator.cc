@@ -1,5 +1,6 @@
 #include "equiflux/estimate/estimator.h"
 
+#include "equiflux/estimate/nonlinear_terms.h"
 #include "equiflux/flux/paper_flux.h"
 #include "equiflux/mesh/regularity.h"
 #include "equiflux/support/parallel.h"
@@ -58,6 +59,32 @@ double bound_with(Totals totals, const Indicators& indicators, const basis::Step
   return totals.bound();
 }
 
+/// Collective. −∬ σ·n over the Dirichlet faces of each boundary.
+std::vector<double> entered_at_temperatures(const scheme::Slab& slab, const flux::Flux& sigma,
+                                            const data::Model& model) {
+  const spaces::SlabMesh& mesh = *slab.mesh;
+  const std::vector<FaceFlux> fluxes = face_fluxes(slab, sigma, model);
+  std::vector<double> entered(mesh.grid().coarse().boundaries.size());
+  for (int b = 0; b < count(fluxes); ++b)
+    if (const auto [m, f] = mesh.boundary()[b]; model.condition(*mesh[m].cell, f).is_dirichlet())
+      entered[mesh.region_of({m, f})] -= slab.step.length() * fluxes[b].outflow;
+  parallel::sum(entered);
+  return entered;
+}
+
+/// Collective.
+void add_departures(const scheme::Slab& slab, const data::Model& model, Estimator::Estimate& estimate) {
+  const data::Nonlinearity& nonlinearity = *model.nonlinearity();
+  const flux::Flux& sigma = estimate.second ? *estimate.second : estimate.sigma;
+  Indicators& indicators = estimate.indicators;
+  const Departures departures(slab, model, indicators);
+  const bool is_in_heat = !model.is_steady() && (nonlinearity.has_conduction() || nonlinearity.has_storage());
+  indicators.nonlinear = is_in_heat ? add_heat_terms(slab, model, departures, indicators)
+                                    : add_energy_terms(slab, sigma, model, departures, indicators);
+  indicators.nonlinear.entered = entered_at_temperatures(slab, sigma, model);
+  if (nonlinearity.proof() == data::Proof::none) indicators.nonlinear.unproved = nonlinearity.why_unproved();
+}
+
 void take_terms(const Figures& from, Figures& to) {
   to.terms = from.terms;
   to.hints.layer_energy_in_space = from.hints.layer_energy_in_space;
@@ -88,10 +115,12 @@ void Estimator::serve_quantities() {
 Estimator::Estimate Estimator::operator()(const scheme::Slab& slab, const Totals& before) {
   Estimate estimate{equilibrate(slab), std::nullopt, {}};
   estimate.indicators = indicators(slab, estimate.sigma, model_);
-  if (!asks_second_opinions_) return estimate;
-  ask_second_opinion(slab, before, economical_.lasting_slack(slab.step), estimate);
-  // What a coarsening loses is a residual of this one slab.
-  if (has_coarsened(*slab.mesh)) ask_second_opinion(slab, before, {model_, slab.step.length()}, estimate);
+  if (asks_second_opinions_) {
+    ask_second_opinion(slab, before, economical_.lasting_slack(slab.step), estimate);
+    // What a coarsening loses is a residual of this one slab.
+    if (has_coarsened(*slab.mesh)) ask_second_opinion(slab, before, {model_, slab.step.length()}, estimate);
+  }
+  if (model_.nonlinearity() != nullptr) add_departures(slab, model_, estimate);
   return estimate;
 }
 

@@ -117,9 +117,14 @@ Indicators indicators(const scheme::Slab& slab, const flux::Flux& sigma, const d
   result.findings.add(slab.source.findings);
   result.findings.add(slab.inflow.findings);
 
-  for (const Figures& cell : result.cells) result.total += cell;
-  result.total.sum_over_ranks();
+  sum_up(result);
   return result;
+}
+
+void sum_up(Indicators& indicators) {
+  indicators.total = {};
+  for (const Figures& cell : indicators.cells) indicators.total += cell;
+  indicators.total.sum_over_ranks();
 }
 
 std::vector<double> initial_indicators(const scheme::Start& start, const data::Model& model) {

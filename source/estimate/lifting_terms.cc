@@ -11,8 +11,10 @@ int time_degree(const Site& site) {
   return site.slab.step.degree + scheme::lifting_time_degrees;
 }
 
-/// If φ vanishes on a face, its gradient bounds its mean too, with this constant.
+/// If φ vanishes on a face, its gradient bounds its mean too, with this constant. Where the problem is not
+/// linear, heat flows are tested with a function that does not.
 std::optional<double> constant_of_mean(const Site& site) {
+  if (site.model.nonlinearity() != nullptr) return std::nullopt;
   for (int f = 0; f < site.cell.reference().faces(); ++f)
     if (site.model.condition(site.cell, f).is_dirichlet())
       return site.shape.is_axial() ? site.shape.axial_face_constant(f) : site.shape.trace_length();
@@ -58,7 +60,7 @@ LiftingStorage lifting_storage(const Site& site) {
   else if (const std::optional<double> constant = constant_of_mean(site))
     load.on_gradient += *constant * mean / std::sqrt(site.conductance);
   else
-    load.on_mean = mean;
+    (site.model.nonlinearity() != nullptr ? load.on_value : load.on_mean) = mean;
   load.on_value += std::sqrt(missed.doubt.sum());
   return {
       load,

@@ -15,14 +15,6 @@ Components Flux::components(const Batch& subcells, int dim) const {
   return result;
 }
 
-Components conducted(const std::vector<const mesh::Shape*>& shapes, const Matrix& u, int p) {
-  const spaces::Metric metric(shapes, static_cast<int>(u.rows()) / count(shapes), p);
-  Components field =
-      metric.times_metric(metric.sampled(spaces::gradient_of(shapes[0]->map().reference(), u, p), p));
-  for (Matrix& component : field) component = metric.projected(std::move(component), p);
-  return field;
-}
-
 Matrix normal_trace(const ReferenceCell& cell, const Components& field, int degree, int face) {
   const Point normal = cell.normal(face);
   if (!cell.is_simplex()) return normal[face / 2] * basis::trace(cell, degree, face)(field[face / 2]);

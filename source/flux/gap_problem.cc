@@ -69,13 +69,9 @@ GapProblem::Data GapProblem::data_of(const Batch& subcells, const GapWeights::Of
   const GapBasis& basis = *weights.basis;
   const int p = mesh_[subcells[0]].degree;
   const int k = mesh_.flux_degree(subcells[0]);
-  const Matrix scaled =
-      scheme::conductances(slab_, model_, subcells, rows_).asDiagonal() * slab_.temperature.stack(subcells);
-  Data data{Matrix::Zero(scaled.rows(), basis.size()),
-            {},
-            conducted(mesh_.shapes(subcells), scaled, p),
-            inner_size_};
-  inner_size_ += scaled.rows() * weights.inner();
+  const Index rows = Index{rows_} * count(subcells);
+  Data data{Matrix::Zero(rows, basis.size()), {}, scheme::conducted(slab_, model_, subcells), inner_size_};
+  inner_size_ += rows * weights.inner();
 
   for (int f = 0; f < cell.faces(); ++f)
     data.offset.middleCols(f * basis.face_modes, basis.face_modes) =

@@ -120,9 +120,7 @@ class Pass {
     const int p = mesh_[subcells[0]].degree;
     const int k = parts[0].degree;
     const Localization& local = localization(cell_, p, k);
-    const Matrix scaled =
-        scheme::conductances(slab_, model_, subcells, rows_).asDiagonal() * slab_.temperature.stack(subcells);
-    Data sum{{}, {}, conducted(mesh_.shapes(subcells), scaled, p)};
+    Data sum{{}, {}, scheme::conducted(slab_, model_, subcells)};
     Localization::Residuals residuals =
         local.residuals(scheme::net_source(slab_, model_, subcells, k), sum.conducted);
     if (parts[0].is_tensor) {

@@ -160,7 +160,7 @@ Rectangle along_piece(const Table& table, Interval arguments, const Rectangle& z
 /// Continues the instructions that the result needs, each once.
 class Continuer {
  public:
-  Continuer(const Enclosures& real, int axis, const std::array<Rectangle, 4>& variables)
+  Continuer(const Enclosures& real, int axis, const Rectangles& variables)
       : real_(real),
         code_(real.program().instructions()),
         axis_(axis),
@@ -217,14 +217,13 @@ class Continuer {
   const Enclosures& real_;
   const std::vector<Program::Instruction>& code_;
   int axis_;
-  const std::array<Rectangle, 4>& variables_;
+  const Rectangles& variables_;
   std::vector<Rectangle> values_;
 };
 
 }  // namespace
 
-std::optional<Rectangle> continuation(const Enclosures& real, int axis,
-                                      const std::array<Rectangle, 4>& variables) {
+std::optional<Rectangle> continuation(const Enclosures& real, int axis, const Rectangles& variables) {
   if (!real.result().is_analytic()) return std::nullopt;
   const Rectangle result =
       Continuer(real, axis, variables)(static_cast<int>(real.program().instructions().size()) - 1);

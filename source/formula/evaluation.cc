@@ -87,7 +87,7 @@ class Program::Machine {
     uniforms_.resize(std::max(uniforms_.size(), code_.size()));
     for (std::size_t j = 0; j < times.size(); ++j) {
       double* row = scalars_.data() + j * code_.size();
-      for (const int i : program.stages_[0]) row[i] = program.step(i, row, {0, 0, 0, times[j]});
+      for (const int i : program.stages_[0]) row[i] = program.step(i, row, {0, 0, 0, times[j]}, 0);
     }
     set_time(0);
   }
@@ -103,15 +103,18 @@ class Program::Machine {
       Lanes* out = registers_.data() + program_.registers_[i] * block / width;
       if (op == Op::table) {
         const auto* arguments = reinterpret_cast<const double*>(operand(operands[0]).values);
+        const Table& table = *program_.table_of(i);
+        const bool holds = (variables & temperature_mask) != 0;
         std::transform(arguments, arguments + vectors * width, reinterpret_cast<double*>(out),
-                       std::cref(*program_.table_of(i)));
+                       [&](double argument) { return holds ? table.held(argument) : table(argument); });
         continue;
       }
       if (op != Op::variable) {
         execute(op, operand(operands[0]), operand(operands[1]), operand(operands[2]), vectors, out);
         continue;
       }
-      const double* coordinate = points.coordinates[static_cast<int>(value)];
+      const double* coordinate =
+          variables == temperature_mask ? points.temperatures : points.coordinates[static_cast<int>(value)];
       auto* values = reinterpret_cast<double*>(out);
       if (coordinate != nullptr) std::copy_n(coordinate + first, count, values);
       std::fill(values + (coordinate != nullptr ? count : 0), values + vectors * width,
@@ -159,7 +162,7 @@ void Program::evaluate(const Points& points, const std::vector<double>& times, d
         std::array<double, 4> at{0, 0, 0, times[j]};
         for (int axis = 0; axis < 3; ++axis)
           if (points.coordinates[axis] != nullptr) at[axis] = points.coordinates[axis][first + i];
-        out[i] = (*this)(at);
+        out[i] = (*this)(at, points.temperatures != nullptr ? points.temperatures[first + i] : 0);
       }
     }
   }

@@ -97,13 +97,20 @@ class Substituter {
     if (const auto found = done_.find(&node); found != done_.end()) return found->second;
     const auto operand = [&](int i) { return (*this)(Expression(node.operands[i])); };
     Expression result = node.op == Op::select  ? select(operand(0), operand(1), operand(2))
-                        : node.op == Op::table ? look_up(node.table, operand(0))
+                        : node.op == Op::table ? looked_up(node, operand(0))
                         : node.op < Op::add    ? apply(node.op, operand(0))
                                                : apply(node.op, operand(0), operand(1));
     return done_.emplace(&node, std::move(result)).first->second;
   }
 
  private:
+  /// A table of the temperature holds its last value beyond its rows.
+  static Expression looked_up(const Node& node, const Expression& argument) {
+    const std::optional<double> value = argument.constant();
+    return value && (node.variables & temperature_mask) != 0 ? node.table->held(*value)
+                                                             : look_up(node.table, argument);
+  }
+
   const std::map<int, Expression>& replacements_;
   unsigned mask_ = 0;
   std::unordered_map<const Node*, Expression> done_;
@@ -143,6 +150,36 @@ class Canceller {
 
   int variable_;
   std::unordered_map<const Node*, std::optional<Expression>> done_;
+};
+
+class Parter {
+ public:
+  explicit Parter(int variable) : mask_(1U << variable) {}
+
+  Terms operator()(const Expression& f) {
+    if (!f.depends_on(mask_)) return {f, 0};
+    if (const auto found = done_.find(f.node().get()); found != done_.end()) return found->second;
+    Terms result = terms_of(f);
+    return done_.emplace(f.node().get(), std::move(result)).first->second;
+  }
+
+ private:
+  Terms terms_of(const Expression& f) {
+    const Op op = f.node()->op;
+    if (op != Op::negate && op != Op::add && op != Op::subtract && op != Op::multiply && op != Op::divide)
+      return {0, f};
+    const Terms a = (*this)(Expression(f.node()->operands[0]));
+    if (op == Op::negate) return {-a.without, -a.with};
+    const Terms b = (*this)(Expression(f.node()->operands[1]));
+    if (op == Op::add) return {a.without + b.without, a.with + b.with};
+    if (op == Op::subtract) return {a.without - b.without, a.with - b.with};
+    if (b.with.depends_on(mask_) && (op == Op::divide || a.with.depends_on(mask_))) return {0, f};
+    if (op == Op::divide) return {a.without / b.without, a.with / b.without};
+    return {a.without * b.without, a.with * b.without + a.without * b.with};
+  }
+
+  unsigned mask_;
+  std::unordered_map<const Node*, Terms> done_;
 };
 
 }  // namespace
@@ -264,6 +301,10 @@ Expression substituted(const Expression& expression, const std::map<int, Express
 
 Expression divided_by_variable(const Expression& expression, int variable) {
   return Canceller(variable)(expression.node()).value_or(expression / Expression::variable(variable));
+}
+
+Terms parted(const Expression& expression, int variable) {
+  return Parter(variable)(expression);
 }
 
 }  // namespace equiflux::formula

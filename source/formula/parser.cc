@@ -224,17 +224,18 @@ class Parser {
     if (const auto exact = definitions_.find(name); exact != definitions_.end()) return exact->second;
     const std::string folded = text::lower(name);
     if (const auto value = built_in(folded)) return *value;
-    std::vector<std::string> known{"x", "y", "z", "t", "pi"};
+    std::vector<std::string> known{"x", "y", "z", "t", "u", "pi"};
     std::vector<Expression> matches;
     for (const auto& [defined, value] : definitions_) {
       known.push_back(defined);
       if (text::lower(defined) == folded) matches.push_back(value);
     }
     if (matches.size() == 1) return matches[0];
+    if (matches.empty() && folded == "u") return Expression::variable(temperature_variable);
     if (definitions_.count(key_of_table(name)) > 0)
       refuse("the table {0} needs its argument, as in {0}(t).", name);
     if (functions().count(folded) > 0) refuse("{0} needs its argument in brackets, as in {0}(x).", name);
-    refuse("\"{}\" is not known. Use x, y, z, t, pi or a name from Problem/Definitions.{}",
+    refuse("\"{}\" is not known. Use x, y, z, t, u, pi or a name from Problem/Definitions.{}",
            text::excerpt(name), text::suggestion(name, known));
   }
 

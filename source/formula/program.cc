@@ -52,7 +52,7 @@ Program::Program(const Expression& expression, std::string label, Origin origin)
   Compiler(instructions_, tables_).emit(*expression.node());
   for (int i = 0; i < static_cast<int>(instructions_.size()); ++i) {
     const unsigned variables = instructions_[i].variables;
-    stages_[(variables & space_mask) == 0 ? 0 : (variables & time_mask) == 0 ? 1 : 2].push_back(i);
+    stages_[(variables & ~time_mask) == 0 ? 0 : (variables & time_mask) == 0 ? 1 : 2].push_back(i);
   }
   assign_registers();
 }
@@ -82,25 +82,29 @@ void Program::assign_registers() {
     }
 }
 
-double Program::step(int instruction, const double* values, const std::array<double, 4>& at) const {
+double Program::step(int instruction, const double* values, const std::array<double, 4>& at, double u) const {
   const auto& [op, operands, value, variables] = instructions_[instruction];
   if (op == Op::constant) return value;
-  if (op == Op::variable) return at[static_cast<int>(value)];
+  if (op == Op::variable) return variables == temperature_mask ? u : at[static_cast<int>(value)];
+  if (op == Op::table && (variables & temperature_mask) != 0)
+    return table_of(instruction)->held(values[operands[0]]);
   if (op == Op::table) return (*table_of(instruction))(values[operands[0]]);
   return calculate(op, values[operands[0]], values[operands[1]], values[operands[2]]);
 }
 
-double Program::unchecked(const std::array<double, 4>& at) const {
+double Program::unchecked(const std::array<double, 4>& at, double u) const {
   static std::vector<double> values;
   values.resize(instructions_.size());
-  for (int i = 0; i < static_cast<int>(values.size()); ++i) values[i] = step(i, values.data(), at);
+  for (int i = 0; i < static_cast<int>(values.size()); ++i) values[i] = step(i, values.data(), at, u);
   return values.back();
 }
 
 // Follows a NaN back from the result to where it arose.
-void Program::check_tables(const std::array<double, 4>& at) const {
+void Program::check_tables(const std::array<double, 4>& at, double u) const {
   std::vector<double> values(instructions_.size());
-  for (int i = 0; i < static_cast<int>(values.size()); ++i) values[i] = step(i, values.data(), at);
+  for (int i = 0; i < static_cast<int>(values.size()); ++i)
+    values[i] = instructions_[i].op == Op::table ? (*table_of(i))(values[instructions_[i].operands[0]])
+                                                 : step(i, values.data(), at, u);
   for (int i = static_cast<int>(values.size()) - 1;
        std::isnan(values[i]) && instructions_[i].op > Op::variable;) {
     const auto& [a, b, c] = instructions_[i].operands;
@@ -110,14 +114,16 @@ void Program::check_tables(const std::array<double, 4>& at) const {
   }
 }
 
-double Program::operator()(const std::array<double, 4>& at) const {
-  const double value = unchecked(at);
-  if (std::isnan(value)) check_tables(at);
+double Program::operator()(const std::array<double, 4>& at, double u) const {
+  const double value = unchecked(at, u);
+  if (std::isnan(value)) check_tables(at, u);
   if (!std::isfinite(value))
     refuse(
-        "{} gives {} at x = {:g}, y = {:g}, z = {:g}, t = {:g}.\nGuard the formula there with if(condition, "
+        "{} gives {} at x = {:g}, y = {:g}, z = {:g}, t = {:g}{}.\nGuard the formula there with "
+        "if(condition, "
         "a, b).",
-        label_, std::isnan(value) ? "NaN" : "infinity", at[0], at[1], at[2], at[3]);
+        label_, std::isnan(value) ? "NaN" : "infinity", at[0], at[1], at[2], at[3],
+        expression_.depends_on(temperature_mask) ? fmt::format(", u = {:g}", u) : "");
   return value;
 }
 

@@ -54,7 +54,11 @@ std::string Table::excess(double argument) const {
 }
 
 double Table::operator()(double argument) const {
-  return covers(argument) ? pieces_[pieces_on({argument, argument}).first](argument) : NAN;
+  return covers(argument) ? held(argument) : NAN;
+}
+
+double Table::held(double argument) const {
+  return std::isnan(argument) ? NAN : pieces_[pieces_on({argument, argument}).first](argument);
 }
 
 std::pair<int, int> Table::pieces_on(Interval arguments) const {

@@ -112,10 +112,11 @@ Matrix Gauge::temperature_on(const scheme::Slab& slab, const Place& place) const
   const int m = place.cell;
   const int p = (*slab.mesh)[m].degree;
   const bool is_lifted = extra_degrees_ > 0 && slab.lifting.values.columns(m) > 0;
-  Matrix temperature = basis::with_degree(
-      reference,
-      place.face < 0 ? Matrix(slab.end.temperature[m]) : Matrix(reconstruction(slab, {m}).topRows(1)), p,
-      p + extra_degrees_);
+  Matrix temperature =
+      basis::with_degree(reference,
+                         place.face < 0 ? slab.temperature.combined(basis::value_at(slab.step.degree, 1), m)
+                                        : Matrix(reconstruction(slab, {m}).topRows(1)),
+                         p, p + extra_degrees_);
   if (is_lifted) {
     const Matrix w = slab.lifting.values[m];
     temperature += place.face < 0 ? Matrix(basis::value_at(static_cast<int>(w.rows()) - 1, 1) * w)

@@ -75,8 +75,9 @@ Quantity bind_mean(const Question& question, const mesh::CoarseMesh& mesh,
   if (problem::is_all(question.name)) return quantity;
   const formula::Expression* weight = definition_of(question.name, definitions);
   if (weight == nullptr) refuse_name(question, mesh);
-  if (weight->depends_on(formula::time_mask) || weight->constant() == 0.0)
-    question.entry.refuse("the weight \"{}\" is 0, or depends on t. Define it by x, y and z.", question.name);
+  if (weight->depends_on(formula::time_mask | formula::temperature_mask) || weight->constant() == 0.0)
+    question.entry.refuse("the weight \"{}\" is 0, or depends on t or u. Define it by x, y and z.",
+                          question.name);
   quantity.weight =
       formula::Program(*weight, fmt::format("{}: the weight {}", question.entry.label(), question.name));
   return quantity;

@@ -329,7 +329,8 @@ void Gatherer::add_lifting(const Site& site) {
   const Matrix w = slab_.lifting.values[site.subcell];
   const Matrix rate = algebra::times(basis::time_derivative(moments_.rows() - 1) / site.tau, w);
   moments_[site.subcell] -= site.thermal_mass * scheme::times_mass({&site.shape}, rate, degree, p);
-  const Components conducted = flux::conducted({&site.shape}, w, degree);
+  const Components conducted =
+      spaces::conducted({&site.shape}, spaces::gradient_of(cell_, w, degree), degree);
   for (int axis = 0; axis < cell_.dim(); ++axis)
     moments_[site.subcell] -=
         site.conductance *

@@ -13,6 +13,10 @@ namespace equiflux::estimate {
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Totals, initial, slabs, mean_integral, mean_squares, lifting_at_end,
                                    friedrichs)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(PaperTotals, flux, jump, oscillation, residual, eta_x_slabs, eta_y_slabs)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(HeatError::Rung, fixed, per_degree, a, b, c)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(HeatError, rungs, margin)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(NonlinearTotals, unproved, heat, undershoot, loss_slope, loss_reach,
+                                   in_energy, in_values, greatest_in_values, least_secant)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Jumps, solution, flux)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Heat, supplied, stored, entered)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Decay::Window, start, end, energy, heat, integral)
@@ -259,7 +263,12 @@ const std::set<std::string>& optional_keys() {
                                           "Problem/Tables",
                                           "Problem/Power",
                                           "Boundary/Power",
-                                          "Boundary/Contact conductance"};
+                                          "Boundary/Contact conductance",
+                                          "Boundary/Emissivity",
+                                          "Boundary/Radiation temperature",
+                                          "Problem/Temperature unit",
+                                          "Problem/Latent heat",
+                                          "Problem/Melting range"};
   return keys;
 }
 
@@ -327,6 +336,8 @@ void write_checkpoint(const files::Path& folder, const Fingerprint& fingerprint,
               {"decay", decay_of(checkpoint.record)},
               {"course", stored(checkpoint.controller)},
               {"bookmark", checkpoint.bookmark}};
+    if (const Record& record = checkpoint.record; record.nonlinear)
+      head["nonlinear"] = {{"totals", *record.nonlinear}, {"newton_steps", record.newton_steps}};
     if (checkpoint.standing) head["standing"] = stored(*checkpoint.standing);
     std::string payload;
     json::to_cbor(head, payload);
@@ -348,6 +359,10 @@ std::optional<Checkpoint> read_checkpoint(const files::Path& folder, const Finge
     checkpoint.record = restore_record(head.at("record"));
     read_proof(head, checkpoint.record);
     read_decay(head, checkpoint.record);
+    if (head.contains("nonlinear")) {
+      checkpoint.record.nonlinear = head.at("nonlinear").at("totals").get<estimate::NonlinearTotals>();
+      head.at("nonlinear").at("newton_steps").get_to(checkpoint.record.newton_steps);
+    }
     if (head.contains("standing")) checkpoint.standing = restore_standing(head.at("standing"));
     checkpoint.controller = restore_controller(head.at("course"));
     head.at("bookmark").get_to(checkpoint.bookmark);

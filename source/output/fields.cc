@@ -1,6 +1,8 @@
 #include "equiflux/output/fields.h"
 
 #include "equiflux/basis/polynomials.h"
+#include "equiflux/data/domain.h"
+#include "equiflux/data/response.h"
 #include "equiflux/output/lagrange.h"
 #include "equiflux/output/probes.h"
 #include "equiflux/support/cache.h"
@@ -43,6 +45,9 @@ Matrix conducted_at(const Finished& finished, const data::Model& model, int m, c
   for (Index n = 0; n < points.rows(); ++n)
     flux.col(n) = -model.coefficients(cell).conductivity() * kappas[n] *
                   cell.map.jacobian(points.row(n)).inverse().transpose() * Point(flux.col(n));
+  if (const data::Response* k = model.material(cell).conduction)
+    for (Index n = 0; n < points.rows(); ++n)
+      flux.col(n) *= k->value.unchecked(data::event(cell.map(points.row(n)), 0), u.row(0).dot(modes.col(n)));
   return flux;
 }
 

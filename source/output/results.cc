@@ -73,6 +73,7 @@ std::map<std::string, std::string> Results::headers() const {
       {"heat.csv", "slab,t,rms_bound,supplied,stored,entered,imbalance"}};
   for (const auto& boundary : boundaries_)
     headers["heat.csv"] += "," + text::csv_field("through " + boundary.first);
+  if (model_.nonlinearity() != nullptr) headers["heat.csv"] += ",mean_bound";
   for (int n = 1; n <= probes_.size(); ++n)
     headers["probes.csv"] += fmt::format("{},probe_{}", n == 1 ? "t" : "", n);
   return headers;
@@ -162,6 +163,7 @@ void Results::add(const Finished& finished, const scheme::Start* start, const Re
     heat_row += "," + field(std::accumulate(regions.begin(), regions.end(), 0.0,
                                             [&](double sum, int r) { return sum + heat.entered[r]; }));
 
+  if (model_.nonlinearity() != nullptr) heat_row += "," + field(record.mean_bound(model_));
   const std::string row = slab_row(finished, record, model_, attempts);
   on_first_rank([&] {
     if (probes_.size() > 0) files::append(folder_.path() / "probes.csv", probe_rows);

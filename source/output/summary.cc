@@ -100,6 +100,7 @@ Summary summarize(const Record& record, const std::set<adapt::Limit>& limits,
 
   summary.bound = record.bound();
   summary.rms_bound = record.rms_bound(model);
+  summary.mean_bound = record.mean_bound(model);
   if (summary.bound && model.is_homogeneous() && !model.is_steady())
     summary.eta_x = record.paper.eta_x(record.totals.initial);
   if (summary.eta_x && std::isfinite(model.friedrichs_of_box())) {
@@ -113,14 +114,14 @@ Summary summarize(const Record& record, const std::set<adapt::Limit>& limits,
   if (!settings.wants_answers()) warn_of_useless_bound(summary);
 
   summary.status = Status::finished;
-  if (!summary.bound) {
+  if (!summary.mean_bound) {
     summary.status = Status::no_bound;
-    summary.reason = record.no_bound;
-  } else if (summary.tolerance && *summary.bound > *summary.tolerance) {
-    note_miss(
-        summary,
-        fmt::format("The bound, {:.3g}, misses the tolerance, {:.3g}.", *summary.bound, *summary.tolerance),
-        limits);
+    summary.reason = record.why_unbounded();
+  } else if (summary.tolerance && record.indicator() > summary.tolerance) {
+    note_miss(summary,
+              fmt::format("The {}, {:.3g}, misses the tolerance, {:.3g}.",
+                          summary.bound ? "bound" : "indicator", record.totals.bound(), *summary.tolerance),
+              limits);
   }
   return summary;
 }
@@ -191,7 +192,9 @@ std::vector<std::pair<std::string, Summary::Figure>> figures(const Summary& summ
       {"max_dofs", record.max_dofs},
       {"space_time_dofs", record.space_time_dofs},
       {"max_iterations", record.max_iterations},
-      {"ranks", parallel::size()}};
+      {"ranks", parallel::size()},
+      {"mean_bound", summary.mean_bound},
+      {"newton_steps", record.newton_steps}};
   for (auto& [name, value] : all)
     if (value && !std::isfinite(*value)) value.reset();
   return all;
@@ -245,17 +248,20 @@ std::string in_words(const Summary& summary) {
                         record.seconds.total)
           : fmt::format("Solved to t = {:g} in {} slabs, with at most {} unknowns in space, in {:.1f} s.\n",
                         record.time, record.slabs, record.max_dofs, record.seconds.total);
-  if (!summary.bound) return words;
+  if (!summary.mean_bound) return words;
   for (const std::string& assumption : summary.assumptions)
     words += fmt::format("Assumed: {}.\n", assumption);
   const char* claim = summary.assumptions.empty() ? "Guaranteed" : "If that holds";
-  words += fmt::format("{}: the error in the energy norm is at most {}", claim, upper(*summary.bound));
-  if (const double norm = std::sqrt(record.energy); norm > 0)
-    words += fmt::format(" ({} of the solution's norm)", upper(*summary.bound / norm));
-  words += fmt::format(".\n{}: the root-mean-square temperature error{} is at most {} degrees.\n", claim,
+  if (summary.bound) {
+    words += fmt::format("{}: the error in the energy norm is at most {}", claim, upper(*summary.bound));
+    const double norm = std::sqrt(record.energy);
+    words += norm > 0 ? fmt::format(" ({} of the solution's norm).\n", upper(*summary.bound / norm)) : ".\n";
+  }
+  words += fmt::format("{}: the {} temperature error{} is at most {} degrees.\n", claim,
+                       summary.rms_bound ? "root-mean-square" : "mean absolute",
                        summary.is_steady ? "" : fmt::format(" at t = {:g}", record.time),
-                       upper(summary.rms_bound.value_or(HUGE_VAL)));
-  if (summary.error && *summary.error > 0)
+                       upper(*summary.mean_bound));
+  if (summary.bound && summary.error && *summary.error > 0)
     words += fmt::format("The true error is {:.2e}; the bound is {:.2f} times that.\n", *summary.error,
                          *summary.bound / *summary.error);
   for (const goal::Answer& answer : last_answers(summary))

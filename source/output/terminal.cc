@@ -67,7 +67,7 @@ void Terminal::show_progress(const Record& record, const AttemptReport& last, co
       fmt::format("{}t = {:<9.4g} {:3.0f}%  slab {}", now.phase, record.time, 100 * done, last.slab);
   if (!was_accepted) line += fmt::format(", attempt {}", last.attempt + 1);
   line += fmt::format("  {} unknowns  {:.2g} GB", now.dofs, now.memory / 1e9);
-  if (const auto bound = record.bound(); bound && record.tolerance > 0.0 && record.slabs > 0)
+  if (const auto bound = record.indicator(); bound && record.tolerance > 0.0 && record.slabs > 0)
     line += fmt::format("  budget {:.0f}% used", 100 * square(*bound / *record.tolerance));
   if (const auto left = time_left_.seconds(now.end_time)) line += fmt::format("  {:.0f} s left", *left);
   say(is_interactive_ ? line : line + "\n");

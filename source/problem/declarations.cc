@@ -1,5 +1,6 @@
 #include "equiflux/problem/declarations.h"
 
+#include "equiflux/problem/readers.h"
 #include "equiflux/support/limits.h"
 #include "equiflux/support/text.h"
 
@@ -11,228 +12,9 @@
 namespace equiflux::problem {
 namespace {
 
-using E = const Entry&;
-using S = Settings&;
-
-/// Takes the dimension that an entry implies, unless another one has been set.
-void imply_dimension(E e, S s, std::size_t dimension) {
-  int& known = s.geometry.dimension;
-  if (dimension < 1 || dimension > 3) e.refuse("{} coordinates are given. Give 1, 2 or 3.", dimension);
-  if (known != 0 && known != static_cast<int>(dimension))
-    e.refuse(
-        "this is for dimension {}, but the Dimension is {}. Change one, and write decimals with a point.",
-        dimension, known);
-  known = static_cast<int>(dimension);
-}
-
-void read_shape(E e, S s) {
-  Geometry& g = s.geometry;
-  g.shape = g.file.empty() ? Shape::box : Shape::file;
-  if (!e.has_value()) return;
-  g.shape = static_cast<Shape>(e.choice({"box", "l-shape", "fichera", "file"}));
-  if (g.shape == Shape::file && g.file.empty())
-    e.refuse("the shape is file, but none is named. Set Geometry/File.");
-  if (g.shape != Shape::file && !g.file.empty())
-    e.refuse("this contradicts Geometry/File. Remove one of them.");
-  if (g.shape == Shape::l_shape) imply_dimension(e, s, 2);
-  if (g.shape == Shape::fichera) imply_dimension(e, s, 3);
-}
-
-bool is_for_box(E e, S s) {
-  if (e.has_value() && s.geometry.shape != Shape::box)
-    e.refuse("only a box has this entry. Remove it, or set Geometry/Shape = box.");
-  return e.has_value();
-}
-
-void read_corners(E e, S s) {
-  if (!is_for_box(e, s)) return;
-  const std::vector<Entry> parts = e.parts(':');
-  if (parts.size() != 2) e.refuse("two opposite corners are needed, as in 0, 0 : 3, 1.");
-  auto& [low, high] = s.geometry.corners;
-  low = parts[0].numbers(s.definitions);
-  high = parts[1].numbers(s.definitions);
-  if (low.size() != high.size())
-    e.refuse("the corners have {} and {} coordinates. Write decimals with a point.", low.size(), high.size());
-  imply_dimension(e, s, low.size());
-  for (std::size_t i = 0; i < low.size(); ++i) {
-    if (low[i] == high[i]) e.refuse("the box has no extent in {}. Give opposite corners.", "xyz"[i]);
-    if (low[i] > high[i]) std::swap(low[i], high[i]);
-  }
-}
-
-void read_subdivisions(E e, S s) {
-  Geometry& g = s.geometry;
-  if (e.text != "1" && is_for_box(e, s))
-    for (const Entry& part : e.parts(','))
-      g.subdivisions.push_back(static_cast<int>(part.whole(s.definitions, 1, limits::coarse_cells)));
-  if (g.subdivisions.size() > 1) imply_dimension(e, s, g.subdivisions.size());
-  if (g.shape != Shape::box) return;
-  if (g.dimension == 0) g.dimension = 2;
-  g.subdivisions.resize(g.dimension, g.subdivisions.empty() ? 1 : g.subdivisions[0]);
-  g.corners[0].resize(g.dimension, 0);
-  g.corners[1].resize(g.dimension, 1);
-  double cells = 1;
-  for (const int n : g.subdivisions) cells *= n;
-  if (cells > limits::coarse_cells)
-    e.refuse("{:g} coarse cells exceed the limit of {}. Use Discretization/Refinement level instead.", cells,
-             limits::coarse_cells);
-}
-
-void warn_of_capital_t(E e, S s, const std::string& formulas) {
-  if (formula::reads_capital_t_as_time(formulas, s.definitions))
-    s.warnings.push_back(
-        fmt::format("{}: T is read as the time, not as the temperature u, on which no formula can depend. "
-                    "Write t if you mean the time.",
-                    e.label()));
-}
-
-void read_tables(E e, S s) {
-  s.tables = table_files(e);
-  try {
-    for (const TableFile& file : s.tables)
-      formula::define_table(
-          file.name,
-          read_table(file, text::decode(files::read(file.path, limits::table_file_bytes)), s.warnings),
-          s.definitions);
-  } catch (const InputError& error) {
-    e.refuse("{}", error.what());
-  }
-}
-
-ByName read_selection(E e, const formula::Definitions& names) {
-  ByName selection{e, e.has_value() ? e.named_formulas(names) : std::vector<NamedFormula>()};
-  for (const NamedFormula& item : selection.items)
-    if (is_all(item.name) || item.name.empty() || !item.value || item.value->depends_on(formula::time_mask))
-      e.refuse(
-          "each part needs a name other than all, and a condition without t. Write top: y > 0.5; rest: 1.");
-  return selection;
-}
-
-void read_boundaries(E e, S s) {
-  formula::Definitions names = s.definitions;
-  for (int axis = 0; axis < 3; ++axis)
-    names.emplace(fmt::format("n{}", "xyz"[axis]), formula::Expression::variable(normal_variable + axis));
-  s.geometry.boundaries = read_selection(e, names);
-}
-
-void read_definitions(E e, S s) {
-  try {
-    s.definitions = formula::parse_definitions(e.text, s.definitions);
-  } catch (const InputError& error) {
-    e.refuse("{}", error.what());
-  }
-  warn_of_capital_t(e, s, e.text);
-}
-
-template <ByName Physics::*member, Entry::Values values = Entry::Values::scalars>
+template <ByName Physics::*member, Temperature temperature = Temperature::refused>
 void read_by_name(E e, S s) {
-  s.physics.*
-      member = {e, e.has_value() ? e.named_formulas(s.definitions, values) : std::vector<NamedFormula>()};
-  std::string all;
-  for (const NamedFormula& named : (s.physics.*member).items) all += named.text + ";";
-  warn_of_capital_t(e, s, all);
-}
-
-template <ByName Physics::*member>
-void read_power(E e, S s) {
-  read_by_name<member>(e, s);
-  for (const NamedFormula& item : (s.physics.*member).items)
-    if (!item.value || item.value->depends_on(formula::space_mask))
-      e.refuse(
-          "a total power may depend only on t. Use Problem/Source or Boundary/Heat flux for what varies in "
-          "space.");
-}
-
-// A definition of that name wins over the word.
-void read_initial_value(E e, S s) {
-  s.physics.starts_steady = text::folded(text::plain(e.text)) == "steady" &&
-                            std::none_of(s.definitions.begin(), s.definitions.end(), [](const auto& named) {
-                              return text::lower(named.first) == "steady";
-                            });
-  read_by_name<&Physics::initial_value>(s.physics.starts_steady ? Entry{e.key, "0", e.origin} : e, s);
-}
-
-template <Question::Kind kind>
-void read_questions(E e, S s) {
-  if (!e.has_value()) return;
-  if (s.questions.size() + e.parts(';').size() > limits::quantities)
-    e.refuse("more than {} quantities are asked for. Split them among several runs.", limits::quantities);
-  for (auto [name, width] : e.named_values()) {
-    Question& question = s.questions.emplace_back(Question{kind, name, std::nullopt, false, e});
-    if (width.text.empty()) continue;
-    question.is_relative = width.text.back() == '%';
-    if (question.is_relative) width.text.pop_back();
-    const double value = width.number(s.definitions);
-    if (value <= 0)
-      e.refuse("the half-width of \"{}\", {:g}, is not positive. Give one above 0, or none.",
-               text::excerpt(name), value);
-    question.half_width = question.is_relative ? value / 100 : value;
-  }
-}
-
-/// Sorted times within the run. One that misses the end by round-off is the end.
-std::vector<double> read_times(E e, S s) {
-  std::vector<double> times = e.has_value() ? e.numbers(s.definitions) : std::vector<double>();
-  const double end = s.physics.end_time;
-  for (double& t : times) {
-    if (std::abs(t - end) <= limits::shortest_step * end) t = end;
-    if (t < 0 || t > end)
-      e.refuse("{:g} is not between 0 and the End time, {:g}. Write decimals with a point.", t, end);
-  }
-  std::sort(times.begin(), times.end());
-  times.erase(std::unique(times.begin(), times.end()), times.end());
-  return times;
-}
-
-void read_breakpoints(E e, S s) {
-  for (const double t : read_times(e, s))
-    if (t > 0 && t < s.physics.end_time) s.physics.breakpoints.push_back(t);
-}
-
-void read_time_points(E e, S s) {
-  if (!e.has_value()) return;
-  const std::vector<double> typed = e.numbers(s.definitions);
-  if (std::adjacent_find(typed.begin(), typed.end(), std::greater_equal<>()) != typed.end())
-    e.refuse("the times must rise. Write decimals with a point.");
-  std::vector<double> times = read_times(e, s);
-  if (times.empty() || times.back() != s.physics.end_time)
-    e.refuse("the last time must be Problem/End time, {:g}. Change one of them.", s.physics.end_time);
-  if (times.front() > 0) times.insert(times.begin(), 0);
-  s.discretization.time_points = times;
-  s.discretization.steps = 0;
-}
-
-formula::Program program(E e, S s, double automatic) {
-  warn_of_capital_t(e, s, e.text);
-  return formula::Program(e.has_value() ? e.expression(s.definitions) : automatic, e.label());
-}
-
-std::optional<double> fraction(E e, S s) {
-  if (!e.has_value()) return std::nullopt;
-  const double value = e.positive(s.definitions);
-  if (value >= 1) e.refuse("{:g} is not a relative accuracy. Give a value below 1, such as 1e-8.", value);
-  return value;
-}
-
-void read_study(E e, S s) {
-  if (!e.has_value()) return;
-  for (const Entry& part : e.parts(';')) {
-    const std::size_t colon = part.text.find(':');
-    if (colon == std::string::npos)
-      e.refuse("\"{}\" has no colon. Write Section/Key: value, value.", text::excerpt(part.text));
-    Variation variation{declarations()[find_declaration(part.text.substr(0, colon), e.label())].key, {}};
-    if (variation.key == e.key || variation.key == "Output/Directory")
-      e.refuse("{} cannot be varied. Remove it.", variation.key);
-    for (const Entry& value : Entry{e.key, part.text.substr(colon + 1), e.origin}.parts(',')) {
-      const bool quoted = value.text.size() > 1 && value.text.front() == '"';
-      variation.values.push_back(quoted ? value.text.substr(1, value.text.size() - 2) : value.text);
-    }
-    const std::size_t runs = (s.study.empty() ? variation : s.study[0]).values.size();
-    if (variation.values.size() != runs || runs == 0 || runs > limits::study_runs)
-      e.refuse("{} has {} values. Give every key the same number, from 1 to {}.", variation.key,
-               variation.values.size(), limits::study_runs);
-    s.study.push_back(std::move(variation));
-  }
+  s.physics.*member = by_name(e, s, temperature);
 }
 
 Adaptation adaptation(E e) {
@@ -309,36 +91,51 @@ const std::vector<Declaration>& declarations() {
        read_by_name<&Physics::source>},
       {"Problem/Power", "",
        "Heat per time in all, spread evenly over a material, as in `chip: 15`. It adds to the source.",
-       read_power<&Physics::power>},
+       [](E e, S s) { s.physics.power = total_power(e, s); }},
       {"Problem/Initial value", "",
        "The temperature at t = 0, like the source; or `steady` for the steady state of the data at t = 0.",
        read_initial_value},
       {"Problem/Conductivity", "1",
-       "A formula in x, y and z, or one for each material. A tensor is its diagonal, as in `pcb: (20, 20, "
+       "A formula in x, y, z and u, or one for each material. A tensor is its diagonal, as in `pcb: (20, 20, "
        "0.3)`, or its rows, as in `((2, 0.5), (0.5, 1))`.",
-       read_by_name<&Physics::conductivity, Entry::Values::tensors>},
+       read_conductivity},
       {"Problem/Heat capacity", "1",
-       "Per volume (density times specific heat): a formula in x, y and z, or one for each material.",
-       read_by_name<&Physics::heat_capacity>},
+       "Per volume (density times specific heat): a formula in x, y, z and u, or one for each material.",
+       read_by_name<&Physics::heat_capacity, Temperature::allowed>},
+      {"Problem/Latent heat", "",
+       "Per volume, by material, as in `ice: 3.06e8`. It is taken up evenly over the melting range.",
+       read_latent_heat},
+      {"Problem/Melting range", "",
+       "Two temperatures for each material with a latent heat, as in `ice: -0.5, 0.5`.", read_melting_range},
+      {"Problem/Temperature unit", "", "`K` or `C`. Radiation needs it, and SI units for all else.",
+       read_temperature_unit},
       {"Problem/Breakpoints", "", "Times at which a slab must end, as in `0.2, 0.5`.", read_breakpoints},
       {"Boundary/Temperature", "",
        "By boundary name, as in `xmin: 0; xmax: 100*sin(t)`; the value `exact` is derived. With no Boundary "
        "entry the whole boundary has the exact solution's temperature, else 0; otherwise faces not named are "
        "insulated.",
        read_by_name<&Physics::temperature>},
-      {"Boundary/Heat flux", "", "Heat entering per area and time, by boundary name.",
-       read_by_name<&Physics::heat_flux>},
+      {"Boundary/Heat flux", "", "Heat entering per area and time, by boundary name. It may depend on u.",
+       read_by_name<&Physics::heat_flux, Temperature::allowed>},
       {"Boundary/Power", "", "Heat per time in all, spread evenly over a boundary. It adds to the heat flux.",
-       read_power<&Physics::boundary_power>},
+       [](E e, S s) { s.physics.boundary_power = total_power(e, s); }},
       {"Boundary/Contact conductance", "",
        "Heat per area, time and degree across a joint: between two materials, as in `chip | sink: 5e3`, or "
        "on an interior surface by its name.",
        read_by_name<&Physics::contact_conductance>},
-      {"Boundary/Transfer coefficient", "", "Of convection, by boundary name; constant in time.",
-       read_by_name<&Physics::transfer_coefficient>},
+      {"Boundary/Transfer coefficient", "",
+       "Of convection, by boundary name. It may depend on u, and only then on t.",
+       read_by_name<&Physics::transfer_coefficient, Temperature::allowed>},
       {"Boundary/Ambient temperature", "",
        "Of convection, for each boundary that has a transfer coefficient.",
        read_by_name<&Physics::ambient_temperature>},
+      {"Boundary/Emissivity", "",
+       "From 0 to 1, by boundary name, for radiation to the surroundings. It may depend on u.",
+       [](E e, S s) { s.physics.emissivity = without_exact(by_name(e, s, Temperature::allowed)); }},
+      {"Boundary/Radiation temperature", "", "Of the surroundings, for each boundary that has an emissivity.",
+       [](E e, S s) {
+         s.physics.radiation_temperature = without_exact(by_name(e, s, Temperature::refused));
+       }},
       {"Discretization/Refinement level", "automatic",
        "A formula: from the coarse mesh down, a cell splits while its level is below the value at its "
        "centre. Automatic: 0 for a mesh file, else 2.",
@@ -379,16 +176,17 @@ const std::vector<Declaration>& declarations() {
          if (e.has_value()) s.adaptivity.tolerance = e.positive(s.definitions);
        }},
       {"Adaptivity/Temperature tolerance", "none",
-       "Adapt until `rms_bound` is below so many degrees, at the end time and at the output times.",
+       "Adapt until `rms_bound`, or `mean_bound` where there is none, is below so many degrees, at the end "
+       "time and at the output times.",
        [](E e, S s) {
          if (e.has_value()) s.adaptivity.temperature_tolerance = e.positive(s.definitions);
        }},
       {"Quantities/Mean temperature", "",
        "Means over materials, over boundaries, or weighted by definitions, as in `chip: 0.05; lid: 0.1%; "
        "all`. A half-width after the colon turns adaptivity on.",
-       read_questions<Question::Kind::mean_temperature>},
+       [](E e, S s) { read_questions(e, s, Question::Kind::mean_temperature); }},
       {"Quantities/Heat flow", "", "Heat per time into the body through boundaries, as in `bore: 0.5%; air`.",
-       read_questions<Question::Kind::heat_flow>},
+       [](E e, S s) { read_questions(e, s, Question::Kind::heat_flow); }},
       {"Adaptivity/Space", "hp", "`hp` adapts cells and their degrees, `h` only cells, `none` neither.",
        [](E e, S s) { s.adaptivity.space = adaptation(e); }},
       {"Adaptivity/Time", "hp", "`hp` adapts steps and their degrees, `h` only steps, `none` neither.",

@@ -44,6 +44,12 @@ void read_tensor(const std::vector<Entry>& rows, const formula::Definitions& nam
 
 }  // namespace
 
+bool NamedFormula::depends_on(unsigned mask) const {
+  return (value && value->depends_on(mask)) ||
+         std::any_of(tensor.begin(), tensor.end(),
+                     [&](const formula::Expression& entry) { return entry.depends_on(mask); });
+}
+
 bool is_all(const std::string& name) {
   return text::folded(name) == "all";
 }
@@ -68,7 +74,7 @@ formula::Expression Entry::expression(const formula::Definitions& names) const {
 double Entry::number(const formula::Definitions& names) const {
   const std::optional<double> value = expression(names).constant();
   if (!value || !std::isfinite(*value))
-    refuse("\"{}\" is not a finite number. It must not depend on x, y, z or t.", text::excerpt(text));
+    refuse("\"{}\" is not a finite number. It must not depend on x, y, z, t or u.", text::excerpt(text));
   return *value;
 }
 
@@ -118,6 +124,9 @@ std::vector<NamedFormula> Entry::named_formulas(const formula::Definitions& name
     item.text = part.text;
     if (const std::vector<Entry> rows = items_in_brackets(part); values == Values::tensors && !rows.empty())
       read_tensor(rows, names, item);
+    else if (values == Values::lists)
+      for (const Entry& member : rows.empty() ? part.parts(',') : rows)
+        item.tensor.push_back(member.expression(names));
     else if (text::lower(part.text) != "exact" || names.count(part.text) > 0)
       item.value = part.expression(names);
     for (const NamedFormula& earlier : result)

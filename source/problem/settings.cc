@@ -12,8 +12,9 @@ void warn_of_time_in_steady_data(Settings& settings) {
   const auto has_time = [](const NamedFormula& item) {
     return item.value && item.value->depends_on(formula::time_mask);
   };
-  for (const ByName* data : {&physics.source, &physics.temperature, &physics.heat_flux,
-                             &physics.ambient_temperature, &physics.power, &physics.boundary_power})
+  for (const ByName* data :
+       {&physics.source, &physics.temperature, &physics.heat_flux, &physics.ambient_temperature,
+        &physics.power, &physics.boundary_power, &physics.emissivity, &physics.radiation_temperature})
     if (std::any_of(data->items.begin(), data->items.end(), has_time))
       settings.warnings.push_back(
           fmt::format("{} depends on t. The steady problem takes it at t = 0.", data->entry.label()));
@@ -32,6 +33,11 @@ void end_slabs_at_answer_times(Settings& settings) {
 }
 
 }  // namespace
+
+bool depends_on_temperature(const ByName& parameter) {
+  return std::any_of(parameter.items.begin(), parameter.items.end(),
+                     [](const NamedFormula& item) { return item.depends_on(formula::temperature_mask); });
+}
 
 bool Settings::adapts() const {
   return adaptivity.tolerance || adaptivity.temperature_tolerance ||

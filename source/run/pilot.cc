@@ -114,7 +114,7 @@ void Pilots::find_norm() {
     Sweep sweep(settings, model, forest, tolerance, false);
     if (!fly(sweep, [](const output::Finished&, const scheme::Start*, int) {})) return;
     const double norm = std::sqrt(sweep.record().energy);
-    const std::optional<double> bound = sweep.record().bound();
+    const std::optional<double> bound = sweep.record().indicator();
     // Fixed steps may miss a switch of the boundary temperature that adaptive ones find.
     if (!bound && round == 0 && norm > 0) {
       tolerance = aim * norm;
@@ -136,7 +136,7 @@ Briefing fly_pilots(const problem::Settings& settings, const data::Model& model,
   Pilots pilots{settings, model, forest, observer, {}};
   if (!settings.adaptivity.tolerance) return {};
   if (!settings.adaptivity.relative) pilots.briefing.tolerance = settings.adaptivity.tolerance;
-  if (is_worth_planning(settings, *forest.coarse())) pilots.make_plan();
+  if (model.nonlinearity() == nullptr && is_worth_planning(settings, *forest.coarse())) pilots.make_plan();
   if (!pilots.briefing.tolerance) pilots.find_norm();
   return std::move(pilots.briefing);
 }

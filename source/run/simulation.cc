@@ -6,7 +6,10 @@
 #include "equiflux/mesh/prescription.h"
 #include "equiflux/mesh/tree_order.h"
 #include "equiflux/output/answers.h"
+#include "equiflux/run/dual_rounds.h"
 #include "equiflux/run/process.h"
+#include "equiflux/run/tightening_rounds.h"
+#include "equiflux/scheme/unsolved.h"
 #include "equiflux/support/interruption.h"
 #include "equiflux/support/limits.h"
 #include "equiflux/support/parallel.h"
@@ -85,7 +88,10 @@ Simulation::Simulation(const problem::Parameters& parameters, output::Terminal& 
       model_(settings_.physics, coarse_mesh()),
       results_(settings_.output, coarse_mesh(), model_, repeatable(parameters)),
       fingerprint_(output::fingerprint(parameters, coarse_mesh())) {
-  if (settings_.wants_answers()) rounds_.emplace(settings_, model_, *forest_);
+  if (settings_.wants_answers() && model_.nonlinearity() != nullptr)
+    rounds_ = std::make_unique<TighteningRounds>(settings_, model_, *forest_);
+  else if (settings_.wants_answers())
+    rounds_ = std::make_unique<DualRounds>(settings_, model_, *forest_);
   for (const auto* warnings : {&coarse_mesh().warnings, &std::as_const(settings_).warnings})
     for (const std::string& warning : *warnings) terminal.warn("Warning: " + warning);
 }
@@ -110,8 +116,8 @@ void Simulation::save(Sweep& sweep) {
 void Simulation::march(Sweep& sweep, const std::string& phase) try {
   output::Record& record = sweep.record();
   const auto write = [&](output::Finished finished, const scheme::Start* start, int attempts) {
-    const std::vector<double> goal = rounds_ ? rounds_->add(sweep, finished, start) : std::vector<double>();
-    if (!settings_.questions.empty()) finished.goal = &goal;
+    const auto goal = rounds_ ? rounds_->add(sweep, finished, start) : std::nullopt;
+    if (goal) finished.goal = &*goal;
     results_.add(finished, start, record, attempts);
   };
   Stopwatch since_saved;
@@ -127,6 +133,9 @@ void Simulation::march(Sweep& sweep, const std::string& phase) try {
     }
   }
 } catch (const InputError& error) {
+  conclude(sweep, output::Status::failed, error.what());
+  throw;
+} catch (const scheme::Unsolved& error) {
   conclude(sweep, output::Status::failed, error.what());
   throw;
 }

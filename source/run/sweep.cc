@@ -1,6 +1,8 @@
 #include "equiflux/run/sweep.h"
 
+#include "equiflux/estimate/nonlinear_terms.h"
 #include "equiflux/mesh/prescription.h"
+#include "equiflux/scheme/unsolved.h"
 #include "equiflux/support/interruption.h"
 #include "equiflux/support/limits.h"
 #include "equiflux/support/parallel.h"
@@ -54,6 +56,10 @@ Sweep::Sweep(const problem::Settings& settings, const data::Model& model, mesh::
   record_.tolerance = tolerance;
   record_.totals.friedrichs = model.friedrichs();
   record_.totals.underflow = model.is_at_rest() ? 0 : limits::underflow;
+  if (const data::Nonlinearity* nonlinearity = model.nonlinearity()) {
+    record_.nonlinear.emplace();
+    record_.proof = nonlinearity->proof();
+  }
   record_.heat.entered.resize(forest.coarse()->boundaries.size());
   if (measures_error && settings.physics.exact)
     measure_error_.emplace(*settings.physics.exact, model, forest.coarse()->dim());
@@ -66,6 +72,7 @@ void Sweep::follow(adapt::Plan plan, const std::vector<mesh::Leaf>& first_mesh) 
 
 void Sweep::resume(output::Checkpoint checkpoint) {
   checkpoint.record.totals.underflow = record_.totals.underflow;
+  checkpoint.record.proof = record_.proof;
   record_ = std::move(checkpoint.record);
   controller_.memory() = std::move(checkpoint.controller);
   state_ = std::move(checkpoint.state);
@@ -93,6 +100,7 @@ void Sweep::project_initial_value() {
       {{share_of_integrals * record_.tolerance.value_or(0), settings_.discretization.quadrature_tolerance}});
   initial_ = timed(record_.seconds.estimate, [&] { return estimate::initial_indicators(*start_, model_); });
   record_.totals.initial = parallel::sum(std::accumulate(initial_.begin(), initial_.end(), 0.0));
+  if (record_.nonlinear) record_.nonlinear->heat = estimate::initial_heat_error(*start_, model_, initial_);
 }
 
 // The steady problem's bound gives η_init, which the cells share as they do that bound.
@@ -102,8 +110,15 @@ void Sweep::solve_steady_start() {
   const auto take = [&](const output::Finished& finished, const scheme::Start* none, int attempts) {
     start_ = scheme::Start{forest_.grid(), finished.slab.end, {}};
     const estimate::Indicators& indicators = finished.indicators;
-    record_.totals.initial =
-        square(estimate::steady_error_in_values(indicators.total.terms, model_.friedrichs()));
+    const double norm = steady.record().nonlinear
+                            ? steady.record().error_at_end
+                            : estimate::steady_error_in_values(indicators.total.terms, model_.friedrichs());
+    record_.totals.initial = square(norm);
+    if (record_.nonlinear) {
+      record_.nonlinear->heat = estimate::steady_start_heat_error(
+          *start_, model_, norm + std::sqrt(indicators.total.terms.lifting_at_end));
+      record_.nonlinear->unproved = indicators.nonlinear.unproved;
+    }
     const auto weight = [](const estimate::Figures& cell) {
       return cell.terms.space + cell.terms.jump + cell.terms.layer_energy;
     };
@@ -127,15 +142,34 @@ void Sweep::withdraw_bound(const std::string& reason) {
   controller_.give_up();
 }
 
+// A step whose equations cannot be solved is shortened, for as long as the controller has hope.
+scheme::Slab Sweep::solve_next_slab() {
+  for (;; ++record_.attempts) {
+    const auto [step, precision] = timed(record_.seconds.adapt, [&] {
+      return controller_.propose({record_.time, record_.slabs, record_.totals, record_.energy});
+    });
+    try {
+      return model_.is_steady() ? solver_.solve_steady(precision) : solver_.solve(state_, step, precision);
+    } catch (const scheme::Unsolved& failure) {
+      if (controller_.shorten(step)) continue;
+      if (failure.is_bad_input) throw InputError(failure.what());
+      throw scheme::Unsolved(model_.is_steady()
+                                 ? fmt::format("{} on the steady problem. It may have no solution; a "
+                                               "transient run shows where the temperature goes.",
+                                               failure.what())
+                                 : fmt::format("{} at t = {:g}, even with a step of {:.1e}. The temperature "
+                                               "may run away there. The results so far are kept.",
+                                               failure.what(), step.start, step.length()),
+                             false);
+    }
+  }
+}
+
 std::optional<Sweep::Candidate> Sweep::try_next_slab() try {
   const interruption::Allowed allowed;
   interruption::check();
   const scheme::Start* start = find_start();
-  const adapt::Controller::Proposal proposal = timed(record_.seconds.adapt, [&] {
-    return controller_.propose({record_.time, record_.slabs, record_.totals, record_.energy});
-  });
-  scheme::Slab slab = model_.is_steady() ? solver_.solve_steady(proposal.precision)
-                                         : solver_.solve(state_, proposal.step, proposal.precision);
+  scheme::Slab slab = solve_next_slab();
   interruption::check();
   estimate::Estimator::Estimate estimate =
       timed(record_.seconds.estimate, [&] { return estimate_(slab, record_.totals); });
@@ -216,22 +250,37 @@ void Sweep::enter(const scheme::Slab& slab, const estimate::Indicators& indicato
   record_.max_dofs = std::max(record_.max_dofs, slab.dofs);
   record_.space_time_dofs += slab.dofs * slab.step.modes();
   record_.max_iterations = std::max(record_.max_iterations, slab.iterations);
+  record_.newton_steps += slab.newton_steps;
   record_.stalls += slab.stalled ? 1 : 0;
 
   const auto& [terms, paper, hints] = indicators.total;
   record_.totals.add(terms, slab.step);
-  if (model_.is_steady()) {
+  bound_error_at_end(slab, indicators);
+  record_.paper.add(paper, model_.friedrichs_of_box());
+  record_.energy += hints.energy;
+  record_.temperature_scale = std::hypot(record_.temperature_scale, std::sqrt(hints.size));
+  record_.equilibration = std::max(record_.equilibration, indicators.equilibration);
+  record_.heat += indicators.heat;
+}
+
+void Sweep::bound_error_at_end(const scheme::Slab& slab, const estimate::Indicators& indicators) {
+  const estimate::Terms& terms = indicators.total.terms;
+  if (record_.nonlinear) {
+    estimate::NonlinearTotals& totals = *record_.nonlinear;
+    totals.add(indicators.nonlinear, terms, slab.step, record_.totals, model_);
+    record_.error_at_end = totals.error_at_end(terms, model_);
+    if (!std::isfinite(record_.mean_bound(model_).value_or(0)))
+      totals.unproved = fmt::format(
+          "up to t = {:g} the computed temperature strays too far, or comes too near to values at which a "
+          "coefficient is not positive. Refine, or set a tolerance",
+          slab.step.end);
+  } else if (model_.is_steady()) {
     record_.error_at_end = estimate::steady_error_in_values(terms, model_.friedrichs()) +
                            std::sqrt(terms.lifting_at_end) + record_.totals.underflow;
   } else {
     record_.decay.add(terms, slab.step, model_.friedrichs());
     record_.error_at_end = record_.decay.bound_at_end(record_.totals);
   }
-  record_.paper.add(paper, model_.friedrichs_of_box());
-  record_.energy += hints.energy;
-  record_.temperature_scale = std::hypot(record_.temperature_scale, std::sqrt(hints.size));
-  record_.equilibration = std::max(record_.equilibration, indicators.equilibration);
-  record_.heat += indicators.heat;
 }
 
 // Withdraws the bound if what the proof takes for granted does not hold.

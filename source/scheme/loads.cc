@@ -1,6 +1,7 @@
 #include "equiflux/scheme/loads.h"
 
 #include "equiflux/basis/operators.h"
+#include "equiflux/scheme/moments.h"
 
 namespace equiflux::scheme {
 namespace {
@@ -17,18 +18,16 @@ data::Tail prices(const mesh::Cell& cell, double measure, const data::Model& mod
           on_value * std::min(model.friedrichs(), std::sqrt(end_time))};
 }
 
-/// Moments against the orthonormal modes, taken on the subcells and summed on the current cells.
-class Loads {
+/// The moments of a slab's data.
+class Loads : public Moments {
  public:
-  /// The data are multiplied by `duration`.
-  Loads(const Slab& slab, const data::Model& model, double duration)
-      : on_cells(slab.step.modes(), slab.mesh->grid().size(),
-                 [&](int i) { return slab.mesh->reference().modes(slab.mesh->grid().degree(i)); }),
+  Loads(const Slab& slab, const data::Model& model)
+      : Moments(*slab.mesh, slab.step.modes()),
         slab_(slab),
         model_(model),
         mesh_(*slab.mesh),
         reference_(mesh_.reference()),
-        duration_(duration) {}
+        duration_(slab.step.length()) {}
 
   Matrix of_source(const algebra::Batch& subcells) const {
     const Vector weights = algebra::by_row(subcells, on_cells.rows(), [&](int m) {
@@ -45,16 +44,6 @@ class Loads {
     const Vector masses = algebra::by_row(
         subcells, 1, [&](int m) { return model_.coefficients(*mesh_[m].cell).thermal_mass(); });
     return masses.asDiagonal() * times_mass(mesh_.shapes(subcells), temperature.stack(subcells), p, p);
-  }
-
-  void add(const algebra::Batch& subcells, const Matrix& moments) {
-    algebra::Batch whole_cells;
-    for (const int m : subcells)
-      if (mesh_[m].in_current == nullptr && mesh_.grid().degree(mesh_[m].current) == mesh_[m].degree)
-        whole_cells.push_back(mesh_[m].current);
-    if (whole_cells.size() == subcells.size()) return on_cells.add(whole_cells, moments);
-    const int rows = on_cells.rows();
-    for (Index i = 0; i < count(subcells); ++i) add(subcells[i], moments.middleRows(i * rows, rows));
   }
 
   void add_inflow() {
@@ -74,20 +63,7 @@ class Loads {
     }
   }
 
-  algebra::Field on_cells;
-
  private:
-  void add(int subcell, const View& moments) {
-    const SlabMesh::Subcell& part = mesh_[subcell];
-    const int degree = mesh_.grid().degree(part.current);
-    const Matrix own = basis::with_degree(reference_, moments, part.degree, degree);
-    if (part.in_current == nullptr)
-      on_cells[part.current] += own;
-    else
-      on_cells[part.current] +=
-          basis::restriction(reference_, degree, *part.in_current, part.cell->shape->cache())->to_whole(own);
-  }
-
   const Slab& slab_;
   const data::Model& model_;
   const SlabMesh& mesh_;
@@ -167,7 +143,7 @@ void expand_data(Slab& slab, const data::Model& model, const Precision& precisio
 }
 
 algebra::Field slab_loads(const Slab& slab, const data::Model& model, const algebra::Field& before) {
-  Loads loads(slab, model, slab.step.length());
+  Loads loads(slab, model);
   const Matrix start = basis::value_at(slab.step.degree, 0).transpose();
   for (const algebra::Batch& subcells : slab.mesh->batches())
     loads.add(subcells,
@@ -176,8 +152,8 @@ algebra::Field slab_loads(const Slab& slab, const data::Model& model, const alge
   return std::move(loads.on_cells);
 }
 
-algebra::Field steady_loads(const Slab& slab, const data::Model& model) {
-  Loads loads(slab, model, 1);
+algebra::Field data_loads(const Slab& slab, const data::Model& model) {
+  Loads loads(slab, model);
   for (const algebra::Batch& subcells : slab.mesh->batches()) loads.add(subcells, loads.of_source(subcells));
   loads.add_inflow();
   return std::move(loads.on_cells);
@@ -216,6 +192,22 @@ data::Expansion expand_initial_value_on_axis(const mesh::Grid& grid, const data:
     integrands.back().weighted = false;
   }
   return data::expand(integrands, {}, accuracy);
+}
+
+void take_loss_off_inflow(Slab& slab) {
+  const SlabMesh& mesh = *slab.mesh;
+  for (int b = 0; b < count(mesh.boundary()); ++b) {
+    if (slab.stand_ins.loss.columns(b) == 0) continue;
+    const auto [m, f] = mesh.boundary()[b];
+    const Shapes shape{mesh[m].cell->shape.get()};
+    const Matrix loss = slab.stand_ins.loss[b];
+    slab.inflow.coefficients[b] -= times_film(shape, f, loss, mesh[m].degree, mesh.flux_degree(m));
+    const Missed missed = missed_by_times_film(shape, f, loss, mesh[m].degree, mesh.flux_degree(m));
+    data::Tail& tail = slab.inflow.tails[b];
+    tail.space += std::sqrt(missed.tail.sum());
+    tail.aliased += std::sqrt(missed.doubt.sum());
+    tail.mean += std::sqrt(missed.doubt.sum());
+  }
 }
 
 }  // namespace equiflux::scheme

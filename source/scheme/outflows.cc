@@ -81,19 +81,11 @@ class Reactions {
 
   /// (f − c ∂ₜℐu, ψ) − (κ∇u_hτ, ∇ψ)
   void add_subcell(int m) {
-    const mesh::Cell& cell = *mesh_[m].cell;
     const int p = mesh_[m].degree;
-    Matrix functions(1 + cell_.corners(), cell_.modes(p));
-    functions << slab_.temperature[m].row(0), hats(m);
-    const Metric metric({cell.shape.get()}, static_cast<int>(functions.rows()), p);
-    const Components gradients = metric.sampled(spaces::gradient_of(cell_, functions, p), p);
-    const Components flows = metric.times_metric(gradients);
-
-    Vector residuals =
-        functions.bottomRows(cell_.corners()) * net_source(slab_, model_, {m}, p).row(0).transpose();
-    for (int axis = 0; axis < cell_.dim(); ++axis)
-      residuals -= model_.coefficients(cell).conductance() * gradients[axis].bottomRows(cell_.corners()) *
-                   flows[axis].row(0).transpose();
+    const Components slopes = spaces::gradient_of(cell_, hats(m), p);
+    const Components flows = conducted(slab_, model_, {m});
+    Vector residuals = hats(m) * net_source(slab_, model_, {m}, p).row(0).transpose();
+    for (int axis = 0; axis < cell_.dim(); ++axis) residuals -= slopes[axis] * flows[axis].row(0).transpose();
     add(reaction, m, residuals);
   }
 

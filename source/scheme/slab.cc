@@ -6,15 +6,20 @@
 
 namespace equiflux::scheme {
 
+Matrix reconstructed_rates(const Matrix& functions, const Matrix& jumps, int degree) {
+  static std::map<int, std::pair<Matrix, Matrix>> table;
+  const auto& [slope, start] = remember(table, degree, [&] {
+    return std::pair(basis::time_derivative(degree), Matrix(basis::value_at(degree, 0).transpose()));
+  });
+  return algebra::combine_rows(slope, functions) - algebra::combine_rows(start, jumps);
+}
+
 Matrix storage_rates(const Slab& slab, const data::Model& model, const algebra::Batch& subcells) {
   const SlabMesh& mesh = *slab.mesh;
   const int q = slab.step.degree;
-  static std::map<int, std::pair<Matrix, Matrix>> table;
-  const auto& [slope, start] = remember(table, q, [&] {
-    return std::pair(basis::time_derivative(q), Matrix(basis::value_at(q, 0).transpose()));
-  });
-  Matrix storage = algebra::combine_rows(slope, slab.temperature.stack(subcells)) -
-                   algebra::combine_rows(start, slab.jump.stack(subcells));
+  Matrix storage = slab.stand_ins.rate.size() > 0
+                       ? slab.stand_ins.rate.stack(subcells)
+                       : reconstructed_rates(slab.temperature.stack(subcells), slab.jump.stack(subcells), q);
   storage.array().colwise() *= algebra::by_row(subcells, q + 1, [&](int m) {
                                  return model.coefficients(*mesh[m].cell).thermal_mass() / slab.step.length();
                                }).array();
@@ -38,6 +43,24 @@ Matrix net_source(const Slab& slab, const data::Model& model, const algebra::Bat
   const std::vector<int>& columns = basis::embedding(mesh.reference(), p, degree);
   for (int m = 0; m < count(columns); ++m) source.col(columns[m]) -= storage.col(m);
   return source;
+}
+
+Components drive(const Slab& slab, const algebra::Batch& subcells) {
+  const basis::ReferenceCell& reference = slab.mesh->reference();
+  const int p = (*slab.mesh)[subcells[0]].degree;
+  if (slab.stand_ins.drive.size() == 0)
+    return spaces::gradient_of(reference, slab.temperature.stack(subcells), p);
+  Components field(reference.dim());
+  for (Index axis = 0; axis < reference.dim(); ++axis)
+    field[axis] = slab.stand_ins.drive.stack(subcells, axis * reference.modes(p), reference.modes(p));
+  return field;
+}
+
+Components conducted(const Slab& slab, const data::Model& model, const algebra::Batch& subcells) {
+  const Vector scale = conductances(slab, model, subcells, slab.step.modes());
+  Components field = drive(slab, subcells);
+  for (Matrix& component : field) component.array().colwise() *= scale.array();
+  return spaces::conducted(slab.mesh->shapes(subcells), std::move(field), (*slab.mesh)[subcells[0]].degree);
 }
 
 Vector conductances(const Slab& slab, const data::Model& model, const algebra::Batch& subcells,

@@ -3,6 +3,7 @@
 #include "equiflux/basis/operators.h"
 #include "equiflux/data/refinement.h"
 #include "equiflux/scheme/dirichlet.h"
+#include "equiflux/scheme/newton.h"
 #include "equiflux/solvers/slab_system.h"
 #include "equiflux/support/interruption.h"
 #include "equiflux/support/parallel.h"
@@ -67,14 +68,32 @@ struct Solver::Workspace {
   void fill(Slab& slab, const algebra::Field& loads, const Dirichlet::Fit& fit, const SlabSystem::Form& form,
             double tolerance) {
     slab.on_cells = solve(loads, fit, form, tolerance);
-    slab.end = end_state(slab.on_cells, fit);
-    slab.temperature = slab.mesh->from_current(slab.on_cells);
-    slab.across = slab.mesh->across_contacts(slab.temperature);
-    slab.dofs = space.dimension();
     slab.is_iterative = !is_direct;
     slab.iterations = report.iterations;
     slab.stalled = report.stalled;
     slab.solver_error = report.error;
+    complete(slab, fit);
+  }
+
+  /// The same for a model that is not linear. A steady problem has nothing `before`.
+  void fill_by_newton(Slab& slab, const data::Model& model, const algebra::Field* before,
+                      const Dirichlet::Fit& fit, double tolerance) {
+    if (is_direct && !reusable.plan) reusable.plan.emplace(space);
+    if (!newton) newton.emplace(space, model, reusable);
+    newton->solve(
+        slab, before,
+        dirichlet ? dirichlet->imposed(fit, slab.step.degree) : Matrix::Zero(slab.step.modes(), space.size()),
+        tolerance);
+    slab.is_iterative = true;
+    take_loss_off_inflow(slab);
+    complete(slab, fit);
+  }
+
+  void complete(Slab& slab, const Dirichlet::Fit& fit) const {
+    slab.end = end_state(slab.on_cells, fit);
+    slab.temperature = slab.mesh->from_current(slab.on_cells);
+    slab.across = slab.mesh->across_contacts(slab.temperature);
+    slab.dofs = space.dimension();
   }
 
   /// The function of least L² norm that has these fixed unknowns.
@@ -102,6 +121,7 @@ struct Solver::Workspace {
   std::vector<solvers::CellKind> kinds;
   SlabSystem::Reusable reusable;
   std::optional<SlabSystem> system;
+  std::optional<Newton> newton;
   std::shared_ptr<const SlabMesh> mesh;
   std::optional<SlabSystem::Function> last;  ///< the end of the last solution, from which iterations start
   solvers::CondensedSolver::Report report;
@@ -185,9 +205,14 @@ Slab Solver::solve_steady(const Precision& precision) {
     interruption::check();
     expand_data(slab, model_, precision, *refiner_);
     if (work.dirichlet) fit = work.dirichlet->fit(slab.step);
-    return steady_loads(slab, model_);
+    return data_loads(slab, model_);
   });
-  timed(seconds_.solve, [&] { work.fill(slab, loads, fit, SlabSystem::Form::steady(), precision.residual); });
+  timed(seconds_.solve, [&] {
+    if (model_.nonlinearity() != nullptr)
+      work.fill_by_newton(slab, model_, nullptr, fit, precision.residual);
+    else
+      work.fill(slab, loads, fit, SlabSystem::Form::steady(), precision.residual);
+  });
   slab.jump = {1, slab.mesh->size(), [&](int m) { return slab.temperature.columns(m); }};
   slab.jump_across = slab.mesh->across_contacts(slab.jump);
   if (!work.dirichlet) return slab;
@@ -204,7 +229,7 @@ Slab Solver::solve(const State& before, const basis::Step& step, const Precision
   Slab slab;
   slab.step = step;
   State old;
-  std::optional<algebra::Field> added;
+  std::optional<algebra::Field>& added = slab.switched;
   Dirichlet::Fit fit;
   const algebra::Field loads = timed(seconds_.assemble, [&] {
     old = overlapping_part(before, work.space.grid());
@@ -222,11 +247,14 @@ Slab Solver::solve(const State& before, const basis::Step& step, const Precision
         slab.jump.all() += added->all();
       }
     }
-    return slab_loads(slab, model_, slab.jump);
+    return model_.nonlinearity() != nullptr ? algebra::Field() : slab_loads(slab, model_, slab.jump);
   });
 
   timed(seconds_.solve, [&] {
-    work.fill(slab, loads, fit, SlabSystem::Form::of(step), precision.residual);
+    if (model_.nonlinearity() != nullptr)
+      work.fill_by_newton(slab, model_, &slab.jump, fit, precision.residual);
+    else
+      work.fill(slab, loads, fit, SlabSystem::Form::of(step), precision.residual);
     slab.jump.all() -= slab.temperature.combined(basis::value_at(step.degree, 0)).all();
     slab.jump_across = slab.mesh->across_contacts(slab.jump);
   });

@@ -8,22 +8,29 @@ using algebra::times;
 using algebra::times_transposed;
 
 std::vector<CellKind> cell_kinds(const Space& space, const data::Model& model) {
+  return cell_kinds(space, [&](int i) { return spaces::Sizes(space.grid()[i], model); });
+}
+
+std::vector<CellKind> cell_kinds(const Space& space, const std::function<spaces::Sizes(int)>& sizes_of) {
   const mesh::Grid& grid = space.grid();
-  std::vector<std::shared_ptr<const Element>> elements(grid.size());
+  const int dim = grid.reference().dim();
+  std::vector<CellKind> own(grid.size());
   for (int i = 0; i < grid.size(); ++i) {
     interruption::poll();
-    elements[i] = spaces::element_for(grid[i], grid.degree(i), model);
+    const spaces::Sizes sizes = sizes_of(i);
+    own[i] = {spaces::element_for(grid[i], grid.degree(i), sizes),
+              sizes.capacity * grid[i].size_to(dim),
+              sizes.conductivity * grid[i].size_to(dim - 2),
+              {}};
   }
   const auto kind = [&](int i) {
-    return std::tuple(elements[i].get(), model.coefficients(grid[i]).thermal_mass(),
-                      model.coefficients(grid[i]).conductance());
+    return std::tuple(own[i].element.get(), own[i].capacity, own[i].conductance);
   };
   std::vector<CellKind> kinds;
   for (algebra::Batch& cells :
-       algebra::batches(grid.size(), kind, [&](int i) { return elements[i]->outer(); })) {
-    const int i = cells[0];
-    kinds.push_back({elements[i], model.coefficients(grid[i]).thermal_mass(),
-                     model.coefficients(grid[i]).conductance(), std::move(cells)});
+       algebra::batches(grid.size(), kind, [&](int i) { return own[i].element->outer(); })) {
+    kinds.push_back(own[cells[0]]);
+    kinds.back().cells = std::move(cells);
   }
   // Batches of one kind follow each other, so that they can share what is computed for it.
   // Otherwise they keep the order of the cells, which is that of the memory.

@@ -133,13 +133,20 @@ Element::Element(const mesh::Shape& shape, int degree, const std::array<double, 
     if (contact[f] > 0) add_contact(shape, degree, f, contact[f], *this);
 }
 
-std::shared_ptr<const Element> element_for(const mesh::Cell& cell, int degree, const data::Model& model) {
-  const data::Coefficients coefficients = model.coefficients(cell);
+Sizes::Sizes(const mesh::Cell& cell, const data::Model& model)
+    : conductivity(model.coefficients(cell).conductivity()), capacity(model.coefficients(cell).capacity()) {
+  for (int f = 0; f < cell.reference().faces(); ++f) {
+    transfer[f] = model.coefficients(cell).transfer(f);
+    contact[f] = model.coefficients(cell).contact(f);
+  }
+}
+
+std::shared_ptr<const Element> element_for(const mesh::Cell& cell, int degree, const Sizes& sizes) {
   std::array<double, 6> biot{};
   std::array<double, 6> contact{};
   for (int f = 0; f < cell.reference().faces(); ++f) {
-    biot[f] = coefficients.biot_number(f);
-    contact[f] = coefficients.contact(f) * cell.size / coefficients.conductivity();
+    biot[f] = sizes.transfer[f] * cell.size / sizes.conductivity;
+    contact[f] = sizes.contact[f] * cell.size / sizes.conductivity;
   }
   return cell.shape->cache().get<Element>(std::tuple(cell.shape->id(), degree, biot, contact),
                                           [&] { return Element(*cell.shape, degree, biot, contact); });

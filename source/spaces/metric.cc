@@ -143,4 +143,11 @@ Metric::Products Metric::inverse_metric_products(const Components& a) const {
   return sums;
 }
 
+Components conducted(const std::vector<const mesh::Shape*>& shapes, Components gradient, int degree) {
+  const Metric metric(shapes, static_cast<int>(gradient[0].rows()) / count(shapes), degree);
+  Components field = metric.times_metric(metric.sampled(std::move(gradient), degree));
+  for (Matrix& component : field) component = metric.projected(std::move(component), degree);
+  return field;
+}
+
 }  // namespace equiflux::spaces

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "equiflux/run/rounds.h"
+#include "equiflux/run/dual_rounds.h"
 #include "harness.h"
 
 namespace equiflux::tests {
@@ -14,7 +14,7 @@ struct Answered {
 
 /// Runs all rounds, without files. `observe` sees each slab of each primal sweep.
 inline Answered answer(Trial& trial, const std::function<void(const output::Finished&)>& observe = {}) {
-  run::Rounds rounds(trial.settings, trial.model, *trial.forest);
+  run::DualRounds rounds(trial.settings, trial.model, *trial.forest);
   rounds.begin();
   while (true) {
     const std::unique_ptr<run::Sweep> sweep = rounds.open_round([](const auto&...) {});

@@ -47,6 +47,10 @@ class Controller {
   /// Judges an attempt at what was last proposed, and prepares the next: at this slab, or at the one after.
   Judgement judge(const Attempt& attempt);
 
+  /// After the step that was last proposed could not be solved. Returns whether there is a shorter one to
+  /// try.
+  bool shorten(const basis::Step& step);
+
   /// Before the first slab.
   void follow(Plan plan);
 
@@ -68,7 +72,9 @@ class Controller {
     std::optional<Budget> budget;  ///< as of the last attempt
     Policy policy;
     Limits limits;
-    TimeError last_too_long;     ///< the last step that was rejected for its error in time
+    TimeError last_too_long;    ///< the last step that was rejected for its error in time
+    double longest = HUGE_VAL;  ///< the step, since longer ones could not be solved
+    int failures = 0;
     double unsolved = HUGE_VAL;  ///< what the last solve left, if it had to be repeated
   };
 

@@ -9,9 +9,10 @@ namespace equiflux::data {
 /// exact solution. Those that are alike are made once.
 class Binder {
  public:
-  /// A steady problem takes all data at t = 0. The programs are kept in `programs`.
+  /// A steady problem takes all data at t = 0. A linear one has no `nonlinearity`. The programs are kept in
+  /// `programs`.
   Binder(const problem::Physics& physics, const mesh::CoarseMesh& mesh, bool is_steady,
-         std::deque<formula::Program>& programs);
+         const Nonlinearity* nonlinearity, std::deque<formula::Program>& programs);
 
   Material material(const mesh::Tree& tree);
 
@@ -42,11 +43,16 @@ class Binder {
   const formula::Program* source(const mesh::Tree& tree);
   std::array<Expression, 3> exact_flow(const std::array<Expression, 9>& conductivity,
                                        const problem::ByName& wanted_for) const;
+  /// A response at the exact solution; `otherwise` if there is no response.
+  Expression at_exact(const Response* response, double otherwise, const problem::ByName& wanted_for) const;
+  const Response* conduction(const mesh::Tree& tree) const;
+  const Response* storage(const mesh::Tree& tree) const;
   Point flat_normal(const mesh::Tree& tree, int face, const problem::ByName& wanted_for) const;
 
   const problem::Physics& physics_;
   const mesh::CoarseMesh& mesh_;
   bool is_steady_;
+  const Nonlinearity* nonlinearity_;
   std::deque<formula::Program>& programs_;
   std::vector<const problem::NamedFormula*> sources_, initial_values_;  ///< by material
   std::vector<BoundaryItems> boundaries_;

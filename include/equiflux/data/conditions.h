@@ -11,6 +11,15 @@ struct BoundaryItems {
   bool is_dirichlet = false;
   const problem::NamedFormula *temperature = nullptr, *flux = nullptr, *transfer = nullptr,
                               *ambient = nullptr;
+
+  /// Where the boundary is not linear, this is the heat that enters by radiation and by the items that hold
+  /// u, which are then missing above.
+  formula::Expression exchange = 0;
+  const problem::Entry* exchange_entry = nullptr;  ///< which messages about that name
+  const problem::NamedFormula *emissivity = nullptr, *radiation_temperature = nullptr;
+
+  const problem::NamedFormula* surroundings = nullptr;  ///< the ambient temperature, else that of radiation
+  const problem::ByName* derived = nullptr;             ///< the parameter that is `exact`, if one is
 };
 std::vector<BoundaryItems> boundary_items(const problem::Physics& physics, const mesh::CoarseMesh& mesh);
 

@@ -11,6 +11,9 @@
 
 namespace equiflux::data {
 
+struct Response;
+class Nonlinearity;
+
 /// The coefficients are those of mesh::Typical.
 struct Material {
   double conductivity = 1;
@@ -21,16 +24,20 @@ struct Material {
   /// They are bounded one by one, so a `datum` near u₀ is taken off both first.
   const formula::Program* initial_heat = nullptr;  ///< c (u₀ − datum) there
   double datum = 0;
+
+  /// By which conductivity and capacity are multiplied, if they depend on the temperature.
+  const Response *conduction = nullptr, *storage = nullptr;
 };
 
 /// Either u = temperature, or κ ∂ₙu = inflow − transfer · (u − datum) − contact · (u − the temperature beyond
-/// the face).
+/// the face) − loss(u).
 struct Condition {
   int temperature = -1;                      ///< a position in Model::temperatures(), or −1
   const formula::Program* inflow = nullptr;  ///< heat flux + transfer · (ambient temperature − datum)
   double transfer = 0, contact = 0;          ///< their typical values
   const formula::Program* varying_transfer = nullptr;
   double datum = 0;  ///< as in Material, where the film is no polynomial
+  const Response* loss = nullptr;
 
   bool is_dirichlet() const { return temperature >= 0; }
   /// An α that gives any function at least its energy, since ⟦v⟧² is at most twice the sum of both sides' v².
@@ -83,6 +90,7 @@ class Model {
   Model(const problem::Physics& physics, const mesh::CoarseMesh& mesh);
   /// The coefficients of `primal` with other data.
   Model(const Model& primal, const mesh::CoarseMesh& mesh, const DualData& data);
+  ~Model();
   Model(const Model&) = delete;
   Model& operator=(const Model&) = delete;
 
@@ -91,6 +99,15 @@ class Model {
   bool is_steady() const { return is_steady_; }
   /// The steady problem whose solution is the initial value, or null.
   const Model* before_start() const { return before_start_.get(); }
+
+  /// Null for a linear problem.
+  const Nonlinearity* nonlinearity() const { return nonlinearity_.get(); }
+
+  /// For a steady problem that is not linear: a temperature near its solution, and for each boundary about
+  /// the slope of its loss there. friedrichs() counts these as films, so it is then only a scale and proves
+  /// nothing.
+  double typical_temperature() const { return typical_temperature_; }
+  const std::vector<double>& typical_slopes() const { return typical_slopes_; }
 
   const Material& material(std::uint32_t tree) const { return materials_[tree]; }
   const Material& material(const mesh::Cell& cell) const { return materials_[cell.id.tree]; }
@@ -141,14 +158,21 @@ class Model {
 
   double total_capacity() const { return total_capacity_; }
 
+  /// The same with the least capacity that each point has at any true temperature.
+  double least_total_capacity() const { return least_total_capacity_; }
+
  private:
   Model(const problem::Physics& physics, const mesh::CoarseMesh& mesh, bool is_steady);
   void prepare_lifting(const mesh::CoarseMesh& mesh);
+  void guess_steady_state(const mesh::CoarseMesh& mesh);
   void bound_decay(const mesh::CoarseMesh& mesh);
   void scale_capacities(double factor);
 
   bool is_steady_;
   std::unique_ptr<const Model> before_start_;
+  std::unique_ptr<Nonlinearity> nonlinearity_;
+  double typical_temperature_ = 0;
+  std::vector<double> typical_slopes_;
   std::deque<formula::Program> programs_, slopes_;
   std::vector<Material> materials_;
   std::vector<Condition> conditions_;
@@ -159,7 +183,7 @@ class Model {
   Layers layers_;
   Findings findings_;
   double friedrichs_ = HUGE_VAL, friedrichs_of_box_ = HUGE_VAL;
-  double total_capacity_ = 0;
+  double total_capacity_ = 0, least_total_capacity_ = 0;
 };
 
 inline double Coefficients::conductivity() const {

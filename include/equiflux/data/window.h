@@ -42,7 +42,7 @@ struct Extent {
   formula::Motion motion() const;
 
   /// The variables when an axis ranges over Bernstein's ellipse for ρ, and the other axes stay real.
-  std::array<formula::Rectangle, 4> on_ellipse(int axis, double rho) const;
+  formula::Rectangles on_ellipse(int axis, double rho) const;
 
   /// Whether some variable changes along the axis by more than so many units in its last place.
   bool resolves(int axis, double ulps) const;

@@ -38,6 +38,15 @@ Load face_load(const Site& site, int face, const FaceFlux& flux, const data::Tai
 /// A contact face's part of η_J², by its number in SlabMesh::boundary(); 0 for any other face.
 double contact_jump_term(const Site& site, int number);
 
+/// ∫_F ψ² ≤ on_value |ψ|² + mixed |ψ| ‖√κ ∇ψ‖, with the norms on the right over a face's share of a cell.
+struct TraceConstants {
+  double on_value, mixed;
+};
+
+/// Those of a coarse cell that so many faces share. They do not grow under refinement.
+TraceConstants coarse_trace_constants(const data::Model& model, const mesh::CoarseMesh& coarse,
+                                      std::uint32_t number, int face, int sharing);
+
 /// Step 6: adds N₁² and N₂², or N₃², for a face on which b − Π_q b has the root mean square `tail`.
 void add_face_tail_terms(const Site& site, int face, double tail, Terms& terms);
 

@@ -30,9 +30,6 @@ class Equilibrator {
   virtual Flux operator()(const scheme::Slab& slab) = 0;
 };
 
-/// Π_p (G ∇̂u) on a stack of cells, by the scheme's own quadrature.
-spaces::Components conducted(const std::vector<const mesh::Shape*>& shapes, const Matrix& u, int p);
-
 /// The outward normal component on a face of a field, in the basis of the same degree.
 Matrix normal_trace(const basis::ReferenceCell& cell, const spaces::Components& field, int degree, int face);
 

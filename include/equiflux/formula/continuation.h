@@ -13,10 +13,12 @@ struct Rectangle {
   double imaginary = 0;
 };
 
+/// Of x, y, z, t and u.
+using Rectangles = std::array<Rectangle, 5>;
+
 /// Encloses the analytic continuation of a formula from a real box, on which `real` has shown it to be
 /// analytic, to `variables`, which surround that box and differ from it only where `axis` moves them.
 /// Switches keep the branches that they take on the box. Gives nothing if a singularity may be inside.
-std::optional<Rectangle> continuation(const Enclosures& real, int axis,
-                                      const std::array<Rectangle, 4>& variables);
+std::optional<Rectangle> continuation(const Enclosures& real, int axis, const Rectangles& variables);
 
 }  // namespace equiflux::formula

@@ -8,15 +8,15 @@
 /// What interval arithmetic proves about a formula while its variables stay in a box.
 namespace equiflux::formula {
 
-/// Ranges of x, y, z and t.
-using Box = std::array<Interval, 4>;
+/// Ranges of x, y, z, t and u.
+using Box = std::array<Interval, 5>;
 
 /// Degrees as a polynomial along each of four axes, along which the caller moves the variables.
 using Degrees = std::array<std::uint8_t, 4>;
 constexpr std::uint8_t not_polynomial = 255;
 
 /// Each variable's own degrees: 1 along the axes that move it.
-using Motion = std::array<Degrees, 4>;
+using Motion = std::array<Degrees, 5>;
 constexpr Motion along_variables{{{1, 0, 0, 0}, {0, 1, 0, 0}, {0, 0, 1, 0}, {0, 0, 0, 1}}};
 
 /// Stands for an instruction's number where there is none. It comes after all others.

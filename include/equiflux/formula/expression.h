@@ -21,14 +21,16 @@ enum class Op : std::uint8_t {
 
 /// Variables 0, 1 and 2 are x, y and z.
 constexpr int time_variable = 3;
+constexpr int temperature_variable = 4;
 
 /// Sets of variables, one bit each.
 constexpr unsigned space_mask = 0b0111;
 constexpr unsigned time_mask = 0b1000;
+constexpr unsigned temperature_mask = 0b10000;
 
 class Table;
 
-/// An immutable expression in x, y, z and t. Copies share their operands.
+/// An immutable expression in x, y, z, t and the temperature u. Copies share their operands.
 class Expression {
  public:
   struct Node {
@@ -87,5 +89,12 @@ inline Expression at_time(const Expression& expression, double t) {
 
 /// The quotient by a variable, which is cancelled where it is seen to be a factor.
 Expression divided_by_variable(const Expression& expression, int variable);
+
+/// An expression as a sum of one without a variable and one with it. Sums are multiplied out as far as that
+/// parts the two.
+struct Terms {
+  Expression without, with;
+};
+Terms parted(const Expression& expression, int variable);
 
 }  // namespace equiflux::formula

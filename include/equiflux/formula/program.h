@@ -11,6 +11,7 @@ namespace equiflux::formula {
 struct Points {
   std::array<const double*, 3> coordinates{};
   long count = 0;
+  const double* temperatures = nullptr;  ///< at the points, for a formula in u
 };
 
 /// An expression compiled to straight-line code, in which equal parts are computed once.
@@ -34,13 +35,14 @@ class Program {
   void evaluate(const Points& points, const std::vector<double>& times, double* values) const;
 
   /// The value at (x, y, z, t), which may be NaN or infinite.
-  double unchecked(const std::array<double, 4>& at) const;
+  double unchecked(const std::array<double, 4>& at, double u = 0) const;
 
   /// The value at (x, y, z, t). Throws an InputError for NaN or infinity.
-  double operator()(const std::array<double, 4>& at) const;
+  double operator()(const std::array<double, 4>& at, double u = 0) const;
 
-  /// Throws an InputError if the value at (x, y, z, t) needs a table beyond its rows.
-  void check_tables(const std::array<double, 4>& at) const;
+  /// Throws an InputError if the value at (x, y, z, t) needs a table beyond its rows. Everywhere else a table
+  /// of u holds its last value there, since a computed temperature may overshoot.
+  void check_tables(const std::array<double, 4>& at, double u = 0) const;
 
   /// The last instruction gives the result.
   const std::vector<Instruction>& instructions() const { return instructions_; }
@@ -57,7 +59,7 @@ class Program {
   class Machine;
   void assign_registers();
   /// An instruction's value, from those of the earlier ones.
-  double step(int instruction, const double* values, const std::array<double, 4>& at) const;
+  double step(int instruction, const double* values, const std::array<double, 4>& at, double u) const;
 
   Expression expression_;
   std::string label_;

@@ -26,6 +26,10 @@ class Table {
   /// NaN beyond the rows.
   double operator()(double argument) const;
   bool covers(double argument) const;
+
+  /// The same with the first or the last value beyond them.
+  double held(double argument) const;
+
   /// The message for an argument that it does not cover.
   std::string excess(double argument) const;
 

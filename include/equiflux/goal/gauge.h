@@ -23,6 +23,9 @@ class Gauge {
   /// The integral of the weight over the cells or faces; 1 for a heat flow.
   const Reading& measure() const { return measure_; }
 
+  /// For a volume, |Q(v)| is at most this times |v|.
+  double on_values() const { return on_values_; }
+
   /// For a volume, the integral at the slab's end. For a boundary, that over the slab's time too.
   Reading operator()(const scheme::Slab& slab, const estimate::Figures& total);
 

@@ -1,10 +1,12 @@
 #pragma once
 
 #include "equiflux/adapt/verdict.h"
+#include "equiflux/data/proof.h"
 #include "equiflux/estimate/balance.h"
 #include "equiflux/estimate/bound.h"
 #include "equiflux/estimate/continuity.h"
 #include "equiflux/estimate/decay.h"
+#include "equiflux/estimate/nonlinear_totals.h"
 #include "equiflux/estimate/paper.h"
 
 #include <optional>
@@ -39,10 +41,12 @@ struct Record {
   double time = 0;
   long slabs = 0, attempts = 0, max_dofs = 0, space_time_dofs = 0;
   int max_iterations = 0;
-  long stalls = 0;
+  long stalls = 0, newton_steps = 0;
   std::optional<double> tolerance;  ///< absolute; for a relative one, what the pilot sweeps made of it
   estimate::Totals totals;
   estimate::Decay decay;
+  std::optional<estimate::NonlinearTotals> nonlinear;
+  data::Proof proof = data::Proof::energy;
   double error_at_end = 0;  ///< the bound on |u − u_hτ| at `time`
   estimate::PaperTotals paper;
   double energy = 0;                           ///< ‖u_hτ‖²
@@ -56,14 +60,20 @@ struct Record {
   std::map<std::string, std::string> assumptions, warnings;  ///< as in data::Findings
   Seconds seconds;
 
-  std::optional<double> bound() const {
-    return no_bound.empty() ? std::optional(totals.bound()) : std::nullopt;
-  }
+  /// What adaptivity steers by: the bound, or where there is no proof the figure that would be one.
+  std::optional<double> indicator() const;
+
+  /// Why no bound of any kind is claimed; empty if one is.
+  std::string why_unbounded() const;
+
+  /// In the energy norm.
+  std::optional<double> bound() const;
 
   /// The bound on the root mean square, weighted by heat capacity, of the temperature's error at `time`.
-  std::optional<double> rms_bound(const data::Model& model) const {
-    return no_bound.empty() ? std::optional(error_at_end / std::sqrt(model.total_capacity())) : std::nullopt;
-  }
+  std::optional<double> rms_bound(const data::Model& model) const;
+
+  /// That on the mean of its size.
+  std::optional<double> mean_bound(const data::Model& model) const;
 };
 
 }  // namespace equiflux::output

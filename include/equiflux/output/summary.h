@@ -26,8 +26,8 @@ struct Summary {
   std::string remedies;             ///< for a missed tolerance: sentences, each after a space
   std::string reason;               ///< for any status but `finished`
   Record record;
-  Figure tolerance, bound, rms_bound, eta_x, eta_y, oscillation_y, error, reconstruction_error, effectivity,
-      efficiency, local_efficiency;
+  Figure tolerance, bound, rms_bound, mean_bound, eta_x, eta_y, oscillation_y, error, reconstruction_error,
+      effectivity, efficiency, local_efficiency;
   std::vector<goal::Answer> answers;  ///< by time, then by quantity
   int rounds = 0;
   bool is_steady = false;

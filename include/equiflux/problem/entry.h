@@ -17,6 +17,8 @@ struct NamedFormula {
   /// A tensor's entries row by row, or only those of its diagonal. `value` is then the first.
   std::vector<formula::Expression> tensor = {};
   bool is_diagonal = false;
+
+  bool depends_on(unsigned mask) const;
 };
 
 /// Whether a name is `all`, which stands for everything not named otherwise.
@@ -54,8 +56,8 @@ struct Entry {
   bool truth() const;
 
   /// `name: formula; name: formula`, or one formula, which is then for `all`. A tensor is `(a, b)` or
-  /// `((a, b), (c, d))`.
-  enum class Values { scalars, tensors };
+  /// `((a, b), (c, d))`, and a list is `a, b`.
+  enum class Values { scalars, tensors, lists };
   std::vector<NamedFormula> named_formulas(const formula::Definitions& names,
                                            Values values = Values::scalars) const;
 

@@ -19,6 +19,9 @@ struct ByName {
   std::vector<NamedFormula> items;
 };
 
+/// Whether a formula of a parameter holds u.
+bool depends_on_temperature(const ByName& parameter);
+
 struct Geometry {
   int dimension = 0;  ///< 0 leaves it to the mesh file
   Shape shape = Shape::box;
@@ -34,7 +37,7 @@ struct Geometry {
 };
 
 /// In the conditions that select boundaries, nx, ny and nz are this variable and the next two.
-constexpr int normal_variable = 4;
+constexpr int normal_variable = formula::temperature_variable + 1;
 
 struct Physics {
   bool is_steady = false;      ///< such a problem is treated as one slab from t = 0 to 1
@@ -44,7 +47,10 @@ struct Physics {
   ByName source, initial_value, conductivity, heat_capacity;
   ByName temperature, heat_flux, transfer_coefficient, ambient_temperature;
   ByName power, boundary_power, contact_conductance;
-  std::vector<double> breakpoints;  ///< rising, strictly between 0 and the end time
+  ByName emissivity, radiation_temperature;
+  ByName latent_heat, melting_range;    ///< a range has its two ends in NamedFormula::tensor
+  std::optional<double> absolute_zero;  ///< in the temperature's unit, if that is known
+  std::vector<double> breakpoints;      ///< rising, strictly between 0 and the end time
 };
 
 struct Discretization {

@@ -1,57 +1,51 @@
 #pragma once
 
-#include "equiflux/goal/steering.h"
 #include "equiflux/run/pilot.h"
+#include "equiflux/run/sweep.h"
+#include "equiflux/support/limits.h"
 
-#include <memory>
+#include <algorithm>
 
 namespace equiflux::run {
 
-/// A run that wants answers in degrees or watts. Each round solves the dual problems and then the primal one,
-/// all on one mesh; if a tolerance is missed, the next has a finer mesh and finer steps. Its methods are
-/// collective.
+/// A run that wants answers in degrees or watts. It sweeps in rounds, each finer than the last, until they
+/// are accurate enough. Its methods are collective.
 class Rounds {
  public:
-  /// Throws an InputError for a quantity that cannot be had.
-  Rounds(const problem::Settings& settings, const data::Model& model, mesh::Forest& forest);
+  virtual ~Rounds() = default;
 
-  /// Makes the forest the user's mesh, for the first round.
-  void begin();
+  /// Prepares the first round.
+  virtual void begin() = 0;
+
   /// Or goes to the round of a checkpoint.
-  void resume(const output::Checkpoint& checkpoint);
+  virtual void resume(const output::Checkpoint& checkpoint) = 0;
 
-  /// Solves the duals, and returns the primal sweep at t = 0. After a signal the duals are left unfinished.
-  std::unique_ptr<Sweep> open_round(const PilotObserver& observer);
+  /// Returns the primal sweep at t = 0. The observer is told of other sweeps that must come first; after a
+  /// signal they are left unfinished.
+  virtual std::unique_ptr<Sweep> open_round(const PilotObserver& observer) = 0;
 
-  /// For a checkpoint in the middle of this round: takes its sums, if they belong to the same dual solutions.
-  bool continue_from(const goal::Standing& stored);
+  /// For a checkpoint in the middle of this round: takes its sums, if they can be continued.
+  virtual bool continue_from(const goal::Standing& stored) = 0;
 
-  /// To be called with each slab of the primal sweep. Returns the cells' `eta_goal`.
-  std::vector<double> add(Sweep& sweep, const output::Finished& finished, const scheme::Start* start);
+  /// To be called with each slab of the primal sweep. Returns the cells' `eta_goal`, if it has one.
+  virtual std::optional<std::vector<double>> add(Sweep& sweep, const output::Finished& finished,
+                                                 const scheme::Start* start) = 0;
 
   /// After the primal sweep: prepares another round, if one is needed and can help.
-  bool prepare_another(const output::Record& record);
+  virtual bool prepare_another(const output::Record& record) = 0;
 
   /// The end time of the dual that is being solved.
-  double horizon() const { return horizon_; }
-  const goal::Standing& standing() const { return standing_; }
-  std::vector<goal::Answer> answers(const output::Record& record) const;
+  virtual double horizon() const = 0;
 
- private:
-  void solve_dual(int dual, const PilotObserver& observer, output::Record& total);
-  std::vector<goal::Miss> misses(const output::Record& record);
-
-  problem::Settings settings_;  ///< with the round's accuracy of data
-  const data::Model& model_;
-  mesh::Forest& forest_;
-  std::vector<goal::Quantity> quantities_;
-  std::vector<goal::DualProblem> duals_;
-  goal::Standing standing_;
-  std::optional<goal::Round> round_;
-  double horizon_ = 0;
-  bool has_seen_all_slabs_ = true;
-  scheme::Slab last_;       ///< its mesh, step and size
-  output::Record earlier_;  ///< the seconds and attempts of the rounds before
+  virtual const goal::Standing& standing() const = 0;
+  virtual std::vector<goal::Answer> answers(const output::Record& record) const = 0;
 };
+
+/// Whether a record's time is that of an answer.
+inline bool is_answer_due(const problem::Settings& settings, const output::Record& record) {
+  const std::vector<double> times = settings.answer_times();
+  return *std::lower_bound(times.begin(), times.end(), record.time * (1 - limits::shortest_step)) <=
+         record.time * (1 + limits::shortest_step);
+}
 
 }  // namespace equiflux::run

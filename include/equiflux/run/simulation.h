@@ -39,7 +39,7 @@ class Simulation {
   problem::Settings settings_;
   std::unique_ptr<mesh::Forest> forest_;
   data::Model model_;
-  std::optional<Rounds> rounds_;  ///< if answers are wanted
+  std::unique_ptr<Rounds> rounds_;  ///< if answers are wanted
   output::Results results_;
   output::Fingerprint fingerprint_;
   double seconds_before_ = 0;

@@ -62,6 +62,7 @@ class Sweep {
     estimate::Estimator::Estimate estimate;
   };
   std::optional<Candidate> try_next_slab();
+  scheme::Slab solve_next_slab();
   void accept(Candidate& candidate, data::Findings findings, int attempts, const Observer& observer);
 
   const scheme::Start* find_start();
@@ -75,6 +76,7 @@ class Sweep {
   estimate::Errors measure_errors(const scheme::Slab& slab, const estimate::Indicators& indicators);
   void check(const scheme::Slab& slab, const flux::Flux& sigma);
   void enter(const scheme::Slab& slab, const estimate::Indicators& indicators);
+  void bound_error_at_end(const scheme::Slab& slab, const estimate::Indicators& indicators);
 
   const problem::Settings& settings_;
   const data::Model& model_;

@@ -19,8 +19,8 @@ void expand_data(Slab& slab, const data::Model& model, const Precision& precisio
 /// integrated on the subcells. `before` is u(t_{n−1}) on them.
 algebra::Field slab_loads(const Slab& slab, const data::Model& model, const algebra::Field& before);
 
-/// Likewise (f, v) + (inflow, v), for a steady slab.
-algebra::Field steady_loads(const Slab& slab, const data::Model& model);
+/// The same without the last term.
+algebra::Field data_loads(const Slab& slab, const data::Model& model);
 
 /// Collective. The mass times the initial value above its datum, on the cells of a grid, with two degrees
 /// more than they have.
@@ -30,5 +30,9 @@ data::Expansion expand_initial_value(const mesh::Grid& grid, const data::Model& 
 /// Collective. The initial value itself on the axial cells, whose norm that cannot give; 0 on the others.
 data::Expansion expand_initial_value_on_axis(const mesh::Grid& grid, const data::Model& model,
                                              const data::Accuracy& accuracy);
+
+/// Enters the stand-ins for the boundary's losses as data, with the tails of their products with the faces'
+/// areas.
+void take_loss_off_inflow(Slab& slab);
 
 }  // namespace equiflux::scheme

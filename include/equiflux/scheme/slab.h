@@ -9,6 +9,7 @@
 #include "equiflux/spaces/slab_mesh.h"
 
 #include <memory>
+#include <optional>
 
 namespace equiflux::scheme {
 
@@ -26,6 +27,15 @@ struct Lifting {
   algebra::Field jump;    ///< that of ℐu + w on the subcells, if the temperature is switched at the start
 };
 
+/// The polynomials that stand for the terms that are not linear. With these in their places the solution
+/// fulfils the linear scheme, so the flux and the terms of the bound are made as ever. Each has the degrees
+/// of u_hτ, and is empty if the model has no such term.
+struct StandIns {
+  algebra::Field rate;   ///< for τ ∂ₜH(ℐu) over the reference capacity
+  algebra::Field drive;  ///< for κ(u_hτ) ∇̂u_hτ over the reference conductivity, axis after axis
+  algebra::Field loss;   ///< on the boundary faces; it has no columns on those without one
+};
+
 /// A solved slab as plain data. Fields are on the subcells of the slab's mesh, unless they say otherwise.
 struct Slab {
   std::shared_ptr<const SlabMesh> mesh;
@@ -38,10 +48,14 @@ struct Slab {
   data::Expansion inflow;              ///< likewise, on the slab's mesh's boundary faces
   bool has_datums = false;  ///< whether that is the model's, which lacks α times data::Condition::datum
   Lifting lifting;
+  StandIns stand_ins;  ///< their loss has been taken off the `inflow`
+  std::optional<algebra::Field>
+      switched;  ///< the jump of ℐu at a switch of the boundary temperature, if there is one
   State end;
 
   long dofs = 0;
   int iterations = 0;
+  int newton_steps = 0;
   bool is_iterative = false;
   bool stalled = false;
   double solver_error = 0;  ///< about the squared energy of what the iterations leave
@@ -53,6 +67,15 @@ Matrix storage_rates(const Slab& slab, const data::Model& model, const algebra::
 /// For such a batch, the projection onto `degree` of hᵈ r J (f − c ∂ₜℐu): what ∇̂·σ has to
 /// balance.
 Matrix net_source(const Slab& slab, const data::Model& model, const algebra::Batch& subcells, int degree);
+
+/// For such a batch, ∇̂u_hτ, or what stands for it if the conductivity depends on the temperature.
+Components drive(const Slab& slab, const algebra::Batch& subcells);
+
+/// κ∇u_hτ on the reference cell, projected onto the batch's degree.
+Components conducted(const Slab& slab, const data::Model& model, const algebra::Batch& subcells);
+
+/// τ ∂ₜℐv for a stack of functions v of this degree in time, and one of their jumps.
+Matrix reconstructed_rates(const Matrix& functions, const Matrix& jumps, int degree);
 
 /// κ hᵈ⁻² on each row of a stack of subcells.
 Vector conductances(const Slab& slab, const data::Model& model, const algebra::Batch& subcells,

@@ -51,6 +51,7 @@ class Solver {
   Slab solve_steady(const Precision& precision);
 
   /// The dG(q) solution that starts from `before`, which may lie on any mesh of the forest and any ranks.
+  /// Both throw Unsolved if Newton's method fails.
   Slab solve(const State& before, const basis::Step& step, const Precision& precision);
 
  private:

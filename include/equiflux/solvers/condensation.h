@@ -25,6 +25,9 @@ using CellMatrices = std::vector<std::shared_ptr<const Matrix>>;
 
 std::vector<CellKind> cell_kinds(const Space& space, const data::Model& model);
 
+/// The same with any coefficients on each cell.
+std::vector<CellKind> cell_kinds(const Space& space, const std::function<spaces::Sizes(int)>& sizes_of);
+
 /// The operators λ M + τ A for several complex shifts λ, with the cells' interiors condensed.
 /// Functions have two rows for each shift: its real and its imaginary part.
 class ShiftedSystems {

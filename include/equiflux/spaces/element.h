@@ -40,7 +40,15 @@ struct Element {
   Vector eigenvalues;      ///< the inner functions' stiffness; their mass is 1
 };
 
-std::shared_ptr<const Element> element_for(const mesh::Cell& cell, int degree, const data::Model& model);
+/// The numbers from which a cell's matrices are made, beside its shape.
+struct Sizes {
+  Sizes(const mesh::Cell& cell, const data::Model& model);
+
+  double conductivity, capacity;
+  std::array<double, 6> transfer{}, contact{};
+};
+
+std::shared_ptr<const Element> element_for(const mesh::Cell& cell, int degree, const Sizes& sizes);
 
 /// The Gauss points in each direction that are exact for the square of a face's film, as it is fitted, times
 /// a polynomial of this degree.

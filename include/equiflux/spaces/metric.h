@@ -11,6 +11,9 @@ using Components = std::vector<Matrix>;
 /// The reference gradient, in the basis of the same degree.
 Components gradient_of(const basis::ReferenceCell& cell, const Matrix& rows, int degree);
 
+/// G times a stack of reference gradients, projected onto their degree.
+Components conducted(const std::vector<const mesh::Shape*>& shapes, Components gradient, int degree);
+
 /// Integrals over a stack of cells, affine or not, as plain sums of products.
 ///
 /// Polynomials are first `sampled`: on affine cells that keeps their orthonormal coefficients, on others it

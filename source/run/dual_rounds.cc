@@ -1,4 +1,4 @@
-#include "equiflux/run/rounds.h"
+#include "equiflux/run/dual_rounds.h"
 
 #include "equiflux/mesh/prescription.h"
 #include "equiflux/support/limits.h"
@@ -29,25 +29,25 @@ void as_estimate(output::Seconds& seconds, const Work& work) {
 
 }  // namespace
 
-Rounds::Rounds(const problem::Settings& settings, const data::Model& model, mesh::Forest& forest)
+DualRounds::DualRounds(const problem::Settings& settings, const data::Model& model, mesh::Forest& forest)
     : settings_(settings),
       model_(model),
       forest_(forest),
       quantities_(goal::bind_quantities(settings, *forest.coarse(), model)),
       duals_(goal::dual_problems(quantities_, settings, model)) {}
 
-void Rounds::begin() {
+void DualRounds::begin() {
   mesh::prescribe(forest_, settings_.discretization, 0);
   standing_.course = goal::first_course(settings_, model_, *forest_.grid(), quantities_, duals_);
 }
 
-void Rounds::resume(const output::Checkpoint& checkpoint) {
+void DualRounds::resume(const output::Checkpoint& checkpoint) {
   forest_.adapt(mesh::wishes_for(checkpoint.next_mesh));
   standing_.course = checkpoint.standing.value().course;
   earlier_ = checkpoint.record;
 }
 
-void Rounds::solve_dual(int dual, const PilotObserver& observer, output::Record& total) {
+void DualRounds::solve_dual(int dual, const PilotObserver& observer, output::Record& total) {
   const goal::DualProblem& problem = duals_[dual];
   const mesh::CoarseMesh& mesh = *forest_.coarse();
   const data::Model model(model_, mesh,
@@ -74,7 +74,7 @@ void Rounds::solve_dual(int dual, const PilotObserver& observer, output::Record&
   total.warnings.merge(record.warnings);
 }
 
-std::unique_ptr<Sweep> Rounds::open_round(const PilotObserver& observer) {
+std::unique_ptr<Sweep> DualRounds::open_round(const PilotObserver& observer) {
   settings_.discretization.quadrature_tolerance = standing_.course.data_accuracy;
   standing_.accounts.assign(quantities_.size(),
                             {std::vector<goal::Account::Entry>(settings_.answer_times().size()), {}, {}});
@@ -97,14 +97,15 @@ std::unique_ptr<Sweep> Rounds::open_round(const PilotObserver& observer) {
   return sweep;
 }
 
-bool Rounds::continue_from(const goal::Standing& stored) {
+bool DualRounds::continue_from(const goal::Standing& stored) {
   if (stored.signature != standing_.signature) return false;
   standing_ = stored;
   has_seen_all_slabs_ = false;
   return true;
 }
 
-std::vector<double> Rounds::add(Sweep& sweep, const output::Finished& finished, const scheme::Start* start) {
+std::optional<std::vector<double>> DualRounds::add(Sweep& sweep, const output::Finished& finished,
+                                                   const scheme::Start* start) {
   output::Record& record = sweep.record();
   std::vector<double> by_cell;
   as_estimate(record.seconds,
@@ -116,22 +117,20 @@ std::vector<double> Rounds::add(Sweep& sweep, const output::Finished& finished, 
   record.assumptions.merge(findings.assumptions);
   record.warnings.merge(findings.warnings);
 
-  const std::vector<double> times = settings_.answer_times();
-  if (*std::lower_bound(times.begin(), times.end(), record.time * (1 - limits::shortest_step)) <=
-      record.time * (1 + limits::shortest_step))
+  if (is_answer_due(settings_, record))
     standing_.worst_rms_bound = std::max(standing_.worst_rms_bound, record.rms_bound(model_).value_or(0));
   last_.mesh = finished.slab.mesh;
   last_.dofs = finished.slab.dofs;
   if (finished.slab.step.degree >= last_.step.degree) last_.step = finished.slab.step;
-  return by_cell;
+  return settings_.questions.empty() ? std::nullopt : std::optional(std::move(by_cell));
 }
 
-std::vector<goal::Answer> Rounds::answers(const output::Record& record) const {
+std::vector<goal::Answer> DualRounds::answers(const output::Record& record) const {
   return goal::answers_of(standing_.accounts, quantities_, settings_, record.no_bound);
 }
 
 // What only round-off misses is no reason to go on.
-std::vector<goal::Miss> Rounds::misses(const output::Record& record) {
+std::vector<goal::Miss> DualRounds::misses(const output::Record& record) {
   constexpr double round_off = 1e-12;
   std::vector<goal::Miss> missed;
   const std::vector<goal::Answer> all = answers(record);
@@ -155,7 +154,7 @@ std::vector<goal::Miss> Rounds::misses(const output::Record& record) {
   return missed;
 }
 
-bool Rounds::prepare_another(const output::Record& record) {
+bool DualRounds::prepare_another(const output::Record& record) {
   if (!record.bound()) return false;
   const std::vector<goal::Miss> missed = misses(record);
   goal::Course& course = standing_.course;

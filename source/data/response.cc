@@ -1,0 +1,82 @@
+#include "equiflux/data/response.h"
+
+#include <algorithm>
+#include <cfloat>
+
+namespace equiflux::data {
+namespace {
+
+using formula::Box;
+using formula::Expression;
+using formula::Op;
+
+Box hull(Box a, const Box& b) {
+  for (std::size_t i = 0; i < a.size(); ++i) a[i] = formula::hull(a[i], b[i]);
+  return a;
+}
+
+Interval values_on(const formula::Program& program, const std::vector<Box>& places, Interval u) {
+  Interval values{HUGE_VAL, -HUGE_VAL};
+  for (Box box : places) {
+    box[formula::temperature_variable] = u;
+    values = formula::hull(values, enclose(program, box));
+    if (!program.expression().depends_on(formula::space_mask)) break;
+  }
+  return values;
+}
+
+}  // namespace
+
+Response::Response(const Expression& typed, double unit, const std::string& label)
+    : typed(typed, label), unit(unit) {
+  hold_beyond({-hottest, hottest});
+}
+
+void Response::hold_beyond(Interval temperatures) {
+  Expression u = Expression::variable(formula::temperature_variable);
+  if (temperatures.low > -hottest) u = apply(Op::max, u, temperatures.low);
+  if (temperatures.high < hottest) u = apply(Op::min, u, temperatures.high);
+  value =
+      formula::Program(substituted(typed.expression(), {{formula::temperature_variable, u}}), typed.label());
+  slope = formula::Program(weak_derivative(value.expression(), formula::temperature_variable),
+                           "the derivative of " + typed.label());
+}
+
+void Cover::add(const Box& box) {
+  constexpr int most_boxes = 64;
+  if (in_last_ == 0) boxes_.push_back(box);
+  boxes_.back() = hull(boxes_.back(), box);
+  in_last_ = (in_last_ + 1) % each_;
+  if (in_last_ > 0 || count(boxes_) < most_boxes) return;
+  for (std::size_t n = 0; n < most_boxes / 2; ++n) boxes_[n] = hull(boxes_[2 * n], boxes_[2 * n + 1]);
+  boxes_.resize(most_boxes / 2);
+  each_ *= 2;
+}
+
+// A ratio of sums lies between the ratios of their parts. So it is enough to look at `from` itself, and at
+// the integrals from its ends outwards, in steps on which both integrands are bounded by constants.
+double least_secant(const formula::Program& above, const formula::Program& below,
+                    const formula::Program& conductivity, const std::vector<Box>& places, Interval from,
+                    Interval to) {
+  constexpr double first_step = 1e-3, growth = 1.15;
+  const std::vector<Box> near = with_temperatures(places, from);
+  double least = std::max(least_on(above, near).bound, 0.0) / greatest_on(below, near).bound;
+  for (const double direction : {-1.0, 1.0}) {
+    const double end = direction < 0 ? to.low : to.high;
+    double step = first_step * std::max({from.width(), first_step * from.greatest(), first_step});
+    double upper = 0;
+    double lower = 0;
+    for (double u = direction < 0 ? from.low : from.high; direction * (end - u) > 0; step *= growth) {
+      const double next = u + direction * std::min(step, direction * (end - u));
+      const Interval passed{std::min(u, next), std::max(u, next)};
+      if (values_on(conductivity, places, passed).high < 0) break;
+      upper += passed.width() * std::max(values_on(above, places, passed).low, 0.0);
+      lower += passed.width() * values_on(below, places, passed).high;
+      least = std::min(least, upper / lower);
+      u = std::abs(next - end) <= DBL_EPSILON * std::abs(end) ? end : next;
+    }
+  }
+  return least > 0 ? least : 0;
+}
+
+}  // namespace equiflux::data

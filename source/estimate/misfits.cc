@@ -1,0 +1,268 @@
+#include "equiflux/estimate/misfits.h"
+
+#include "equiflux/basis/operators.h"
+#include "equiflux/basis/polynomials.h"
+#include "equiflux/data/jumps.h"
+
+#include <Eigen/Cholesky>
+
+namespace equiflux::estimate {
+namespace {
+
+using basis::ReferenceCell;
+
+Interval times_of(const scheme::Slab& slab, const data::Model& model) {
+  const basis::Step step = data::interior_of(slab.step);
+  return model.is_steady() ? Interval() : Interval{step.start, step.end};
+}
+
+Matrix reconstruction_on(const scheme::Slab& slab, const data::Model& model, int m) {
+  if (model.is_steady()) return slab.temperature[m];
+  Matrix sum = algebra::times(basis::radau_polynomial(slab.step.degree), slab.jump[m]);
+  sum.topRows(slab.step.modes()) += slab.temperature[m];
+  return sum;
+}
+
+/// The means over the windows of a lattice.
+class Means {
+ public:
+  explicit Means(const Lattice& lattice)
+      : lattice_(lattice), in_space_(lattice.in_space().weights), in_time_(lattice.in_time().weights) {}
+
+  double operator()(const Matrix& samples) const { return in_time_.dot(samples * in_space_); }
+  double norm(const Matrix& samples) const { return std::sqrt((*this)(samples.cwiseAbs2())); }
+
+  /// The mean square of what lies beyond a degree in time.
+  double beyond(int degree, const Matrix& samples) const {
+    const Matrix modes =
+        basis::legendre(degree, lattice_.in_time().points.col(0)) * in_time_.asDiagonal() * samples;
+    return std::max((*this)(samples.cwiseAbs2()) - (modes.cwiseAbs2() * in_space_).sum(), 0.0);
+  }
+
+  /// A bound on the mean in time of the size of the mean in space, for what is a polynomial on each window.
+  double of_mean(const Matrix& samples) const {
+    const Index each = lattice_.points_each[data::time_axis];
+    const Vector squares = (samples * in_space_).cwiseAbs2().cwiseProduct(in_time_);
+    return (squares.reshaped(each, squares.size() / each).colwise().sum() / lattice_.parts[data::time_axis])
+        .cwiseSqrt()
+        .sum();
+  }
+
+ private:
+  const Lattice& lattice_;
+  Vector in_space_, in_time_;
+};
+
+/// An infinite doubt about nothing is none.
+Matrix times_doubts(const Composition& composition, const Matrix& sizes) {
+  return (sizes.array() == 0).select(0, composition.doubts.cwiseProduct(sizes));
+}
+
+Misfit sum_of(double sampled, double sampled_in_time, double doubt, double doubts_time_share) {
+  const double share = sampled > 0 ? std::min(square(sampled_in_time / sampled), 1.0) : 0;
+  const double size = sampled + doubt;
+  return {std::isnan(size) ? HUGE_VAL : size, size > 0 && std::isfinite(size)
+                                                  ? (share * sampled + doubts_time_share * doubt) / size
+                                                  : doubts_time_share};
+}
+
+/// A field's components along axes in which the shape's metric at its centre is the identity.
+spaces::Components straightened(const mesh::Shape& shape, const spaces::Components& field) {
+  const Tensor root = shape.metric().llt().matrixU();
+  spaces::Components result;
+  for (int i = 0; i < count(field); ++i) {
+    Matrix& component = result.emplace_back(root(i, i) * field[i]);
+    for (int j = i + 1; j < count(field); ++j) component += root(i, j) * field[j];
+  }
+  return result;
+}
+
+spaces::Components gradient_on(const History& history) {
+  const int m = history.subcell;
+  return straightened(*history.cell.shape,
+                      spaces::gradient_of(history.cell.reference(), history.slab.temperature[m],
+                                          (*history.slab.mesh)[m].degree));
+}
+
+/// From the root mean square of a straightened field to its energy norm.
+double energy_scale(const History& history) {
+  return std::sqrt(history.slab.step.length() * history.coefficients.conductance() *
+                   history.cell.shape->stiffest());
+}
+
+/// A boundary face, with the traces on it.
+struct Side {
+  Side(const scheme::Slab& slab, const data::Model& model, int number)
+      : subcell(slab.mesh->boundary()[number].subcell),
+        face(slab.mesh->boundary()[number].face),
+        degree((*slab.mesh)[subcell].degree),
+        cell(*(*slab.mesh)[subcell].cell),
+        site{data::Domain(cell.map, &cell.reference().face(face)), times_of(slab, model)} {}
+
+  Matrix trace(const Matrix& rows) const { return basis::trace(cell.reference(), degree, face)(rows); }
+  Cube cube(const Matrix& on_face) const { return {cell.reference().face_cell(), degree, on_face}; }
+
+  int subcell, face, degree;
+  const mesh::Cell& cell;
+  data::Site site;
+};
+
+/// The greatest distance between the ranges of a formula and a polynomial, on some windows.
+double distance_of_ranges(const formula::Program& formula, const data::Site& site, const Cube& u) {
+  const int in_space = site.dim() == 1 ? 16 : 4;
+  const int in_time = site.times.width() > 0 ? 64 / (site.dim() > 0 ? 4 : 1) : 1;
+  const PerAxis parts{site.dim() > 0 ? in_space : 1, site.dim() > 1 ? in_space : 1, 1, in_time};
+  const auto [middles, radii] = u.middles_and_radii(parts);
+  double greatest = 0;
+  for (int row = 0; row < middles.rows(); ++row)
+    for (int column = 0; column < middles.cols(); ++column) {
+      const Interval values = enclose(formula, box_of(site, window_at(parts, row, column), {}));
+      greatest = std::max({greatest, values.high - middles(row, column) + radii(row, column),
+                           middles(row, column) + radii(row, column) - values.low});
+    }
+  return greatest;
+}
+
+}  // namespace
+
+History::History(const scheme::Slab& slab, const data::Model& model, int subcell)
+    : slab(slab),
+      subcell(subcell),
+      cell(*(*slab.mesh)[subcell].cell),
+      coefficients(model.coefficients(cell)),
+      site{data::Domain(cell.map), times_of(slab, model)},
+      reconstruction(reconstruction_on(slab, model, subcell)),
+      solution(cell.reference(), (*slab.mesh)[subcell].degree, slab.temperature[subcell]),
+      range(hull(solution.range(),
+                 Cube(cell.reference(), (*slab.mesh)[subcell].degree, reconstruction).range())),
+      greatest_jump(
+          Cube(cell.reference(), (*slab.mesh)[subcell].degree, slab.jump[subcell]).range().greatest()) {}
+
+// The Radau polynomial is at most 1, and the j-th mode in time at most √(2j + 1).
+GradientNorms gradient_norms(const History& history) {
+  Vector squares = Vector::Zero(history.slab.step.modes());
+  for (const Matrix& component : gradient_on(history)) squares += component.rowwise().squaredNorm();
+  double greatest = 0;
+  for (int j = 0; j < squares.size(); ++j) greatest += std::sqrt((2 * j + 1) * squares[j]);
+  const double plain = std::sqrt(squares.sum());
+  const double radau = std::sqrt(basis::jump_weight({0, 1, history.slab.step.degree}));
+  return {energy_scale(history) * plain, energy_scale(history) * std::min(plain, radau * greatest)};
+}
+
+Misfit conduction_misfit(const History& history, const data::Response& conduction, double wanted) {
+  const ReferenceCell& reference = history.cell.reference();
+  const int p = (*history.slab.mesh)[history.subcell].degree;
+  const spaces::Components gradient = gradient_on(history);
+  const spaces::Components drive =
+      straightened(*history.cell.shape, scheme::drive(history.slab, {history.subcell}));
+  const double size = gradient_norms(history).plain;
+  const Composition k(conduction.value, conduction.slope, history.site, history.solution, true,
+                      size > 0 ? wanted / size : HUGE_VAL);
+
+  const Means means(k.lattice);
+  double squares = 0;
+  double in_time = 0;
+  double doubts = 0;
+  for (int axis = 0; axis < reference.dim(); ++axis) {
+    const Matrix slope = Cube(reference, p, gradient[axis]).on(k.lattice);
+    const Matrix misfit = k.values.cwiseProduct(slope) - Cube(reference, p, drive[axis]).on(k.lattice);
+    squares += square(means.norm(misfit));
+    in_time += means.beyond(history.slab.step.degree, misfit);
+    doubts += square(means.norm(times_doubts(k, slope)));
+  }
+  const double scale = energy_scale(history);
+  return sum_of(scale * std::sqrt(squares), scale * std::sqrt(in_time), scale * std::sqrt(doubts),
+                k.time_share);
+}
+
+StorageMisfit storage_misfit(const History& history, const data::Response& storage, double wanted) {
+  const ReferenceCell& reference = history.cell.reference();
+  const mesh::Shape& shape = *history.cell.shape;
+  const basis::Step& step = history.slab.step;
+  const int p = (*history.slab.mesh)[history.subcell].degree;
+  const double mass = history.coefficients.thermal_mass();
+  const double to_gradient = mass * shape.greatest_mass() * shape.poincare() /
+                             std::sqrt(step.length() * history.coefficients.conductance());
+
+  // All rates are per slab. The mean costs about its heat over the root of the cell's capacity, in energy.
+  const Matrix rate =
+      algebra::times(basis::time_derivative(step.degree + 1).topRows(step.modes()), history.reconstruction);
+  const double cost = rate.norm() * std::max(to_gradient, std::sqrt(mass));
+  const Composition c(storage.value, storage.slope, history.site, Cube(reference, p, history.reconstruction),
+                      true, cost > 0 ? wanted / cost : HUGE_VAL);
+
+  const Means means(c.lattice);
+  const Cube rate_cube(reference, p, rate);
+  const Matrix rates = rate_cube.on(c.lattice);
+  const Matrix misfit = c.values.cwiseProduct(rates) -
+                        Cube(reference, p, history.slab.stand_ins.rate[history.subcell]).on(c.lattice);
+  const Misfit whole = sum_of(means.norm(misfit), std::sqrt(means.beyond(step.degree, misfit)),
+                              means.norm(times_doubts(c, rates)), c.time_share);
+
+  // By Cauchy–Schwarz with the doubts as weights, since they often vanish on most windows.
+  const double doubt =
+      rates.isZero(0) ? 0 : std::sqrt(means(c.doubts) * means(times_doubts(c, rates.cwiseAbs2())));
+  const double least_mass = shape.is_axial() ? 0 : shape.least_mass();
+  const double sampled = means.of_mean(misfit);
+  const double uneven = (shape.greatest_mass() - least_mass) / 2;
+  const double even = shape.greatest_mass() - uneven;
+  const double rest = (uneven > 0 ? uneven * whole.size : 0) + even * doubt;
+  const Misfit heat = sum_of(even * sampled, even * sampled, rest, c.time_share);
+
+  return {{to_gradient * whole.size, whole.time_share},
+          {mass * heat.size, heat.time_share},
+          mass * shape.greatest_mass() * rate.norm(),
+          rate_cube.range().has_zero() ? step.degree + 1 : 1};
+}
+
+FaceMisfit face_misfit(const scheme::Slab& slab, const data::Model& model, int number, double wanted) {
+  const Side side(slab, model, number);
+  const data::Response& response = *model.condition(side.cell, side.face).loss;
+  const Cube u = side.cube(side.trace(slab.temperature[side.subcell]));
+  const Composition loss(response.value, response.slope, side.site, u, false, wanted);
+  const Means means(loss.lattice);
+  const Matrix misfit = loss.values - side.cube(slab.stand_ins.loss[number]).on(loss.lattice);
+  const Matrix jump = side.trace(slab.jump[side.subcell]);
+  return {sum_of(means.norm(misfit), std::sqrt(means.beyond(slab.step.degree, misfit)),
+                 means.norm(loss.doubts), loss.time_share),
+          hull(u.range(), side.cube(side.trace(reconstruction_on(slab, model, side.subcell))).range()),
+          jump.norm(), side.cube(jump).range().greatest()};
+}
+
+double greatest_leftover(const scheme::Slab& slab, const data::Model& model, int number) {
+  constexpr double accuracy = 1e-13;
+  constexpr int spare_degrees = 6;
+  const Side side(slab, model, number);
+  const formula::Program& g = *model.temperatures()[model.condition(side.cell, side.face).temperature];
+  const Cube u = side.cube(side.trace(reconstruction_on(slab, model, side.subcell)));
+  if (const std::optional<double> value = g.expression().constant())
+    return std::max(u.range().high - *value, *value - u.range().low);
+
+  const int highest = std::max(side.degree, slab.step.degree + 1) + spare_degrees;
+  const NearPolynomial near = near_polynomial(g, side.site, u, accuracy * u.range().greatest(), highest);
+  double greatest = HUGE_VAL;
+  if (std::isfinite(near.distance)) {
+    // The interpolant at more points than the distance was proved for is at most Lebesgue's constants further
+    // off.
+    PerAxis points{};
+    for (int axis = 0; axis < 4; ++axis) points[axis] = std::max(near.degrees[axis], u.degree(axis)) + 1;
+    const Lattice lattice = Lattice::of_chebyshev(side.site.domain.reference(), points);
+    const Matrix computed = u.on(lattice);
+    const Cube gap(lattice, values_on(g, side.site, lattice, computed) - computed);
+    constexpr double lebesgue = 3.1;
+    greatest = gap.range().greatest() + (1 + std::pow(lebesgue, side.site.dim() + 1)) * near.distance;
+    if (near.distance <= gap.range().greatest() + accuracy * u.range().greatest()) return greatest;
+  }
+  return std::min(greatest, distance_of_ranges(g, side.site, u));
+}
+
+double greatest_lifting(const scheme::Slab& slab, int subcell) {
+  if (slab.lifting.values.size() == 0 || slab.lifting.values.columns(subcell) == 0) return 0;
+  const ReferenceCell& reference = slab.mesh->reference();
+  return Cube(reference, (*slab.mesh)[subcell].degree + scheme::lifting_degrees(reference),
+              slab.lifting.values[subcell])
+      .range()
+      .greatest();
+}
+
+}  // namespace equiflux::estimate

@@ -1,0 +1,361 @@
+#include "equiflux/scheme/equations.h"
+
+#include "equiflux/basis/operators.h"
+#include "equiflux/basis/polynomials.h"
+#include "equiflux/basis/quadrature.h"
+#include "equiflux/data/jumps.h"
+#include "equiflux/scheme/moments.h"
+#include "equiflux/support/parallel.h"
+
+namespace equiflux::scheme {
+namespace {
+
+using algebra::Batch;
+using algebra::combine_rows;
+using algebra::Field;
+
+/// Gauss points for a polynomial's products with a response. Latent heat needs more, for its kinks.
+int points_for(int degree, bool is_rough) {
+  return is_rough ? 2 * degree + 2 : degree + 2 + degree / 4;
+}
+
+/// The nearest power of √2.
+double rounded(double factor) {
+  return factor > 0 ? std::exp2(std::round(2 * std::log2(factor)) / 2) : 0;
+}
+
+/// The positions in a batch, by a key.
+template <class KeyOf>
+auto positions_by(const Batch& batch, const KeyOf& key_of) {
+  std::vector<std::pair<decltype(key_of(0)), Batch>> parts;
+  for (int i = 0; i < count(batch); ++i) {
+    const auto key = key_of(batch[i]);
+    auto part =
+        std::find_if(parts.begin(), parts.end(), [&](const auto& other) { return other.first == key; });
+    if (part == parts.end()) part = parts.insert(part, {key, {}});
+    part->second.push_back(i);
+  }
+  return parts;
+}
+
+Batch picked(const Batch& batch, Batch positions) {
+  for (int& position : positions) position = batch[position];
+  return positions;
+}
+
+}  // namespace
+
+Equations::Equations(const Slab& slab, const data::Model& model, const Field* before)
+    : mesh_(*slab.mesh),
+      model_(model),
+      nonlinearity_(*model.nonlinearity()),
+      step_(slab.step),
+      before_(before) {
+  const int q = step_.degree;
+  Vector fractions = Vector::Ones(1);
+  Vector weights = Vector::Ones(1);
+  if (before != nullptr) {
+    const basis::Rule& rule = basis::gauss_line(points_for(q, false));
+    fractions = Vector::Ones(rule.weights.size() + 1);
+    weights = Vector::Zero(fractions.size());
+    fractions.head(rule.weights.size()) = rule.points.col(0);
+    weights.head(rule.weights.size()) = rule.weights;
+  }
+  for (const double fraction : fractions) times_.push_back(before != nullptr ? step_.time(fraction) : 0);
+  times_.back() = std::max(times_[0], data::just_before(times_.back()));
+  to_times_ = basis::legendre(q, fractions).transpose();
+  to_modes_ = to_times_.transpose() * weights.asDiagonal();
+  to_rates_ = -basis::time_derivative(q).transpose() * to_modes_;
+  to_rates_.rightCols(1) += basis::value_at(q, 1).transpose();
+  form_groups();
+}
+
+void Equations::form_groups() {
+  const basis::ReferenceCell& reference = mesh_.reference();
+  const auto group_of = [&](const Batch& subcells, int face, bool is_rough) {
+    const int p = mesh_[subcells[0]].degree;
+    const int points = points_for(p, is_rough);
+    const Matrix& at = basis::gauss(face < 0 ? reference : reference.face_cell(), points).points;
+    return Group{subcells, p, points, SampleSites(mesh_, subcells, face, at, times_)};
+  };
+  const auto responses = [&](int m) {
+    const data::Material& material = model_.material(*mesh_[m].cell);
+    return std::pair(material.conduction, material.storage);
+  };
+  for (const Batch& batch : mesh_.batches())
+    for (const auto& [both, positions] : positions_by(batch, responses)) {
+      const auto [conduction, storage] = both;
+      Cells& cells = cells_.emplace_back(
+          Cells{group_of(picked(batch, positions), -1, storage != nullptr && !storage->seams.empty()),
+                conduction, storage});
+      if (storage != nullptr)
+        cells.before =
+            basis::evaluation(reference, cells.degree, cells.points)(before_->stack(cells.subcells));
+    }
+  for (const SlabMesh::FaceBatch& batch : mesh_.boundary_batches())
+    for (const auto& [loss, positions] : positions_by(
+             batch.subcells, [&](int m) { return model_.condition(*mesh_[m].cell, batch.face).loss; }))
+      if (loss != nullptr)
+        faces_.push_back({group_of(picked(batch.subcells, positions), batch.face, false), batch.face,
+                          picked(batch.numbers, positions), loss});
+}
+
+Matrix Equations::sampled(const basis::ReferenceCell& cell, const Group& group, const Matrix& stacked) const {
+  return combine_rows(to_times_, basis::evaluation(cell, group.degree, group.points)(stacked));
+}
+
+Matrix Equations::projected(const basis::ReferenceCell& cell, const Group& group, const Matrix& weights,
+                            const Matrix& samples) const {
+  return basis::projection(cell, group.degree, group.points)(combine_rows(weights, samples));
+}
+
+Matrix Equations::trace_of(const Field& function, const Faces& faces) const {
+  return basis::trace(mesh_.reference(), faces.degree, faces.face)(function.stack(faces.subcells));
+}
+
+StandIns Equations::empty_stand_ins() const {
+  const basis::ReferenceCell& reference = mesh_.reference();
+  const auto modes = [&](int m) { return reference.modes(mesh_[m].degree); };
+  StandIns empty;
+  if (nonlinearity_.has_storage()) empty.rate = {step_.modes(), mesh_.size(), modes};
+  if (nonlinearity_.has_conduction())
+    empty.drive = {step_.modes(), mesh_.size(), [&](int m) { return reference.dim() * modes(m); }};
+  empty.loss = {step_.modes(), count(mesh_.boundary()), [&](int b) {
+                  const auto [m, f] = mesh_.boundary()[b];
+                  return model_.condition(*mesh_[m].cell, f).loss != nullptr
+                             ? reference.face_cell().modes(mesh_[m].degree)
+                             : 0;
+                }};
+  return empty;
+}
+
+void Equations::linearize(Cells& cells, const Matrix& u) {
+  const basis::ReferenceCell& reference = mesh_.reference();
+  if (cells.conduction != nullptr || cells.storage != nullptr)
+    cells.temperatures = sampled(reference, cells, u);
+
+  if (cells.storage != nullptr) {
+    cells.capacities = cells.sites.positive(*cells.storage, cells.temperatures);
+    const Matrix stored =
+        stored_since(cells.sites, nonlinearity_, *cells.storage, cells.before, cells.temperatures);
+    stand_ins_.rate.add(cells.subcells, projected(reference, cells, to_rates_, stored));
+  } else if (nonlinearity_.has_storage()) {
+    const Matrix jump = before_->stack(cells.subcells) - combine_rows(basis::value_at(step_.degree, 0), u);
+    stand_ins_.rate.add(cells.subcells, reconstructed_rates(u, jump, step_.degree));
+  }
+
+  if (!nonlinearity_.has_conduction()) return;
+  Components drive = spaces::gradient_of(reference, u, cells.degree);
+  if (cells.conduction != nullptr) {
+    cells.conductivities = cells.sites.positive(*cells.conduction, cells.temperatures);
+    const Matrix slopes = cells.sites(cells.conduction->slope, cells.temperatures);
+    cells.slopes.clear();
+    for (Matrix& component : drive) {
+      const Matrix gradient = sampled(reference, cells, component);
+      cells.slopes.emplace_back(slopes.cwiseProduct(gradient));
+      component = projected(reference, cells, to_modes_, cells.conductivities.cwiseProduct(gradient));
+    }
+  }
+  for (int axis = 0; axis < count(drive); ++axis)
+    stand_ins_.drive.add(cells.subcells, drive[axis], axis * u.cols());
+}
+
+void Equations::linearize(const Field& u) {
+  const basis::ReferenceCell face = mesh_.reference().face_cell();
+  stand_ins_ = empty_stand_ins();
+  parallel::together([&] {
+    for (Cells& cells : cells_) linearize(cells, u.stack(cells.subcells));
+    for (Faces& faces : faces_) {
+      faces.temperatures = sampled(face, faces, trace_of(u, faces));
+      stand_ins_.loss.add(faces.numbers, projected(face, faces, to_modes_,
+                                                   faces.sites(faces.loss->value, faces.temperatures)));
+      faces.slopes = faces.sites(faces.loss->slope, faces.temperatures);
+    }
+  });
+}
+
+Field Equations::at(const Field& u) {
+  const Field on_subcells = mesh_.from_current(u);
+  linearize(on_subcells);
+  return moments(stand_ins_, on_subcells, before_);
+}
+
+void Equations::freeze(const Field& temperature) {
+  linearize(temperature.combined(Matrix::Identity(step_.modes(), 1)));
+}
+
+Field Equations::derivative(const Field& direction) const {
+  const basis::ReferenceCell& reference = mesh_.reference();
+  const Field v = mesh_.from_current(direction);
+  StandIns change = empty_stand_ins();
+  for (const Cells& cells : cells_) {
+    const Matrix own = v.stack(cells.subcells);
+    const Matrix values = cells.temperatures.size() > 0 ? sampled(reference, cells, own) : Matrix();
+    if (nonlinearity_.has_storage())
+      change.rate.add(cells.subcells,
+                      cells.storage != nullptr
+                          ? projected(reference, cells, to_rates_, cells.capacities.cwiseProduct(values))
+                          : combine_rows(basis::upwind_derivative(step_.degree), own));
+    if (!nonlinearity_.has_conduction()) continue;
+    Components drive = spaces::gradient_of(reference, own, cells.degree);
+    for (int axis = 0; axis < count(drive); ++axis) {
+      if (cells.conduction != nullptr)
+        drive[axis] = projected(reference, cells, to_modes_,
+                                cells.conductivities.cwiseProduct(sampled(reference, cells, drive[axis])) +
+                                    cells.slopes[axis].cwiseProduct(values));
+      change.drive.add(cells.subcells, drive[axis], axis * own.cols());
+    }
+  }
+  for (const Faces& faces : faces_)
+    change.loss.add(
+        faces.numbers,
+        projected(reference.face_cell(), faces, to_modes_,
+                  faces.slopes.cwiseProduct(sampled(reference.face_cell(), faces, trace_of(v, faces)))));
+  return moments(change, v, nullptr);
+}
+
+// A null `before` stands for 0.
+Field Equations::moments(const StandIns& stand_ins, const Field& u, const Field* before) const {
+  const basis::ReferenceCell& reference = mesh_.reference();
+  const int rows = step_.modes();
+  const double tau = step_.length();
+  Moments sum(mesh_, rows);
+  for (const Batch& subcells : mesh_.batches()) {
+    const int p = mesh_[subcells[0]].degree;
+    const Shapes shapes = mesh_.shapes(subcells);
+    const Matrix own = u.stack(subcells);
+    Components drive(reference.dim());
+    if (stand_ins.drive.size() == 0) drive = spaces::gradient_of(reference, own, p);
+    for (int axis = 0; axis < reference.dim() && stand_ins.drive.size() > 0; ++axis)
+      drive[axis] = stand_ins.drive.stack(subcells, axis * own.cols(), own.cols());
+    const Components flow = spaces::conducted(shapes, std::move(drive), p);
+    Matrix moments = Matrix::Zero(own.rows(), own.cols());
+    for (int axis = 0; axis < reference.dim(); ++axis)
+      moments += basis::derivative(reference, p, axis).transposed()(flow[axis]);
+    moments.array().colwise() *= algebra::by_row(subcells, rows, [&](int m) {
+                                   return tau * model_.coefficients(*mesh_[m].cell).conductance();
+                                 }).array();
+
+    if (before_ != nullptr) {
+      Matrix rate = stand_ins.rate.size() > 0 ? stand_ins.rate.stack(subcells)
+                                              : combine_rows(basis::upwind_derivative(step_.degree), own);
+      if (stand_ins.rate.size() == 0 && before != nullptr)
+        rate -= combine_rows(basis::value_at(step_.degree, 0).transpose(), before->stack(subcells));
+      const Vector masses = algebra::by_row(
+          subcells, rows, [&](int m) { return model_.coefficients(*mesh_[m].cell).thermal_mass(); });
+      moments += masses.asDiagonal() * times_mass(shapes, rate, p, p);
+    }
+    sum.add(subcells, moments);
+  }
+
+  const Field across = mesh_.across_contacts(u);
+  for (const SlabMesh::FaceBatch& faces : mesh_.boundary_batches()) {
+    const int p = mesh_[faces.subcells[0]].degree;
+    Matrix leaving = film_drive(mesh_, model_, faces, u, across);
+    for (Index i = 0; i < count(faces.numbers); ++i)
+      if (stand_ins.loss.columns(faces.numbers[i]) > 0)
+        leaving.middleRows(i * rows, rows) +=
+            mesh_[faces.subcells[i]].cell->size_to(reference.dim() - 1) * stand_ins.loss[faces.numbers[i]];
+    if (!leaving.isZero(0))
+      sum.add(faces.subcells,
+              basis::trace(reference, p, faces.face)
+                  .transposed()(tau * times_film(mesh_.shapes(faces.subcells), faces.face, leaving, p, p)));
+  }
+  return std::move(sum.on_cells);
+}
+
+Field Equations::beside_linear(const Field& temperature, const std::vector<spaces::Sizes>& sizes) const {
+  const basis::ReferenceCell& reference = mesh_.reference();
+  Moments sum(mesh_, step_.modes());
+  for (const Cells& cells : cells_) {
+    if (before_ == nullptr) break;
+    const Vector masses = algebra::by_row(cells.subcells, 1, [&](int m) {
+      return sizes[mesh_[m].current].capacity * mesh_[m].cell->size_to(reference.dim());
+    });
+    const Matrix stored =
+        masses.asDiagonal() * times_mass(mesh_.shapes(cells.subcells), temperature.stack(cells.subcells),
+                                         cells.degree, cells.degree);
+    sum.add(cells.subcells, combine_rows(-basis::value_at(step_.degree, 0).transpose(), stored));
+  }
+  for (const Faces& faces : faces_) {
+    const Vector slopes = algebra::by_row(faces.subcells, 1, [&](int m) {
+      return sizes[mesh_[m].current].transfer[current_face(m, faces.face)] -
+             model_.coefficients(*mesh_[m].cell).transfer(faces.face);
+    });
+    const Vector areas = algebra::by_row(faces.subcells, step_.modes(), [&](int m) {
+      return step_.length() * mesh_[m].cell->size_to(reference.dim() - 1);
+    });
+    const Matrix rest =
+        stand_ins_.loss.stack(faces.numbers) -
+        combine_rows(Matrix::Identity(step_.modes(), 1), slopes.asDiagonal() * trace_of(temperature, faces));
+    sum.add(faces.subcells,
+            basis::trace(reference, faces.degree, faces.face)
+                .transposed()(times_film(mesh_.shapes(faces.subcells), faces.face, areas.asDiagonal() * rest,
+                                         faces.degree, faces.degree)));
+  }
+  return std::move(sum.on_cells);
+}
+
+// A simplex's parts number their faces in their own ways.
+int Equations::current_face(int subcell, int face) const {
+  const std::array<int, 6>& faces = mesh_.grid()[mesh_[subcell].current].boundaries;
+  return static_cast<int>(std::find(faces.begin(), faces.end(), mesh_[subcell].cell->boundaries[face]) -
+                          faces.begin());
+}
+
+std::vector<spaces::Sizes> Equations::sizes() const {
+  constexpr double least_film = 1e-3;  // of the typical one, which keeps a steady body grounded
+  const mesh::Grid& grid = mesh_.grid();
+
+  // The sums of the samples and their number: for the conductivity, the capacity and each face.
+  enum Column { conductivity, capacity, first_face };
+  Matrix sums = Matrix::Zero(grid.size(), first_face + grid.reference().faces());
+  Matrix counts = sums;
+  const auto add = [&](const Group& group, const Matrix& samples, int face, int column) {
+    const Vector means =
+        combine_rows(Matrix::Constant(1, count(times_), 1.0 / count(times_)), samples.rowwise().mean());
+    for (int i = 0; i < count(group.subcells); ++i) {
+      const int m = group.subcells[i];
+      const int own = column + (face < 0 ? 0 : current_face(m, face));
+      sums(mesh_[m].current, own) += means[i];
+      counts(mesh_[m].current, own) += 1;
+    }
+  };
+  for (const Cells& cells : cells_) {
+    if (cells.conduction != nullptr) add(cells, cells.conductivities, -1, conductivity);
+    if (cells.storage != nullptr) add(cells, cells.capacities, -1, capacity);
+  }
+  for (const Faces& faces : faces_) add(faces, faces.slopes, faces.face, first_face);
+
+  std::vector<spaces::Sizes> sizes;
+  for (int i = 0; i < grid.size(); ++i) {
+    const auto mean = [&](int column) {
+      return counts(i, column) > 0 ? sums(i, column) / counts(i, column) : 1;
+    };
+    spaces::Sizes& own = sizes.emplace_back(grid[i], model_);
+    own.conductivity *= rounded(mean(conductivity));
+    own.capacity *= rounded(mean(capacity));
+    for (int f = 0; f < grid.reference().faces(); ++f) {
+      if (counts(i, first_face + f) == 0) continue;
+      const int region = grid.coarse().trees[grid[i].id.tree].boundaries[grid[i].boundaries[f]];
+      own.transfer[f] += rounded(std::max(
+          mean(first_face + f), model_.is_steady() ? least_film * model_.typical_slopes()[region] : 0));
+    }
+  }
+  return sizes;
+}
+
+void Equations::check() const {
+  parallel::together([&] {
+    for (const Cells& cells : cells_)
+      for (const data::Response* response : {cells.conduction, cells.storage})
+        if (response != nullptr) {
+          cells.sites.check_positive(*response, cells.temperatures);
+          check_reach(cells.sites, nonlinearity_, *response, cells.temperatures);
+        }
+    for (const Faces& faces : faces_)
+      check_reach(faces.sites, nonlinearity_, *faces.loss, faces.temperatures);
+  });
+}
+
+}  // namespace equiflux::scheme

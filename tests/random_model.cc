@@ -61,6 +61,26 @@ std::string side_name(int face) {
   return fmt::format("{}{}", "xyz"[face / 2], face % 2 == 0 ? "min" : "max");
 }
 
+Assignments random_discretization(const Kind& kind, Dice& dice, const char* time) {
+  const auto wave = [&] {
+    return fmt::format("sin(40*x + 17*y + 23*z + 60*{} + {})", time, dice.real(0, 7));
+  };
+  Assignments chosen{
+      fmt::format("Discretization/Refinement level={}*{}",
+                  kind.dim < 3   ? 2.5
+                  : kind.simplex ? 0.2
+                                 : 0.6,
+                  wave()),
+      fmt::format("Discretization/Space degree=1 + {}*{}^2", dice.whole(0, kind.dim < 3 ? 5 : 1), wave()),
+      fmt::format("Discretization/Time degree=1.5 + 1.5*sin(900*t + {})", dice.real(0, 7)),
+      fmt::format("Discretization/Time steps={}", dice.whole(1, kind.dim < 3 ? 3 : 2)),
+      dice.whole(0, 1) == 0 ? "Discretization/Flux=paper" : "Discretization/Flux=economical"};
+  if (const int solver = dice.whole(0, 5); solver < 2)
+    chosen = chosen + Assignments{"Solver/Method=iterative",
+                                  solver == 0 ? "Solver/Tolerance=0.1" : "Solver/Tolerance=1e-10"};
+  return chosen;
+}
+
 // The flux across x = 1/2 is `flow` on both sides, and the jump there is flow/h.
 RandomModel::RandomModel(const Kind& kind, const Features& features, Dice& dice, const std::string& time)
     : kind(kind), features(features), is_fixed(2 * kind.dim) {
@@ -106,8 +126,12 @@ RandomModel::RandomModel(const Kind& kind, const Features& features, Dice& dice,
 }
 
 void RandomModel::change(geometry::RawMesh& mesh, Dice& dice) const {
-  dice.distort(mesh, features.curved ? kind.distortion / 3 : kind.distortion);
-  if (!features.curved) return;
+  distort_and_bend(kind, features.curved, mesh, dice);
+}
+
+void distort_and_bend(const Kind& kind, bool is_curved, geometry::RawMesh& mesh, Dice& dice) {
+  dice.distort(mesh, is_curved ? kind.distortion / 3 : kind.distortion);
+  if (!is_curved) return;
   const double amount = kind.dim == 2 ? 0.03 : 0.012;
   bend(mesh, [&](Point x, const std::vector<int>& /*corners*/) {
     for (int axis = 0; axis < kind.dim; ++axis)

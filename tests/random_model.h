@@ -31,6 +31,12 @@ struct RandomModel {
 
 std::string side_name(int face);
 
+/// Meshes, degrees and steps at random. `time` is t if they may change.
+Assignments random_discretization(const Kind& kind, Dice& dice, const char* time);
+
+/// Distorts the cells inside the unit box, and perhaps bends them. The plane x = 1/2 stays.
+void distort_and_bend(const Kind& kind, bool is_curved, geometry::RawMesh& mesh, Dice& dice);
+
 /// Makes a mesh one of second order, whose further nodes are those of the straight cells, moved by `move`.
 /// That is also told the straight edge's or face's corners.
 void bend(geometry::RawMesh& mesh, const std::function<Point(const Point&, const std::vector<int>&)>& move);

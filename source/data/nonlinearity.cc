@@ -122,7 +122,6 @@ void Nonlinearity::bind_storage(const problem::Physics& physics, const mesh::Coa
     if (!whole.depends_on(formula::temperature_mask)) continue;
     storage_[m] = relative_response(whole, at_temperature(sensible, reference_), physics.heat_capacity.entry,
                                     storages_);
-    if (heat > 0) storage_[m]->seams = {melting.low, melting.high};
   }
 }
 
@@ -177,7 +176,10 @@ void Nonlinearity::examine(const Model& model, const problem::Physics& physics,
     return is_rising(loss.value, loss.slope, boxes);
   };
   for (Response& response : conductions_) hold(response, range_, scale, is_positive);
-  for (Response& response : storages_) hold(response, range_, scale, is_positive);
+  for (Response& response : storages_) {
+    hold(response, range_, scale, is_positive);
+    response.find_seams();
+  }
   for (Response& loss : losses_) hold(loss, range_, scale, rises);
   choose_proof(model);
 }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cfloat>
+#include <utility>
 
 namespace equiflux::data {
 namespace {
@@ -40,6 +41,38 @@ void Response::hold_beyond(Interval temperatures) {
       formula::Program(substituted(typed.expression(), {{formula::temperature_variable, u}}), typed.label());
   slope = formula::Program(weak_derivative(value.expression(), formula::temperature_variable),
                            "the derivative of " + typed.label());
+}
+
+void Response::find_seams() {
+  constexpr int most_halvings = 5000;
+  constexpr double round_off = 1e-13;
+  const auto jumps_on = [&](Interval u) {
+    double greatest = 0;
+    for (const Box& box : at(u)) greatest = std::max(greatest, formula::Variation(value, slope, box).jumps);
+    return greatest;
+  };
+
+  // Level by level, so that a search that runs out of budget leaves all seams equally wide.
+  std::vector<Interval> open{{-hottest, hottest}};
+  for (int halvings = 0, before = -1; halvings > before && halvings < most_halvings;) {
+    before = halvings;
+    for (const Interval& u : std::exchange(open, {})) {
+      if (u.width() <= round_off * std::max(u.greatest(), 1.0)) {
+        open.push_back(u);
+        continue;
+      }
+      ++halvings;
+      for (const Interval half : {Interval{u.low, centre_of(u)}, Interval{centre_of(u), u.high}})
+        if (jumps_on(half) > 0) open.push_back(half);
+    }
+  }
+
+  for (const Interval& u : open)
+    if (!seams.empty() && seams.back().where.high == u.low)
+      seams.back().where.high = u.high;
+    else
+      seams.push_back({u, 0});
+  for (Seam& seam : seams) seam.size = jumps_on(seam.where);
 }
 
 void Cover::add(const Box& box) {

@@ -114,6 +114,17 @@ std::vector<int> Lattice::windows_of_columns() const {
   return windows;
 }
 
+Matrix Lattice::projected(const Matrix& samples, int degree) const {
+  const auto moments = [&](int axis) -> Matrix {
+    const Matrix weighted =
+        lines[axis].weights.asDiagonal() * chebyshev_at(degree, lines[axis].points.col(0)).transpose();
+    return cell.is_simplex() ? weighted
+                             : algebra::times_transposed(weighted, from_modes(ReferenceCell(1), degree));
+  };
+  const Matrix sums = along_space(cell.dim(), samples, moments);
+  return cell.is_simplex() ? algebra::times_transposed(sums, from_modes(cell, degree)) : sums;
+}
+
 Cube::Cube(const ReferenceCell& cell, int degree, const View& modes) : dim_(cell.dim()) {
   const ReferenceCell line(1);
   std::fill_n(degrees_.begin(), dim_, degree);

@@ -8,13 +8,11 @@
 namespace equiflux::estimate {
 namespace {
 
-/// A misfit's doubt may be this part of the other errors of its cell, or of those of an average cell.
-constexpr double share_of_doubt = 0.1;
-
 /// Of the solution's own energy. Nothing is gained below it.
 constexpr double round_off = 1e-13;
 
-std::vector<double> wanted_doubts(const scheme::Slab& slab, const Indicators& linear) {
+/// A share of the other errors of each cell, or of those of an average cell.
+std::vector<double> wanted_doubts(const scheme::Slab& slab, const Indicators& linear, double share) {
   const auto error = [](const Figures& figures) {
     return figures.terms.space + figures.terms.jump +
            square(round_off) * (figures.hints.energy + figures.hints.size);
@@ -22,7 +20,7 @@ std::vector<double> wanted_doubts(const scheme::Slab& slab, const Indicators& li
   const double average = error(linear.total) / static_cast<double>(slab.mesh->grid().global_size());
   std::vector<double> wanted;
   for (const Figures& cell : linear.cells)
-    wanted.push_back(share_of_doubt * std::sqrt(std::max(error(cell), average)));
+    wanted.push_back(share * std::sqrt(std::max(error(cell), average)));
   return wanted;
 }
 
@@ -43,6 +41,7 @@ void add_subcell(const scheme::Slab& slab, const data::Model& model, int m, doub
   // Both test the gradient on this subcell, so they add up before they are squared.
   Misfit misfit =
       material.conduction != nullptr ? conduction_misfit(history, *material.conduction, wanted) : Misfit();
+  cell.aliased += square(misfit.aliased);
   if (material.storage != nullptr) {
     const StorageMisfit stored = storage_misfit(history, *material.storage, wanted);
     departures.stores.push_back({m, history.range, stored});
@@ -76,6 +75,11 @@ Departures::Face face_with_loss(const scheme::Slab& slab, const data::Model& mod
 
 }  // namespace
 
+bool is_estimated_in_heat(const data::Model& model) {
+  return !model.is_steady() &&
+         (model.nonlinearity()->has_conduction() || model.nonlinearity()->has_storage());
+}
+
 formula::Variation Departures::Face::variation(double distance) const {
   formula::Box with_range = box;
   with_range[formula::temperature_variable] = widened(range, distance);
@@ -91,15 +95,19 @@ double Departures::Face::against_jump(const basis::Step& step, double shift) con
                           loss.values.width() * std::sqrt(step.length() * squared));
 }
 
-Departures::Departures(const scheme::Slab& slab, const data::Model& model, const Indicators& linear)
+Departures::Departures(const scheme::Slab& slab, const data::Model& model, const Indicators& linear,
+                       double share)
     : cells(linear.cells.size()) {
   const spaces::SlabMesh& mesh = *slab.mesh;
-  const std::vector<double> wanted = wanted_doubts(slab, linear);
+  const std::vector<double> wanted = wanted_doubts(slab, linear, share);
+  const Lifting lifts = is_estimated_in_heat(model) ? Lifting::left_out : Lifting::included;
   parallel::together([&] {
     for (int m = 0; m < mesh.size(); ++m) {
       interruption::poll();
       add_subcell(slab, model, m, wanted[mesh[m].current], *this);
-      lifting = std::max(lifting, greatest_lifting(slab, m));
+      double& lifting = cells[mesh[m].current].lifting;
+      if (lifts == Lifting::included && model.nonlinearity()->has_conduction())
+        lifting = std::max(lifting, greatest_lifting(slab, m));
     }
     for (int b = 0; b < count(mesh.boundary()); ++b) {
       const auto [m, f] = mesh.boundary()[b];
@@ -107,13 +115,14 @@ Departures::Departures(const scheme::Slab& slab, const data::Model& model, const
       Cell& cell = cells[mesh[m].current];
       if (condition.loss != nullptr) faces.push_back(face_with_loss(slab, model, b, wanted[mesh[m].current]));
       if (condition.is_dirichlet())
-        cell.leftover = std::max(cell.leftover, greatest_leftover(slab, model, b));
+        cell.leftover = std::max(cell.leftover, greatest_leftover(slab, model, b, lifts));
       leftover = std::max(leftover, cell.leftover);
     }
   });
   leftover = parallel::max(leftover);
-  // The layer is nowhere greater than its trace, g − ℐu − w.
-  lifting = leftover + 2 * parallel::max(lifting);
+  // The layer is nowhere greater than its trace.
+  for (Cell& cell : cells) cell.lifting += leftover;
+  for (Face& face : faces) face.lifting = face.greatest_lifting + leftover;
 }
 
 }  // namespace equiflux::estimate

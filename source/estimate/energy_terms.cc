@@ -59,7 +59,11 @@ class EnergyTerms {
         is_proved_(nonlinearity_.proof() != data::Proof::none) {}
 
   NonlinearFigures run() {
-    figures_.friedrichs = model_.is_steady() && is_proved_ ? steady_friedrichs() : model_.friedrichs();
+    find_films();
+    figures_.friedrichs = model_.friedrichs();
+    if (model_.is_steady() && is_proved_)
+      figures_.friedrichs = std::min(model_.friedrichs_of_box(),
+                                     data::friedrichs_constant(model_, slab_.mesh->grid().coarse(), films_));
     if (model_.is_steady() && !std::isfinite(figures_.friedrichs)) {
       figures_.unproved =
           "the boundary's losses are not shown to rise enough with the temperature to fix it. If the "
@@ -67,8 +71,6 @@ class EnergyTerms {
       figures_.friedrichs = model_.friedrichs();
     }
     if (nonlinearity_.has_conduction()) add_conduction();
-    for (const Departures::Face& face : departures_.faces)
-      cells_[cell_of(face)].terms.jump += 2 * face.against_jump(slab_.step, departures_.lifting);
     add_tails();
     bound_losses();
     return figures_;
@@ -78,10 +80,11 @@ class EnergyTerms {
   int cell_of(const Departures::Face& face) const { return (*slab_.mesh)[face.subcell].current; }
   const Response& conduction() const { return *model_.material(0).conduction; }
 
-  double steady_friedrichs() const;
+  void find_films();
+  void add_face(const Departures::Face& face, FaceSquares& of_misfits, FaceSquares& of_layer, double reach);
   void add_conduction();
   void lift_transform(Interval range);
-  Spread where_lifted(double size) const;
+  Spread where_left_over(double size) const;
   Tested take_tails(double reach);
   void add_tails();
   void bound_losses();
@@ -95,25 +98,26 @@ class EnergyTerms {
   std::vector<Figures>& cells_;
   double tau_;
   bool is_proved_;
+  std::vector<double> films_;  ///< μ of each boundary
   NonlinearFigures figures_;
 };
 
 // Each loss counts as a film, with its least secant by Kirchhoff's transform.
-double EnergyTerms::steady_friedrichs() const {
+void EnergyTerms::find_films() {
   const mesh::CoarseMesh& coarse = slab_.mesh->grid().coarse();
+  films_.resize(coarse.boundaries.size());
+  if (!is_proved_) return;
   const formula::Program one(1);
   const formula::Program& k = nonlinearity_.has_conduction() ? conduction().value : one;
   std::vector<Interval> ranges(coarse.boundaries.size(), {HUGE_VAL, -HUGE_VAL});
   for (const Departures::Face& face : departures_.faces) {
     Interval& range = ranges[slab_.mesh->region_of({face.subcell, face.face})];
-    range = hull(range, widened(face.range, departures_.lifting));
+    range = hull(range, widened(face.range, face.lifting));
   }
-  std::vector<double> films(ranges.size());
   for (int b = 0; b < count(ranges); ++b)
     if (const Response* loss = nonlinearity_.loss(b))
       if (const Interval range = over_ranks(ranges[b]); std::isfinite(range.width()))
-        films[b] = data::least_secant(loss->slope, k, k, loss->places, range, nonlinearity_.range());
-  return std::min(model_.friedrichs_of_box(), data::friedrichs_constant(model_, coarse, films));
+        films_[b] = data::least_secant(loss->slope, k, k, loss->places, range, nonlinearity_.range());
 }
 
 void EnergyTerms::add_conduction() {
@@ -121,11 +125,11 @@ void EnergyTerms::add_conduction() {
   for (int i = 0; i < count(cells_); ++i) {
     cells_[i].terms.space =
         square(std::sqrt(cells_[i].terms.space) + std::sqrt(departures_.cells[i].misfit.whole));
-    range = hull(range, departures_.cells[i].range);
+    range = hull(range, widened(departures_.cells[i].range, departures_.cells[i].lifting));
   }
   if (!is_proved_) return;
 
-  range = widened(over_ranks(range), departures_.lifting);
+  range = over_ranks(range);
   const Response& k = conduction();
   figures_.least_secant =
       std::isfinite(range.width())
@@ -143,35 +147,82 @@ void EnergyTerms::add_conduction() {
 void EnergyTerms::lift_transform(Interval range) {
   const Response& k = conduction();
   const double greatest = greatest_on(k.value, k.at(range)).bound;
-  double changed = 0;
+  Squares by_lifting(cells_.size());
+  Squares by_layer(cells_.size());
   for (int i = 0; i < count(cells_); ++i) {
     const Departures::Cell& cell = departures_.cells[i];
-    const formula::Variation variation(k.value, k.slope, k.at(widened(cell.range, departures_.lifting))[0]);
-    changed += square(variation.change(departures_.lifting)) * cell.gradient;
-
+    const formula::Variation variation(k.value, k.slope, k.at(widened(cell.range, cell.lifting))[0]);
     auto& [terms, paper, hints] = cells_[i];
-    for (double* squared :
-         {&terms.jump, &terms.layer_energy, &hints.lifting_in_space, &hints.layer_energy_in_space})
-      *squared *= square(greatest);
+    const double gradient = std::sqrt(cell.gradient);
+    by_layer[i].add(square(variation.change(departures_.leftover) * gradient), 0);
+    by_lifting[i].add(square(variation.values.greatest() * std::sqrt(terms.jump) +
+                             variation.change(cell.lifting - departures_.leftover) * gradient),
+                      0);
+    terms.jump = hints.lifting_in_space = 0;
+    terms.layer_energy = hints.layer_energy_in_space = square(greatest) * terms.layer_energy;
   }
-  const double lifted = greatest * std::sqrt(indicators_.total.terms.jump);
-  changed = std::sqrt(parallel::sum(changed));
-  where_lifted(changed).add_to_jumps(2 * lifted + changed, cells_);
+  const Spread lifted = Spread(by_lifting) + where_left_over(Spread(by_layer).size());
+  lifted.add_to_jumps(lifted.size(), cells_);
 }
 
-// What the lifting causes elsewhere is cured where it is great, and by space as far as its energy is.
-Spread EnergyTerms::where_lifted(double size) const {
+// What the layer causes elsewhere is cured where it is great, and by space as far as its energy is.
+Spread EnergyTerms::where_left_over(double size) const {
   const Figures& total = indicators_.total;
-  const double energy = total.terms.jump - total.paper.jump;
+  const double energy = total.terms.layer_energy;
   const double time_share = model_.is_steady() || !(energy > 0)
                                 ? 0
-                                : std::clamp(1 - total.hints.lifting_in_space / energy, 0.0, 1.0);
+                                : std::clamp(1 - total.hints.layer_energy_in_space / energy, 0.0, 1.0);
   const bool is_telling = departures_.leftover > 0 && std::isfinite(departures_.leftover);
   Squares squares(cells_.size());
   for (int i = 0; i < count(cells_); ++i)
     squares[i].add(is_telling ? square(departures_.cells[i].leftover / departures_.leftover) : 1, time_share);
   const Spread spread(squares);
   return spread * (size / spread.size());
+}
+
+// What the lifting changes of a loss joins its misfit. Both test the trace, or the loss's own film if that is
+// cheaper.
+void EnergyTerms::add_face(const Departures::Face& face, FaceSquares& of_misfits, FaceSquares& of_layer,
+                           double reach) {
+  const Site site(slab_, sigma_, model_, face.subcell);
+  const formula::Variation loss = face.variation(face.lifting);
+  const double misfit = face.loss.size + loss.change(face.greatest_lifting);
+  const double by_layer = loss.change(departures_.leftover);
+  const double time_share = model_.is_steady() ? 0 : face.loss.time_share;
+  const auto on_trace = [&](double root_mean_square) {
+    Terms terms;
+    add_face_tail_terms(site, face.face, site.shape.greatest_area(face.face) * root_mean_square, terms);
+    return terms;
+  };
+  const double film = films_[slab_.mesh->region_of({face.subcell, face.face})];
+  const auto on_film = [&](double root_mean_square) {
+    Terms terms;
+    terms.face_tail_on_energy = tau_ * face.area * square(root_mean_square) / film;
+    return terms;
+  };
+  const Terms unit = on_trace(1);
+  const double cost = std::sqrt(unit.face_tail_on_energy) +
+                      reach * (std::sqrt(unit.face_tail_mixed) + reach * std::sqrt(unit.face_tail_on_value));
+  const bool takes_film = film > 0 && on_film(1).face_tail_on_energy < square(cost);
+
+  const double against = face.against_jump(slab_.step, face.lifting);
+  Figures& cell = cells_[cell_of(face)];
+  cell.terms.jump += 2 * against;
+  if (takes_film && !model_.is_steady()) {
+    // Half of the loss's own energy pays for it.
+    const double of_jump = face.area * basis::jump_weight(slab_.step) * square(face.jump) *
+                           std::max(film, loss.slopes.greatest()) / 4;
+    const double added =
+        square(std::sqrt(of_jump) + std::sqrt(on_film(misfit + by_layer).face_tail_on_energy)) - against;
+    if (std::isfinite(added)) {
+      cell.terms.jump += added;
+      cell.hints.lifting_in_space += (1 - time_share) * std::max(added - of_jump + against, 0.0);
+      return;
+    }
+  }
+  const bool is_on_film = takes_film && model_.is_steady();
+  of_misfits.add(cell_of(face), is_on_film ? on_film(misfit) : on_trace(misfit), time_share);
+  of_layer.add(cell_of(face), is_on_film ? on_film(by_layer) : on_trace(by_layer), 0);
 }
 
 // The tails of the data in time, the losses' misfits, and what the lifting changes of the losses.
@@ -186,21 +237,11 @@ Tested EnergyTerms::take_tails(double reach) {
   }
 
   FaceSquares of_misfits(cells_.size());
-  FaceSquares of_lifting(cells_.size());
-  for (const Departures::Face& face : departures_.faces) {
-    const Site site(slab_, sigma_, model_, face.subcell);
-    const auto terms_of = [&](double root_mean_square) {
-      Terms terms;
-      add_face_tail_terms(site, face.face, site.shape.greatest_area(face.face) * root_mean_square, terms);
-      return terms;
-    };
-    of_misfits.add(cell_of(face), terms_of(face.loss.size), face.loss.time_share);
-    of_lifting.add(cell_of(face), terms_of(face.variation(departures_.lifting).change(departures_.lifting)),
-                   0);
-  }
-  const Tested lifted = of_lifting.tested(reach);
+  FaceSquares of_layer(cells_.size());
+  for (const Departures::Face& face : departures_.faces) add_face(face, of_misfits, of_layer, reach);
+  const Tested lifted = of_layer.tested(reach);
   Tested all = of_data.tested(reach) + of_misfits.tested(reach) +
-               Tested{where_lifted(lifted.energy.size()), where_lifted(lifted.values.size())};
+               Tested{where_left_over(lifted.energy.size()), where_left_over(lifted.values.size())};
   all.values = all.values + Spread(of_source);
   return all;
 }
@@ -240,9 +281,9 @@ void EnergyTerms::bound_losses() {
     reach = std::max({reach, part_of_temperature * face.range.greatest(), 2 * face.greatest_jump});
   figures_.loss_reach = parallel::max(reach);
   for (const Departures::Face& face : departures_.faces) {
-    const formula::Variation near = face.variation(departures_.lifting + figures_.loss_reach);
+    const formula::Variation near = face.variation(face.lifting + figures_.loss_reach);
     const double slope = near.jumps > 0 ? HUGE_VAL : near.slopes.greatest();
-    const double apart = departures_.lifting + std::sqrt(basis::jump_weight(slab_.step) / tau_) * face.jump;
+    const double apart = face.lifting + std::sqrt(basis::jump_weight(slab_.step) / tau_) * face.jump;
     figures_.loss_slope = std::max(figures_.loss_slope, slope);
     figures_.lost_heat += tau_ * face.area * (face.loss.size + slope * apart);
   }

@@ -78,9 +78,9 @@ void add_departures(const scheme::Slab& slab, const data::Model& model, Estimato
   const flux::Flux& sigma = estimate.second ? *estimate.second : estimate.sigma;
   Indicators& indicators = estimate.indicators;
   const Departures departures(slab, model, indicators);
-  const bool is_in_heat = !model.is_steady() && (nonlinearity.has_conduction() || nonlinearity.has_storage());
-  indicators.nonlinear = is_in_heat ? add_heat_terms(slab, model, departures, indicators)
-                                    : add_energy_terms(slab, sigma, model, departures, indicators);
+  indicators.nonlinear = is_estimated_in_heat(model)
+                             ? add_heat_terms(slab, model, departures, indicators)
+                             : add_energy_terms(slab, sigma, model, departures, indicators);
   indicators.nonlinear.entered = entered_at_temperatures(slab, sigma, model);
   if (nonlinearity.proof() == data::Proof::none) indicators.nonlinear.unproved = nonlinearity.why_unproved();
 }

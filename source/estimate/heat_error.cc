@@ -33,7 +33,7 @@ double HeatError::bound(double weight) const {
   double best = HUGE_VAL;
   for (int n = 0; n < rung_count; ++n) {
     const Rung& rung = rungs[n];
-    if (!(margin < reach_of(n))) continue;
+    if (!(margin <= greatest_margin * reach_of(n))) continue;
     const double per_degree = rung.per_degree + weight / 2;
     const auto of_gradient = [&](double e) { return rung.a + 2 * e * rung.b + e * e * rung.c; };
     const double width =

@@ -22,18 +22,17 @@ Variation variation_on(const Response& response, const mesh::Cell& cell, Interva
 }
 
 /// Adds `rung_for(variation, reach)` to each rung, for a response on a range that is widened by the rung's
-/// reach. All rungs that widen it only a little share one variation.
+/// reach. All rungs that widen it only a little share one variation, and so do a few at a time of the others.
 template <class RungFor>
 void climb(const Response& response, const mesh::Cell& cell, Interval range, HeatError& error,
            const RungFor& rung_for) {
   constexpr double little = 0.1;
-  int first = 0;
-  while (first + 1 < HeatError::rung_count && HeatError::reach_of(first + 1) < little * range.width())
-    ++first;
-  Variation variation = variation_on(response, cell, widened(range, HeatError::reach_of(first)));
-  for (int n = 0; n < HeatError::rung_count; ++n) {
-    if (n > first) variation = variation_on(response, cell, widened(range, HeatError::reach_of(n)));
-    error.rungs[n] += rung_for(variation, HeatError::reach_of(n));
+  constexpr int stride = 3;
+  int last = 0;
+  while (last + 1 < HeatError::rung_count && HeatError::reach_of(last + 1) < little * range.width()) ++last;
+  for (int n = 0; n < HeatError::rung_count; last = std::min(last + stride, HeatError::rung_count - 1)) {
+    const Variation variation = variation_on(response, cell, widened(range, HeatError::reach_of(last)));
+    for (; n <= last; ++n) error.rungs[n] += rung_for(variation, HeatError::reach_of(n));
   }
 }
 
@@ -69,15 +68,35 @@ struct OnGradient {
   }
 };
 
-/// What c(u) − c(ℐu) costs while ℐu moves. A jump of c is met only so often.
-Rung rung_of_storage(const StorageMisfit& misfit, double capacity, const Variation& c, double reach) {
-  const double smooth = times(c.slopes.greatest(), misfit.travel) / 2;
-  const std::array<Rung, 3> ways{{{times(c.values.width(), misfit.travel)},
-                                  {times(c.jumps, misfit.travel), smooth},
-                                  {0, smooth + c.jumps * misfit.legs * capacity}}};
-  const auto cost = [&](const Rung& rung) { return rung.fixed + reach / 3 * rung.per_degree; };
-  return *std::min_element(ways.begin(), ways.end(),
-                           [&](const Rung& a, const Rung& b) { return cost(a) < cost(b); });
+/// What c(u) − c(ℐu) costs while ℐu moves. A point meets a jump of c only so often, and only while it moves.
+Rung rung_of_storage(const StorageMisfit& misfit, const Response& storage, const Variation& c, double reach) {
+  const auto cost = [&](const Rung& rung) { return rung.fixed + reach * rung.per_degree; };
+  Rung by_parts{0, times(c.slopes.greatest(), misfit.travel) / 2};
+  for (const data::Seam& seam : storage.seams)
+    for (const StorageMisfit::Column& column : misfit.columns) {
+      const double distance =
+          std::max({seam.where.low - column.range.high, column.range.low - seam.where.high, 0.0});
+      if (c.jumps == 0 || distance >= reach) continue;
+      const double ramp_beyond = std::min((1 - distance / reach) / (1 - HeatError::greatest_margin), 1.0);
+      const Rung by_count{0, seam.size * misfit.legs * column.capacity};
+      const Rung by_travel{times(seam.size * ramp_beyond, column.travel)};
+      by_parts += cost(by_count) < cost(by_travel) ? by_count : by_travel;
+    }
+  const Rung by_range{times(c.values.width(), misfit.travel)};
+  return cost(by_parts) < cost(by_range) ? by_parts : by_range;
+}
+
+/// Collective. About what each degree of the ramp's width will cost. The bound is about the heat, plus the
+/// root of that times the energy norm of what tests the gradient; so this tells adaptivity what heat is
+/// worth.
+double likely_cost_of_ramp(const data::Model& model, const mesh::Grid& grid) {
+  constexpr double melting_part = 0.2;  // of a material that can melt
+  double latent = 0;
+  for (int i = 0; i < grid.size(); ++i)
+    if (const Response* storage = model.material(grid[i]).storage)
+      for (const data::Seam& seam : storage->seams)
+        latent += std::isfinite(seam.size) ? seam.size * capacity_of(grid[i], model) : 0;
+  return model.total_capacity() + melting_part * parallel::sum(latent);
 }
 
 class HeatTerms {
@@ -97,12 +116,12 @@ class HeatTerms {
     add_faces();
     for (int m = 0; m < mesh_.size() && slab_.switched; ++m) add_switch(m);
 
-    // Heat steers as the temperature that it would give the whole body.
+    const double scale = std::sqrt(likely_cost_of_ramp(model_, mesh_.grid()));
     for (int i = 0; i < count(heats_); ++i) {
       everywhere_.fixed += heats_[i].whole;
-      indicators_.cells[i].terms.layer_heat += heats_[i].whole / std::sqrt(model_.total_capacity());
+      indicators_.cells[i].terms.layer_heat += heats_[i].whole / scale;
       indicators_.cells[i].hints.layer_heat_in_space +=
-          std::fmax(heats_[i].whole - heats_[i].in_time, 0) / std::sqrt(model_.total_capacity());
+          std::fmax(heats_[i].whole - heats_[i].in_time, 0) / scale;
     }
     sum_up(indicators_);
     for (Rung& rung : figures_.heat.rungs) rung += everywhere_;
@@ -169,9 +188,8 @@ void HeatTerms::add_store(const Departures::Store& store) {
   const mesh::Cell& cell = *mesh_[store.subcell].cell;
   const Response& storage = *model_.material(cell).storage;
   heats_[mesh_[store.subcell].current].add(store.misfit.heat.size, store.misfit.heat.time_share);
-  climb(storage, cell, store.range, figures_.heat, [&](const Variation& c, double reach) {
-    return rung_of_storage(store.misfit, capacity_of(cell, model_), c, reach);
-  });
+  climb(storage, cell, store.range, figures_.heat,
+        [&](const Variation& c, double reach) { return rung_of_storage(store.misfit, storage, c, reach); });
 
   const Interval possible = model_.nonlinearity()->range();
   for (const Interval beyond :

@@ -23,6 +23,10 @@ Matrix reconstruction_on(const scheme::Slab& slab, const data::Model& model, int
   return sum;
 }
 
+bool is_lifted(const scheme::Slab& slab, int subcell) {
+  return slab.lifting.values.size() > 0 && slab.lifting.values.columns(subcell) > 0;
+}
+
 /// The means over the windows of a lattice.
 class Means {
  public:
@@ -32,11 +36,25 @@ class Means {
   double operator()(const Matrix& samples) const { return in_time_.dot(samples * in_space_); }
   double norm(const Matrix& samples) const { return std::sqrt((*this)(samples.cwiseAbs2())); }
 
+  /// The norm of the projection onto a degree in space.
+  double norm_up_to(int degree, const Matrix& samples) const {
+    return std::sqrt(lattice_.projected(samples, degree).rowwise().squaredNorm().dot(in_time_));
+  }
+
   /// The mean square of what lies beyond a degree in time.
   double beyond(int degree, const Matrix& samples) const {
     const Matrix modes =
         basis::legendre(degree, lattice_.in_time().points.col(0)) * in_time_.asDiagonal() * samples;
     return std::max((*this)(samples.cwiseAbs2()) - (modes.cwiseAbs2() * in_space_).sum(), 0.0);
+  }
+
+  /// The part of the norm of the mean in space that lies beyond a degree in time.
+  double share_beyond_of_mean(int degree, const Matrix& samples) const {
+    const Vector mean = samples * in_space_;
+    const double whole = mean.cwiseAbs2().dot(in_time_);
+    const Vector modes =
+        basis::legendre(degree, lattice_.in_time().points.col(0)) * mean.cwiseProduct(in_time_);
+    return whole > 0 ? std::sqrt(std::max(1 - modes.squaredNorm() / whole, 0.0)) : 0;
   }
 
   /// A bound on the mean in time of the size of the mean in space, for what is a polynomial on each window.
@@ -90,6 +108,40 @@ double energy_scale(const History& history) {
                    history.cell.shape->stiffest());
 }
 
+/// The norm with the weights π²/Λ of step 3. A misfit lies mostly beyond the degree of its stand-in.
+double dual_norm(const Lattice& lattice, int degree, const Matrix& samples) {
+  const Vector squares =
+      lattice.projected(samples, degree).cwiseAbs2().transpose() * lattice.in_time().weights;
+  const std::vector<basis::Exponents>& exponents = basis::exponents(lattice.cell, degree);
+  double sum = std::max(square(Means(lattice).norm(samples)) - squares.sum(), 0.0) /
+               basis::stiffness_bound(lattice.cell, {degree + 1, 0, 0});
+  for (int n = 1; n < count(exponents); ++n)
+    sum += squares[n] / basis::stiffness_bound(lattice.cell, exponents[n]);
+  return M_PI * std::sqrt(sum);
+}
+
+/// A cell that holds a front gets many, so that the front is charged about where it passes.
+std::vector<StorageMisfit::Column> columns_of(const History& history, const Cube& u, const Cube& rate,
+                                              const data::Response& storage) {
+  const ReferenceCell& reference = history.cell.reference();
+  const bool has_front = std::any_of(storage.seams.begin(), storage.seams.end(),
+                                     [&](const data::Seam& seam) { return meet(seam.where, u.range()); });
+  const int each = !has_front ? 1 : std::array{128, 16, 4}[reference.dim() - 1];
+  const Lattice lattice(reference, {each, each, each, 1}, {1, 1, 1, 1});
+  const Vector shares = lattice.in_space().weights;
+  const auto [middles, radii] = u.middles_and_radii(lattice.parts);
+  const auto [rates, spreads] = rate.middles_and_radii(lattice.parts);
+  std::vector<StorageMisfit::Column> columns;
+  for (Index n = 0; n < shares.size(); ++n) {
+    const double capacity =
+        shares[n] * history.coefficients.thermal_mass() * history.cell.shape->greatest_mass();
+    columns.push_back({{middles(n) - radii(n), middles(n) + radii(n)},
+                       capacity,
+                       capacity * (std::abs(rates(n)) + spreads(n))});
+  }
+  return columns;
+}
+
 /// A boundary face, with the traces on it.
 struct Side {
   Side(const scheme::Slab& slab, const data::Model& model, int number)
@@ -101,6 +153,13 @@ struct Side {
 
   Matrix trace(const Matrix& rows) const { return basis::trace(cell.reference(), degree, face)(rows); }
   Cube cube(const Matrix& on_face) const { return {cell.reference().face_cell(), degree, on_face}; }
+
+  /// The trace of a function of the lifting's degree.
+  int rich_degree() const { return degree + scheme::lifting_degrees(cell.reference()); }
+  Cube rich_cube(const Matrix& rows) const {
+    return {cell.reference().face_cell(), rich_degree(),
+            basis::trace(cell.reference(), rich_degree(), face)(rows)};
+  }
 
   int subcell, face, degree;
   const mesh::Cell& cell;
@@ -163,16 +222,21 @@ Misfit conduction_misfit(const History& history, const data::Response& conductio
   double squares = 0;
   double in_time = 0;
   double doubts = 0;
+  double aliased = 0;
   for (int axis = 0; axis < reference.dim(); ++axis) {
     const Matrix slope = Cube(reference, p, gradient[axis]).on(k.lattice);
     const Matrix misfit = k.values.cwiseProduct(slope) - Cube(reference, p, drive[axis]).on(k.lattice);
     squares += square(means.norm(misfit));
     in_time += means.beyond(history.slab.step.degree, misfit);
+    aliased += square(means.norm_up_to(p, misfit));
     doubts += square(means.norm(times_doubts(k, slope)));
   }
   const double scale = energy_scale(history);
-  return sum_of(scale * std::sqrt(squares), scale * std::sqrt(in_time), scale * std::sqrt(doubts),
-                k.time_share);
+  Misfit misfit =
+      sum_of(scale * std::sqrt(squares), scale * std::sqrt(in_time), scale * std::sqrt(doubts), k.time_share);
+  misfit.aliased =
+      history.cell.shape->is_affine() ? scale * (std::sqrt(aliased) + std::sqrt(doubts)) : misfit.size;
+  return misfit;
 }
 
 StorageMisfit storage_misfit(const History& history, const data::Response& storage, double wanted) {
@@ -188,8 +252,9 @@ StorageMisfit storage_misfit(const History& history, const data::Response& stora
   const Matrix rate =
       algebra::times(basis::time_derivative(step.degree + 1).topRows(step.modes()), history.reconstruction);
   const double cost = rate.norm() * std::max(to_gradient, std::sqrt(mass));
-  const Composition c(storage.value, storage.slope, history.site, Cube(reference, p, history.reconstruction),
-                      true, cost > 0 ? wanted / cost : HUGE_VAL);
+  const Cube u(reference, p, history.reconstruction);
+  const Composition c(storage.value, storage.slope, history.site, u, true,
+                      cost > 0 ? wanted / cost : HUGE_VAL);
 
   const Means means(c.lattice);
   const Cube rate_cube(reference, p, rate);
@@ -207,12 +272,19 @@ StorageMisfit storage_misfit(const History& history, const data::Response& stora
   const double uneven = (shape.greatest_mass() - least_mass) / 2;
   const double even = shape.greatest_mass() - uneven;
   const double rest = (uneven > 0 ? uneven * whole.size : 0) + even * doubt;
-  const Misfit heat = sum_of(even * sampled, even * sampled, rest, c.time_share);
+  const Misfit heat = sum_of(even * sampled, even * sampled * means.share_beyond_of_mean(step.degree, misfit),
+                             rest, c.time_share);
 
-  return {{to_gradient * whole.size, whole.time_share},
+  constexpr double greatest_weight = 1.12;  // π/√Λ
+  const double dual = shape.is_affine() ? dual_norm(c.lattice, p, misfit) +
+                                              greatest_weight * means.norm(times_doubts(c, rates))
+                                        : HUGE_VAL;
+  return {{to_gradient * std::fmin(whole.size, dual), whole.time_share},
           {mass * heat.size, heat.time_share},
           mass * shape.greatest_mass() * rate.norm(),
-          rate_cube.range().has_zero() ? step.degree + 1 : 1};
+          rate_cube.range().has_zero() ? step.degree + 1 : 1,
+          storage.seams.empty() ? std::vector<StorageMisfit::Column>()
+                                : columns_of(history, u, rate_cube, storage)};
 }
 
 FaceMisfit face_misfit(const scheme::Slab& slab, const data::Model& model, int number, double wanted) {
@@ -223,22 +295,35 @@ FaceMisfit face_misfit(const scheme::Slab& slab, const data::Model& model, int n
   const Means means(loss.lattice);
   const Matrix misfit = loss.values - side.cube(slab.stand_ins.loss[number]).on(loss.lattice);
   const Matrix jump = side.trace(slab.jump[side.subcell]);
-  return {sum_of(means.norm(misfit), std::sqrt(means.beyond(slab.step.degree, misfit)),
-                 means.norm(loss.doubts), loss.time_share),
-          hull(u.range(), side.cube(side.trace(reconstruction_on(slab, model, side.subcell))).range()),
-          jump.norm(), side.cube(jump).range().greatest()};
+  Misfit sum = sum_of(means.norm(misfit), std::sqrt(means.beyond(slab.step.degree, misfit)),
+                      means.norm(loss.doubts), loss.time_share);
+  sum.aliased = side.cell.shape->is_affine() ? means.norm_up_to(side.degree, misfit) + means.norm(loss.doubts)
+                                             : sum.size;
+  return {sum, hull(u.range(), side.cube(side.trace(reconstruction_on(slab, model, side.subcell))).range()),
+          jump.norm(), side.cube(jump).range().greatest(),
+          is_lifted(slab, side.subcell) ? side.rich_cube(slab.lifting.values[side.subcell]).range().greatest()
+                                        : 0};
 }
 
-double greatest_leftover(const scheme::Slab& slab, const data::Model& model, int number) {
+double greatest_leftover(const scheme::Slab& slab, const data::Model& model, int number, Lifting lifting) {
   constexpr double accuracy = 1e-13;
-  constexpr int spare_degrees = 6;
+  constexpr int spare_degrees = 6, most_points = 24;
   const Side side(slab, model, number);
   const formula::Program& g = *model.temperatures()[model.condition(side.cell, side.face).temperature];
-  const Cube u = side.cube(side.trace(reconstruction_on(slab, model, side.subcell)));
+  const Cube u = [&] {
+    const Matrix reconstruction = reconstruction_on(slab, model, side.subcell);
+    if (lifting == Lifting::left_out || !is_lifted(slab, side.subcell))
+      return side.cube(side.trace(reconstruction));
+    Matrix sum = slab.lifting.values[side.subcell];
+    sum.topRows(reconstruction.rows()) +=
+        basis::with_degree(side.cell.reference(), reconstruction, side.degree, side.rich_degree());
+    return side.rich_cube(model.is_steady() ? sum.topRows(1) : sum);
+  }();
   if (const std::optional<double> value = g.expression().constant())
     return std::max(u.range().high - *value, *value - u.range().low);
 
-  const int highest = std::max(side.degree, slab.step.degree + 1) + spare_degrees;
+  const int highest =
+      std::min(std::max(u.degree(0), u.degree(data::time_axis)) + spare_degrees, most_points - 1);
   const NearPolynomial near = near_polynomial(g, side.site, u, accuracy * u.range().greatest(), highest);
   double greatest = HUGE_VAL;
   if (std::isfinite(near.distance)) {
@@ -249,7 +334,7 @@ double greatest_leftover(const scheme::Slab& slab, const data::Model& model, int
     const Lattice lattice = Lattice::of_chebyshev(side.site.domain.reference(), points);
     const Matrix computed = u.on(lattice);
     const Cube gap(lattice, values_on(g, side.site, lattice, computed) - computed);
-    constexpr double lebesgue = 3.1;
+    constexpr double lebesgue = 3.1;  // for up to `most_points`
     greatest = gap.range().greatest() + (1 + std::pow(lebesgue, side.site.dim() + 1)) * near.distance;
     if (near.distance <= gap.range().greatest() + accuracy * u.range().greatest()) return greatest;
   }
@@ -257,7 +342,7 @@ double greatest_leftover(const scheme::Slab& slab, const data::Model& model, int
 }
 
 double greatest_lifting(const scheme::Slab& slab, int subcell) {
-  if (slab.lifting.values.size() == 0 || slab.lifting.values.columns(subcell) == 0) return 0;
+  if (!is_lifted(slab, subcell)) return 0;
   const ReferenceCell& reference = slab.mesh->reference();
   return Cube(reference, (*slab.mesh)[subcell].degree + scheme::lifting_degrees(reference),
               slab.lifting.values[subcell])

@@ -12,15 +12,6 @@ constexpr int most_halvings = 1000;
 /// Only u moves, along the first axis.
 constexpr Motion along_temperature{{{}, {}, {}, {}, {1, 0, 0, 0}}};
 
-/// The middle of a range, or that of its logarithm if it spans many powers of ten.
-double centre_of(Interval range) {
-  constexpr double wide = 1e3;
-  const double inner = std::max(range.least(), 1.0);
-  if (range.greatest() < wide * inner) return range.middle();
-  if (range.low < 0 && range.high > 0) return 0;
-  return std::copysign(std::sqrt(inner * range.greatest()), range.middle());
-}
-
 /// Halves a box along the variable that does most to lower `least` on it. Where none stands out they take
 /// turns.
 template <class Least>
@@ -112,6 +103,14 @@ double switches_of(const Enclosures& values, int instruction) {
 std::vector<Box> with_temperatures(std::vector<Box> boxes, Interval u) {
   for (Box& box : boxes) box[temperature_variable] = u;
   return boxes;
+}
+
+double centre_of(Interval range) {
+  constexpr double wide = 1e3;
+  const double inner = std::max(range.least(), 1.0);
+  if (range.greatest() < wide * inner) return range.middle();
+  if (range.low < 0 && range.high > 0) return 0;
+  return std::copysign(std::sqrt(inner * range.greatest()), range.middle());
 }
 
 Extreme least_on(const Program& program, const std::vector<Box>& boxes) {

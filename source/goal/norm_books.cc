@@ -1,6 +1,7 @@
 #include "equiflux/goal/norm_books.h"
 
 #include "equiflux/data/nonlinearity.h"
+#include "equiflux/goal/linearized_dual.h"
 #include "equiflux/support/limits.h"
 
 #include <algorithm>
@@ -8,10 +9,15 @@
 
 namespace equiflux::goal {
 
-NormBooks::NormBooks(const problem::Settings& settings, const data::Model& model,
-                     const mesh::CoarseMesh& mesh, const std::vector<Quantity>& quantities)
-    : model_(model), quantities_(quantities), times_(settings.answer_times()), gauges_(quantities.size()) {
-  for (const Quantity& quantity : quantities) sensitivities_.emplace_back(quantity, model, mesh);
+NormBooks::NormBooks(const problem::Settings& settings, const data::Model& model, mesh::Forest& forest,
+                     const std::vector<Quantity>& quantities)
+    : settings_(settings),
+      model_(model),
+      forest_(forest),
+      quantities_(quantities),
+      times_(settings.answer_times()),
+      gauges_(quantities.size()) {
+  for (const Quantity& quantity : quantities) sensitivities_.emplace_back(quantity, model, *forest.coarse());
 }
 
 std::vector<Account> NormBooks::blank_accounts() const {
@@ -65,13 +71,17 @@ double NormBooks::radius_on_boundary(int n, double period, const estimate::Nonli
   return radius;
 }
 
-void NormBooks::add(const scheme::Slab& slab, const estimate::Indicators& indicators,
+void NormBooks::add(const scheme::Slab& slab, const flux::Flux& sigma, const estimate::Indicators& indicators,
                     const estimate::NonlinearTotals& totals, Standing& standing) {
   const auto answer =
       std::lower_bound(times_.begin(), times_.end(), slab.step.end * (1 - limits::shortest_step));
   const bool is_due = slab.step.end >= *answer * (1 - limits::shortest_step);
   if (std::exchange(mesh_, slab.mesh) != slab.mesh)
     for (std::optional<Gauge>& gauge : gauges_) gauge.reset();
+
+  std::optional<LinearizedDuals> duals;
+  if (model_.is_steady() && totals.unproved.empty() && !quantities_.empty())
+    duals.emplace(settings_, model_, forest_, slab, sigma, totals);
 
   for (int n = 0; n < count(quantities_); ++n) {
     const Quantity& quantity = quantities_[n];
@@ -91,6 +101,11 @@ void NormBooks::add(const scheme::Slab& slab, const estimate::Indicators& indica
               ? radius_on_boundary(n, *answer - (answer > times_.begin() ? answer[-1] : 0), totals)
               : radius_in_volume(n, indicators.total.terms, totals);
     Account::Entry& entry = account.entries[answer - times_.begin()];
+    if (const auto correction = duals ? (*duals)(quantity, sensitivities_[n]) : std::nullopt;
+        correction && correction->ball.radius < added.radius) {
+      added = correction->ball;
+      entry.magnitude += correction->magnitude;
+    }
     entry.sum.centre += reading.value + added.centre;
     entry.sum.radius += reading.error.total() + added.radius;
     entry.magnitude += reading.magnitude + std::abs(added.centre);

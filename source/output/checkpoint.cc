@@ -130,6 +130,8 @@ std::set<adapt::Limit> restore_limits(const json& names) {
 json stored(const goal::Standing& standing) {
   json result = standing;
   result["limits"] = stored(standing.course.limits);
+  if (standing.course.last_tolerance > 0)
+    result["last_round"] = {standing.course.last_excess, standing.course.last_tolerance};
   if (standing.course.data_accuracy) result["data_accuracy"] = *standing.course.data_accuracy;
   return result;
 }
@@ -139,6 +141,9 @@ goal::Standing restore_standing(const json& stored) {
   standing.course.limits = restore_limits(stored.at("limits"));
   if (stored.contains("data_accuracy"))
     standing.course.data_accuracy = stored.at("data_accuracy").get<double>();
+  if (stored.contains("last_round"))
+    std::tie(standing.course.last_excess, standing.course.last_tolerance) =
+        stored.at("last_round").get<std::pair<double, double>>();
   return standing;
 }
 

@@ -10,6 +10,16 @@ double likely_degrees(const output::Record& record, const data::Model& model) {
   return record.totals.bound() / std::sqrt(model.total_capacity());
 }
 
+/// The factor on the tolerance, if the errors fall about like its power `order`. A coarse round says little
+/// about a far finer one, so the last is reached from one that is several times coarser.
+double cut_for(double excess, double order) {
+  constexpr double fill = 0.85, surest_cut = 0.1, deepest_cut = 0.02;
+  constexpr double least_order = 0.9, greatest_order = 2;
+  const double cut =
+      std::pow(fill / excess, 1 / std::clamp(order > 0 ? order : 1, least_order, greatest_order));
+  return cut > surest_cut ? cut : std::clamp(cut / (2 * surest_cut), deepest_cut, 1.0);
+}
+
 }  // namespace
 
 TighteningRounds::TighteningRounds(const problem::Settings& settings, const data::Model& model,
@@ -18,7 +28,7 @@ TighteningRounds::TighteningRounds(const problem::Settings& settings, const data
       model_(model),
       forest_(forest),
       quantities_(goal::bind_quantities(settings, *forest.coarse(), model)),
-      books_(settings, model, *forest.coarse(), quantities_) {}
+      books_(settings, model, forest, quantities_) {}
 
 void TighteningRounds::begin() {
   standing_.course.data_accuracy = settings_.discretization.quadrature_tolerance;
@@ -48,7 +58,7 @@ bool TighteningRounds::continue_from(const goal::Standing& stored) {
 std::optional<std::vector<double>> TighteningRounds::add(Sweep& sweep, const output::Finished& finished,
                                                          const scheme::Start* /*start*/) {
   output::Record& record = sweep.record();
-  books_.add(finished.slab, finished.indicators, record.nonlinear.value(), standing_);
+  books_.add(finished.slab, finished.sigma, finished.indicators, record.nonlinear.value(), standing_);
   data::Findings findings = books_.findings();
   if (record.no_bound.empty()) record.no_bound = findings.failure;
   record.assumptions.merge(findings.assumptions);
@@ -83,8 +93,6 @@ double TighteningRounds::excess(const output::Record& record) const {
 }
 
 bool TighteningRounds::prepare_another(const output::Record& record) {
-  constexpr double fill = 0.8;
-  constexpr double deepest_cut = 0.02;  // since a coarse round says little about a far finer one
   constexpr double round_off = 1e-12, telling_gain = 0.9;
   constexpr int most_idle_rounds = 3;
 
@@ -102,9 +110,14 @@ bool TighteningRounds::prepare_another(const output::Record& record) {
                    reached <= round_off * record.temperature_scale;
   if (course.is_last) return false;
 
-  // A sweep ends somewhat below its tolerance, and will again.
-  const double base = tolerance_ ? std::sqrt(*tolerance_ * std::min(reached, *tolerance_)) : reached;
-  tolerance_ = base * std::max(fill / missed_by, deepest_cut);
+  // A sweep ends somewhat below its tolerance, and will again, unless it is far below.
+  constexpr double least_filling = 0.4;
+  const double base = tolerance_ ? std::min(*tolerance_, reached / least_filling) : reached;
+  const double order = course.last_tolerance > base
+                           ? std::log(course.last_excess / missed_by) / std::log(course.last_tolerance / base)
+                           : 1;
+  std::tie(course.last_excess, course.last_tolerance) = std::pair(missed_by, base);
+  tolerance_ = base * cut_for(missed_by, order);
   earlier_ = record;
   ++course.round;
   return true;

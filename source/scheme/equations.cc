@@ -14,9 +14,23 @@ using algebra::Batch;
 using algebra::combine_rows;
 using algebra::Field;
 
-/// Gauss points for a polynomial's products with a response. Latent heat needs more, for its kinks.
-int points_for(int degree, bool is_rough) {
-  return is_rough ? 2 * degree + 2 : degree + 2 + degree / 4;
+/// Gauss points for a polynomial's products with a response.
+int points_for(int degree) {
+  return degree + 2 + degree / 4;
+}
+
+/// Where a front lies the rule converges only in first order, so it gets as many as are cheap.
+int points_at_front(int degree, int dim) {
+  return std::max(2 * degree + 2, dim == 1 ? 48 : dim == 2 ? 14 : 6);
+}
+
+/// Whether a temperature comes so near to a capacity's jump that a step may take it across.
+bool is_near_seam(const data::Response& storage, const View& temperature) {
+  constexpr double reach = 6;  // in standard deviations over the cell
+  const double deviation = temperature.rightCols(temperature.cols() - 1).norm();
+  return std::any_of(storage.seams.begin(), storage.seams.end(), [&](const data::Seam& seam) {
+    return std::abs(seam.where.middle() - temperature(0, 0)) <= reach * deviation;
+  });
 }
 
 /// The nearest power of √2.
@@ -55,7 +69,7 @@ Equations::Equations(const Slab& slab, const data::Model& model, const Field* be
   Vector fractions = Vector::Ones(1);
   Vector weights = Vector::Ones(1);
   if (before != nullptr) {
-    const basis::Rule& rule = basis::gauss_line(points_for(q, false));
+    const basis::Rule& rule = basis::gauss_line(points_for(q));
     fractions = Vector::Ones(rule.weights.size() + 1);
     weights = Vector::Zero(fractions.size());
     fractions.head(rule.weights.size()) = rule.points.col(0);
@@ -72,22 +86,22 @@ Equations::Equations(const Slab& slab, const data::Model& model, const Field* be
 
 void Equations::form_groups() {
   const basis::ReferenceCell& reference = mesh_.reference();
-  const auto group_of = [&](const Batch& subcells, int face, bool is_rough) {
+  const auto group_of = [&](const Batch& subcells, int face, bool is_at_front) {
     const int p = mesh_[subcells[0]].degree;
-    const int points = points_for(p, is_rough);
+    const int points = is_at_front ? points_at_front(p, reference.dim()) : points_for(p);
     const Matrix& at = basis::gauss(face < 0 ? reference : reference.face_cell(), points).points;
     return Group{subcells, p, points, SampleSites(mesh_, subcells, face, at, times_)};
   };
   const auto responses = [&](int m) {
     const data::Material& material = model_.material(*mesh_[m].cell);
-    return std::pair(material.conduction, material.storage);
+    return std::tuple(material.conduction, material.storage,
+                      material.storage != nullptr && is_near_seam(*material.storage, (*before_)[m]));
   };
   for (const Batch& batch : mesh_.batches())
-    for (const auto& [both, positions] : positions_by(batch, responses)) {
-      const auto [conduction, storage] = both;
+    for (const auto& [kind, positions] : positions_by(batch, responses)) {
+      const auto [conduction, storage, is_at_front] = kind;
       Cells& cells = cells_.emplace_back(
-          Cells{group_of(picked(batch, positions), -1, storage != nullptr && !storage->seams.empty()),
-                conduction, storage});
+          Cells{group_of(picked(batch, positions), -1, is_at_front), conduction, storage});
       if (storage != nullptr)
         cells.before =
             basis::evaluation(reference, cells.degree, cells.points)(before_->stack(cells.subcells));

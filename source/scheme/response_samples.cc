@@ -88,8 +88,10 @@ Matrix stored_since(const SampleSites& sites, const data::Nonlinearity& nonlinea
   // One that depends on the place has a rule between each two of its seams.
   constexpr int points = 6;
   const basis::Rule& rule = basis::gauss_line(points);
-  std::vector<double> ends = storage.seams;
-  ends.insert(ends.begin(), -HUGE_VAL);
+  constexpr int most_seams = 8;
+  std::vector<double> ends{-HUGE_VAL};
+  for (const data::Seam& seam : storage.seams)
+    if (count(storage.seams) <= most_seams) ends.push_back(seam.where.middle());
   ends.push_back(HUGE_VAL);
   Matrix sum = Matrix::Zero(temperatures.rows(), temperatures.cols());
   for (int n = 0; n + 1 < count(ends); ++n) {

@@ -27,6 +27,12 @@ bool uses_direct(const Space& space, const Solver::Options& options) {
   return dim == 1 || parallel::sum(space.size()) < crossover;
 }
 
+void scale(data::Expansion& expansion, int n, double factor) {
+  expansion.coefficients[n] *= factor;
+  data::Tail& tail = expansion.tails[n];
+  tail = {factor * tail.time, factor * tail.space, factor * tail.aliased, factor * tail.mean};
+}
+
 }  // namespace
 
 Matrix Start::above_datum(const data::Model& model, int cell) const {
@@ -193,35 +199,82 @@ Start Solver::project_initial_value(const Precision& precision) {
   return start;
 }
 
-Slab Solver::solve_steady(const Precision& precision) {
-  Workspace& work = workspace();
-  Slab slab;
-  slab.step = {0, 1, 0};
-  Dirichlet::Fit fit;
-  const algebra::Field loads = timed(seconds_.assemble, [&] {
+Slab Solver::pose_steady(Workspace& work, const Precision& precision, Dirichlet::Fit& fit) {
+  return timed(seconds_.assemble, [&] {
     if (!work.mesh)
       work.mesh = std::make_shared<const SlabMesh>(work.space, work.space.grid().leaves(), options_.flux);
+    Slab slab;
+    slab.step = {0, 1, 0};
     slab.mesh = work.mesh;
     interruption::check();
     expand_data(slab, model_, precision, *refiner_);
     if (work.dirichlet) fit = work.dirichlet->fit(slab.step);
-    return data_loads(slab, model_);
+    return slab;
   });
+}
+
+Slab Solver::solve_steady(const Precision& precision) {
+  Workspace& work = workspace();
+  Dirichlet::Fit fit;
+  Slab slab = pose_steady(work, precision, fit);
   timed(seconds_.solve, [&] {
     if (model_.nonlinearity() != nullptr)
       work.fill_by_newton(slab, model_, nullptr, fit, precision.residual);
     else
-      work.fill(slab, loads, fit, SlabSystem::Form::steady(), precision.residual);
+      work.fill(slab, data_loads(slab, model_), fit, SlabSystem::Form::steady(), precision.residual);
   });
+  finish_steady(work, fit, slab);
+  return slab;
+}
+
+Slab Solver::solve_steady(const Precision& precision, const Linearization& linearization) {
+  workspace_.reset();  // its matrices are not the model's
+  Workspace& work = numbered();
+  Dirichlet::Fit fit;
+  Slab slab = pose_steady(work, precision, fit);
+  const SlabMesh& mesh = *slab.mesh;
+  const basis::ReferenceCell& reference = mesh.reference();
+
+  std::vector<spaces::Sizes> sizes;
+  for (int m = 0; m < mesh.size(); ++m) {
+    sizes.emplace_back(*mesh[m].cell, model_);
+    scale(slab.source, m, linearization.factors[m]);
+  }
+  algebra::Field& loss = slab.stand_ins.loss;
+  loss = {1, count(mesh.boundary()), [&](int b) {
+            return linearization.faces[b].transfer > 0
+                       ? reference.face_cell().modes(mesh[mesh.boundary()[b].subcell].degree)
+                       : 0;
+          }};
+  for (int b = 0; b < loss.size(); ++b) {
+    const auto [factor, transfer, ambient] = linearization.faces[b];
+    scale(slab.inflow, b, factor);
+    sizes[mesh.boundary()[b].subcell].transfer[mesh.boundary()[b].face] += transfer;
+    if (transfer > 0) loss[b](0, 0) = -transfer * ambient;
+  }
+  take_loss_off_inflow(slab);
+
+  parallel::together([&] { work.kinds = solvers::cell_kinds(work.space, [&](int i) { return sizes[i]; }); });
+  work.fill(slab, data_loads(slab, model_), fit, SlabSystem::Form::steady(), precision.residual);
+  for (int b = 0; b < loss.size(); ++b)
+    if (const auto [m, f] = mesh.boundary()[b]; loss.columns(b) > 0)
+      loss[b] =
+          linearization.faces[b].transfer * basis::trace(reference, mesh[m].degree, f)(slab.temperature[m]);
+  take_loss_off_inflow(slab);
+  finish_steady(work, fit, slab);
+  workspace_.reset();
+  return slab;
+}
+
+void Solver::finish_steady(const Workspace& work, const Dirichlet::Fit& fit, Slab& slab) {
   slab.jump = {1, slab.mesh->size(), [&](int m) { return slab.temperature.columns(m); }};
   slab.jump_across = slab.mesh->across_contacts(slab.jump);
-  if (!work.dirichlet) return slab;
+  if (!work.dirichlet) return;
   slab.lifting = timed(seconds_.lift, [&] {
     return work.dirichlet->lifting(fit, *slab.mesh, 0, slab.end.lifting, std::nullopt);
   });
   // The higher modes in time are round-off, which a slow body's capacity would make into a source.
   slab.lifting.values.all().bottomRows(slab.lifting.values.rows() - 1).setZero();
-  return slab;
 }
 
 Slab Solver::solve(const State& before, const basis::Step& step, const Precision& precision) {

@@ -18,27 +18,6 @@ int seeds_for(const Kind& kind) {
   return trials_or(kind.dim == 3 ? (parallel::size() > 1 ? 5 : 8) : 12);
 }
 
-/// Meshes, degrees and steps at random. `time` is t if they may change.
-Assignments random_discretization(const Kind& kind, Dice& dice, const char* time) {
-  const auto wave = [&] {
-    return fmt::format("sin(40*x + 17*y + 23*z + 60*{} + {})", time, dice.real(0, 7));
-  };
-  Assignments chosen{
-      fmt::format("Discretization/Refinement level={}*{}",
-                  kind.dim < 3   ? 2.5
-                  : kind.simplex ? 0.2
-                                 : 0.6,
-                  wave()),
-      fmt::format("Discretization/Space degree=1 + {}*{}^2", dice.whole(0, kind.dim < 3 ? 5 : 1), wave()),
-      fmt::format("Discretization/Time degree=1.5 + 1.5*sin(900*t + {})", dice.real(0, 7)),
-      fmt::format("Discretization/Time steps={}", dice.whole(1, kind.dim < 3 ? 3 : 2)),
-      dice.whole(0, 1) == 0 ? "Discretization/Flux=paper" : "Discretization/Flux=economical"};
-  if (const int solver = dice.whole(0, 5); solver < 2)
-    chosen = chosen + Assignments{"Solver/Method=iterative",
-                                  solver == 0 ? "Solver/Tolerance=0.1" : "Solver/Tolerance=1e-10"};
-  return chosen;
-}
-
 TEST_P(Models, KeepTheBound) {
   for (int seed = 0; seed < seeds_for(GetParam()); ++seed) {
     Dice dice(seed);

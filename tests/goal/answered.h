@@ -1,6 +1,7 @@
 #pragma once
 
 #include "equiflux/run/dual_rounds.h"
+#include "equiflux/run/tightening_rounds.h"
 #include "harness.h"
 
 namespace equiflux::tests {
@@ -14,7 +15,12 @@ struct Answered {
 
 /// Runs all rounds, without files. `observe` sees each slab of each primal sweep.
 inline Answered answer(Trial& trial, const std::function<void(const output::Finished&)>& observe = {}) {
-  run::DualRounds rounds(trial.settings, trial.model, *trial.forest);
+  std::unique_ptr<run::Rounds> chosen;
+  if (trial.model.nonlinearity() != nullptr)
+    chosen = std::make_unique<run::TighteningRounds>(trial.settings, trial.model, *trial.forest);
+  else
+    chosen = std::make_unique<run::DualRounds>(trial.settings, trial.model, *trial.forest);
+  run::Rounds& rounds = *chosen;
   rounds.begin();
   while (true) {
     const std::unique_ptr<run::Sweep> sweep = rounds.open_round([](const auto&...) {});

@@ -15,6 +15,13 @@ constexpr double hottest = 1e30;
 /// While the solver searches, this stands for a conductivity or a capacity that is not positive.
 constexpr double instead_of_negative = 0.1;
 
+/// Temperatures between which a response may jump, mostly apart by round-off, and a bound on the sum of those
+/// jumps.
+struct Seam {
+  Interval where;
+  double size;
+};
+
 /// A function of the temperature u, and perhaps of the place and the time: a conductivity or a capacity as a
 /// multiple of its reference value, or the heat that a boundary loses.
 struct Response {
@@ -25,11 +32,13 @@ struct Response {
   formula::Program value,
       slope;  ///< the same, held constant beyond some temperatures, and its derivative by u
   std::vector<formula::Box> places;  ///< which hold all of its cells or faces, and all times
-  std::vector<double> seams;         ///< temperatures at which it is known to jump
+  std::vector<Seam> seams;           ///< of a capacity, rising: all its jumps lie in them
   double least = 0;                  ///< of a capacity, over all temperatures that the solution can have
 
   /// Takes the value constant outside these temperatures.
   void hold_beyond(Interval temperatures);
+
+  void find_seams();
 
   std::vector<formula::Box> at(Interval temperatures) const {
     return with_temperatures(places, temperatures);

@@ -11,6 +11,14 @@ namespace equiflux::estimate {
 
 using formula::Interval;
 
+inline bool meet(Interval a, Interval b) {
+  return a.low <= b.high && b.low <= a.high;
+}
+
+inline Interval widened(Interval range, double distance) {
+  return {range.low - distance, range.high + distance};
+}
+
 /// A number for each of the four axes.
 using PerAxis = std::array<int, 4>;
 
@@ -27,6 +35,9 @@ struct Lattice {
 
   /// For each column of samples, the window in space that holds it. The first axis runs fastest.
   std::vector<int> windows_of_columns() const;
+
+  /// For each row of samples, the coefficients of its projection in space onto a degree, by the rule.
+  Matrix projected(const Matrix& samples, int degree) const;
 
   basis::ReferenceCell cell;
   PerAxis parts, points_each;

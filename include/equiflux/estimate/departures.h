@@ -5,11 +5,16 @@
 
 namespace equiflux::estimate {
 
+/// Whether a model's slabs are estimated in heat, and not in energy.
+bool is_estimated_in_heat(const data::Model& model);
+
 /// How a slab departs from the linear problem that its stand-ins make: all misfits and ranges, for the proofs
 /// to use.
 struct Departures {
-  /// Collective. `linear` are the indicators of that problem, which tell how accurate the misfits must be.
-  Departures(const scheme::Slab& slab, const data::Model& model, const Indicators& linear);
+  /// Collective. `linear` are the indicators of that problem, and a misfit's doubt may be the `share` of
+  /// them.
+  Departures(const scheme::Slab& slab, const data::Model& model, const Indicators& linear,
+             double share = 0.1);
 
   /// A cell of the current grid.
   struct Cell {
@@ -17,7 +22,9 @@ struct Departures {
     double greatest_jump = 0;
     Spread::Square misfit;                         ///< what conduction and storage load on the gradient
     double gradient = 0, gradient_with_radau = 0;  ///< the squares of GradientNorms
-    double leftover = 0;                           ///< the greatest |g − ℐu| on its Dirichlet faces
+    double aliased = 0;                            ///< the square of that of conduction
+    double leftover = 0;                           ///< the greatest on its Dirichlet faces
+    double lifting = 0;                            ///< the greatest |w + w_γ|
   };
   std::vector<Cell> cells;
 
@@ -34,7 +41,8 @@ struct Departures {
     int number, subcell, face;
     double area;  ///< at most
     const data::Response* response;
-    formula::Box box;  ///< of its place and time
+    formula::Box box;    ///< of its place and time
+    double lifting = 0;  ///< the greatest |w + w_γ|
 
     /// On the temperatures within a distance of its range.
     formula::Variation variation(double distance) const;
@@ -44,13 +52,9 @@ struct Departures {
   };
   std::vector<Face> faces;
 
-  // Over all ranks.
-  double leftover = 0;  ///< the greatest |g − ℐu|
-  double lifting = 0;   ///< the greatest |w + w_γ|
+  /// Over all ranks: the greatest |g − ℐu| for the proof by heat, and the greatest |g − ℐu − w| for the
+  /// others.
+  double leftover = 0;
 };
-
-inline Interval widened(Interval range, double distance) {
-  return {range.low - distance, range.high + distance};
-}
 
 }  // namespace equiflux::estimate

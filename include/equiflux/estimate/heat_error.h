@@ -16,8 +16,11 @@ struct HeatError {
 
     Rung& operator+=(const Rung& other);
   };
-  static constexpr int rung_count = 20;
-  static double reach_of(int rung) { return std::ldexp(1, 3 * rung - 39); }
+  static constexpr int rung_count = 56;
+  static double reach_of(int rung) { return std::ldexp(1, rung - 38); }
+
+  /// A rung serves while δ is at most this part of its reach.
+  static constexpr double greatest_margin = 0.25;
 
   std::array<Rung, rung_count> rungs;
   double margin = 0;  ///< δ, the greatest |g − ℐu|

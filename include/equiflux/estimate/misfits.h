@@ -26,6 +26,7 @@ struct History {
 struct Misfit {
   double size = 0;
   double time_share = 0;
+  double aliased = 0;  ///< the part that tests functions of the cell's own degree; not for storage
 };
 
 /// Bounds on the norms of ∇u_hτ, and of that times the Radau polynomial, with the reference conductivity.
@@ -43,6 +44,14 @@ struct StorageMisfit {
   Misfit heat;         ///< ∫ |that mean| dt, times the cell's volume
   double travel;       ///< ∬ c₀ |∂ₜℐu|
   int legs;            ///< how many times ℐu at one point can run through a temperature
+
+  /// A window in space, for the whole slab.
+  struct Column {
+    Interval range;
+    double capacity;  ///< ∫ c₀
+    double travel;
+  };
+  std::vector<Column> columns;  ///< only if c may jump
 };
 StorageMisfit storage_misfit(const History& history, const data::Response& storage, double wanted);
 
@@ -52,11 +61,13 @@ struct FaceMisfit {
   Interval range;  ///< which holds u_hτ and ℐu there
   double jump;     ///< the root mean square of ⟦u⟧
   double greatest_jump;
+  double greatest_lifting;  ///< of |w|
 };
 FaceMisfit face_misfit(const scheme::Slab& slab, const data::Model& model, int number, double wanted);
 
-/// The greatest |g − ℐu| on a Dirichlet face of SlabMesh::boundary().
-double greatest_leftover(const scheme::Slab& slab, const data::Model& model, int number);
+/// The greatest |g − ℐu| on a Dirichlet face of SlabMesh::boundary(), or the greatest |g − ℐu − w|.
+enum class Lifting { left_out, included };
+double greatest_leftover(const scheme::Slab& slab, const data::Model& model, int number, Lifting lifting);
 
 /// The greatest |w| on a subcell.
 double greatest_lifting(const scheme::Slab& slab, int subcell);

@@ -19,6 +19,9 @@ struct Extreme {
 /// The boxes with this range of u.
 std::vector<Box> with_temperatures(std::vector<Box> boxes, Interval u);
 
+/// The middle of a range, or that of its logarithm if it spans many powers of ten.
+double centre_of(Interval range);
+
 Extreme least_on(const Program& program, const std::vector<Box>& boxes);
 Extreme greatest_on(const Program& program, const std::vector<Box>& boxes);
 

@@ -34,6 +34,7 @@ struct Course {
   double least_excess = HUGE_VAL;  ///< of an error over its tolerance
   int idle_rounds = 0;             ///< since that fell
   std::set<adapt::Limit> limits;
+  double last_excess = 0, last_tolerance = 0;  ///< of the round before, if rounds tighten a tolerance
 };
 
 /// Collective. That of the first round, on the user's mesh.

@@ -5,21 +5,22 @@
 #include "equiflux/goal/answers.h"
 #include "equiflux/goal/gauge.h"
 #include "equiflux/goal/sensitivity.h"
+#include "equiflux/mesh/forest.h"
 
 namespace equiflux::goal {
 
 /// The books of a round whose problem is not linear. Its intervals follow from the bounds on norms, so the
-/// mesh may move. doc/nonlinear.md, "Quantities", has the proofs.
+/// mesh may move; a steady problem has duals too. doc/nonlinear.md, "Quantities", has the proofs.
 class NormBooks {
  public:
-  NormBooks(const problem::Settings& settings, const data::Model& model, const mesh::CoarseMesh& mesh,
+  NormBooks(const problem::Settings& settings, const data::Model& model, mesh::Forest& forest,
             const std::vector<Quantity>& quantities);
 
   /// Those of a round that starts.
   std::vector<Account> blank_accounts() const;
 
   /// Collective. `totals` has the slab already.
-  void add(const scheme::Slab& slab, const estimate::Indicators& indicators,
+  void add(const scheme::Slab& slab, const flux::Flux& sigma, const estimate::Indicators& indicators,
            const estimate::NonlinearTotals& totals, Standing& standing);
 
   const data::Findings& findings() const { return findings_; }
@@ -32,7 +33,9 @@ class NormBooks {
   double radius_in_volume(int n, const estimate::Terms& terms, const estimate::NonlinearTotals& totals) const;
   double radius_on_boundary(int n, double period, const estimate::NonlinearTotals& totals) const;
 
+  const problem::Settings& settings_;
   const data::Model& model_;
+  mesh::Forest& forest_;
   const std::vector<Quantity>& quantities_;
   std::vector<double> times_;
   std::vector<Sensitivity> sensitivities_;

@@ -2,6 +2,7 @@
 
 #include "equiflux/mesh/forest.h"
 #include "equiflux/problem/settings.h"
+#include "equiflux/scheme/dirichlet.h"
 #include "equiflux/scheme/loads.h"
 
 #include <memory>
@@ -50,6 +51,20 @@ class Solver {
   /// nothing changes.
   Slab solve_steady(const Precision& precision);
 
+  /// Coefficients that vary from cell to cell of the current grid, as a linearised dual problem has them.
+  struct Linearization {
+    std::vector<double> factors;  ///< on each cell's source
+
+    /// For each face of SlabMesh::boundary(): a factor on its inflow, and convection beside its own.
+    struct Face {
+      double factor = 1, transfer = 0, ambient = 0;
+    };
+    std::vector<Face> faces;
+  };
+
+  /// The same with those, for a linear model. The further convection is in the slab's inflow.
+  Slab solve_steady(const Precision& precision, const Linearization& linearization);
+
   /// The dG(q) solution that starts from `before`, which may lie on any mesh of the forest and any ranks.
   /// Both throw Unsolved if Newton's method fails.
   Slab solve(const State& before, const basis::Step& step, const Precision& precision);
@@ -59,6 +74,10 @@ class Solver {
   /// That of the forest's grid: with its space only, and with its cells' matrices too.
   Workspace& numbered();
   Workspace& workspace();
+
+  /// Gives a steady slab all but its solution, or all that follows from that.
+  Slab pose_steady(Workspace& work, const Precision& precision, Dirichlet::Fit& fit);
+  void finish_steady(const Workspace& work, const Dirichlet::Fit& fit, Slab& slab);
 
   mesh::Forest& forest_;
   const data::Model& model_;

@@ -2,7 +2,7 @@
 
 #include "equiflux/basis/polynomials.h"
 #include "equiflux/scheme/loads.h"
-#include "equiflux/solvers/gmres.h"
+#include "equiflux/solvers/conjugate_residuals.h"
 #include "equiflux/support/interruption.h"
 #include "equiflux/support/parallel.h"
 
@@ -152,8 +152,8 @@ void Newton::solve(Slab& slab, const Field* before, const Matrix& fixed, double 
     if (size <= goal || (is_noise && size > last_size / 2)) break;
 
     const auto apply = [&](const Vector& v) { return corrected(equations.derivative(like(now.u, v))); };
-    const Vector step = solvers::gmres(apply, now.correction, metric_,
-                                       accuracy_of_step(size, last_size, goal), most_krylov_steps);
+    const Vector step = solvers::conjugate_residuals(
+        apply, now.correction, metric_, accuracy_of_step(size, last_size, goal), most_krylov_steps);
     last_size = size;
     if (slab.newton_steps < (before != nullptr ? most_steps : most_steady_steps) &&
         advance(equations, loads, step, is_noise, now))

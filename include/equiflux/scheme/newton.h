@@ -6,8 +6,9 @@
 
 namespace equiflux::scheme {
 
-/// Newton's method with damping, on one space. Each step is solved by GMRES with the exact derivative. That
-/// is preconditioned by the linear solver, for a problem with each cell's mean coefficients.
+/// Newton's method with damping, on one space. Each step is solved by generalised conjugate residuals with
+/// the exact derivative. That is preconditioned by the linear solver, for a problem with each cell's mean
+/// coefficients.
 class Newton {
  public:
   /// All three must outlive it.

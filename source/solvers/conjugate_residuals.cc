@@ -1,4 +1,4 @@
-#include "equiflux/solvers/gmres.h"
+#include "equiflux/solvers/conjugate_residuals.h"
 
 #include "equiflux/support/parallel.h"
 
@@ -6,9 +6,10 @@
 
 namespace equiflux::solvers {
 
-// The images of the directions are kept orthonormal, so no Hessenberg matrix is needed.
-Vector gmres(const std::function<Vector(const Vector&)>& apply, const Vector& b, const Vector& weights,
-             double tolerance, int most_steps) {
+// The images of the directions are kept orthonormal (Eisenstat, Elman and Schultz). Unlike GMRES it bears an
+// operator that is applied inexactly.
+Vector conjugate_residuals(const std::function<Vector(const Vector&)>& apply, const Vector& b,
+                           const Vector& weights, double tolerance, int most_steps) {
   const auto dot = [&](const Vector& v, const Vector& w) {
     return parallel::sum(v.cwiseProduct(weights).dot(w));
   };
@@ -18,7 +19,7 @@ Vector gmres(const std::function<Vector(const Vector&)>& apply, const Vector& b,
   std::vector<Vector> directions;
   std::vector<Vector> images;
   while (count(images) < most_steps && dot(residual, residual) > goal) {
-    Vector direction = images.empty() ? b : images.back();
+    Vector direction = residual;
     Vector image = apply(direction);
     const double before = dot(image, image);
     for (int n = 0; n < count(images); ++n) {
@@ -26,7 +27,7 @@ Vector gmres(const std::function<Vector(const Vector&)>& apply, const Vector& b,
       image -= along * images[n];
       direction -= along * directions[n];
     }
-    constexpr double dependent = 1e-20;
+    constexpr double dependent = 1e-8;
     const double squared = dot(image, image);
     if (!(squared > dependent * before)) break;
     directions.emplace_back(direction / std::sqrt(squared));

@@ -82,7 +82,7 @@ const LawReader::Compiled& LawReader::compiled(const NamedFormula& item, const p
     if (typed.depends_on(formula::time_mask))
       entry.refuse(
           "it depends on t, but the bound is proved only for coefficients that are constant in time. Remove "
-          "t.");
+          "t. If T was meant as the temperature, write u.");
     result.entries.emplace_back(typed, entry.label());
   }
   for (int i = 0; i < dim && !item.tensor.empty() && !item.is_diagonal; ++i)

@@ -84,6 +84,7 @@ Model::Model(const problem::Physics& physics, const mesh::CoarseMesh& mesh, bool
   if (is_steady) require_unique_steady_state(*this, mesh);
 }
 
+// A face keeps its loss, which a linear model never evaluates, as a sign that heat passes there.
 Model::Model(const Model& primal, const mesh::CoarseMesh& mesh, const DualData& data)
     : is_steady_(primal.is_steady_),
       materials_(primal.materials_),
@@ -122,7 +123,6 @@ Model::Model(const Model& primal, const mesh::CoarseMesh& mesh, const DualData& 
     for (int f = 0; f < mesh.reference.faces(); ++f) {
       if (condition_of_[t][f] == 0) continue;
       Condition& condition = conditions_[condition_of_[t][f]];
-      condition.loss = nullptr;
       condition.datum = 0;
       condition.inflow =
           condition.varying_transfer != nullptr

@@ -6,6 +6,7 @@
 #include "equiflux/data/radiation_check.h"
 #include "equiflux/data/reference_state.h"
 #include "equiflux/formula/branches.h"
+#include "equiflux/formula/factors.h"
 
 #include <algorithm>
 
@@ -93,8 +94,11 @@ void Nonlinearity::bind_conduction(const problem::Physics& physics, const mesh::
   for (int m = 0; m < count(items); ++m)
     if (items[m] != nullptr && items[m]->depends_on(formula::temperature_mask)) {
       const Expression kappa = items[m]->value.value_or(0);
-      conduction_[m] = relative_response(kappa, at_temperature(kappa, reference_), physics.conductivity.entry,
-                                         conductions_);
+      // Without the factors that cancel, more materials share a response, and intervals are narrower.
+      const Expression core = core_of(kappa);
+      conduction_[m] =
+          relative_response(core, at_temperature(core, reference_), physics.conductivity.entry, conductions_);
+      conduction_[m]->unit = at_temperature(kappa, reference_).constant().value_or(1);
     }
 }
 
@@ -207,8 +211,9 @@ void Nonlinearity::choose_proof(const Model& model) {
       std::count(conduction_.begin(), conduction_.end(), &conductions_[0]) == count(conduction_);
   if (!is_everywhere || conductions_[0].depends_on(formula::space_mask) || model.has_contact())
     give_up(
-        "a steady problem whose conductivity depends on u has a proof only if that is one formula in u alone "
-        "for the whole body, without contacts");
+        "a steady problem whose conductivity depends on u has a proof only if that is a multiple of one "
+        "formula in u alone "
+        "all over the body, and there are no contacts");
 }
 
 }  // namespace equiflux::data

@@ -1,5 +1,7 @@
 #include "equiflux/data/response.h"
 
+#include "equiflux/formula/factors.h"
+
 #include <algorithm>
 #include <cfloat>
 #include <utility>
@@ -39,7 +41,8 @@ void Response::hold_beyond(Interval temperatures) {
   if (temperatures.high < hottest) u = apply(Op::min, u, temperatures.high);
   value =
       formula::Program(substituted(typed.expression(), {{formula::temperature_variable, u}}), typed.label());
-  slope = formula::Program(weak_derivative(value.expression(), formula::temperature_variable),
+  slope = formula::Program(substituted(slope_of(typed.expression()), {{formula::temperature_variable, u}}) *
+                               derivative(u, formula::temperature_variable),
                            "the derivative of " + typed.label());
 }
 
@@ -93,7 +96,8 @@ double least_secant(const formula::Program& above, const formula::Program& below
                     Interval to) {
   constexpr double first_step = 1e-3, growth = 1.15;
   const std::vector<Box> near = with_temperatures(places, from);
-  double least = std::max(least_on(above, near).bound, 0.0) / greatest_on(below, near).bound;
+  const double nearby = std::max(least_on(above, near).bound, 0.0) / greatest_on(below, near).bound;
+  double least = nearby;
   for (const double direction : {-1.0, 1.0}) {
     const double end = direction < 0 ? to.low : to.high;
     double step = first_step * std::max({from.width(), first_step * from.greatest(), first_step});
@@ -109,7 +113,9 @@ double least_secant(const formula::Program& above, const formula::Program& below
       u = std::abs(next - end) <= DBL_EPSILON * std::abs(end) ? end : next;
     }
   }
-  return least > 0 ? least : 0;
+  // What is left of it only because temperatures end at `hottest` would make a bound of no use.
+  constexpr double negligible = 1e-6;
+  return least > negligible * nearby ? least : 0;
 }
 
 }  // namespace equiflux::data

@@ -8,7 +8,8 @@ LoadedFaces loaded_faces_of(const spaces::SlabMesh& mesh, const data::Model& mod
   for (int b = 0; b < count(mesh.boundary()); ++b) {
     const auto [m, f] = mesh.boundary()[b];
     if (const data::Condition& condition = model.condition(*mesh[m].cell, f);
-        condition.transfer > 0 || condition.contact > 0 || !condition.inflow->is_zero())
+        condition.transfer > 0 || condition.contact > 0 || condition.loss != nullptr ||
+        !condition.inflow->is_zero())
       faces.emplace(m, b);
   }
   return faces;

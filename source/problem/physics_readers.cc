@@ -1,3 +1,4 @@
+#include "equiflux/formula/factors.h"
 #include "equiflux/formula/interval.h"
 #include "equiflux/problem/readers.h"
 #include "equiflux/support/limits.h"
@@ -93,6 +94,14 @@ void read_initial_value(E e, S s) {
 
 void read_conductivity(E e, S s) {
   s.physics.conductivity = by_name(e, s, Temperature::allowed, Entry::Values::tensors);
+  for (const NamedFormula& item : s.physics.conductivity.items)
+    for (const formula::Expression& entry : item.tensor)
+      if (item.depends_on(formula::temperature_mask) && entry.constant() != 0.0 &&
+          !are_alike(core_of(entry), core_of(item.tensor[0])))
+        e.refuse(
+            "the entries of \"{}\" depend on u in different ways. Write them as multiples of one formula, as "
+            "in (20*k, 0.3*k).",
+            text::excerpt(item.text));
 }
 
 void read_latent_heat(E e, S s) {

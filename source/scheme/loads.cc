@@ -50,7 +50,7 @@ class Loads : public Moments {
     for (int b = 0; b < count(mesh_.boundary()); ++b) {
       const auto [m, f] = mesh_.boundary()[b];
       const data::Condition& condition = model_.condition(*mesh_[m].cell, f);
-      if (condition.inflow->is_zero() && condition.datum == 0) continue;
+      if (condition.inflow->is_zero() && condition.datum == 0 && condition.loss == nullptr) continue;
       Matrix inflow = basis::with_degree(reference_.face_cell(), slab_.inflow.coefficients[b],
                                          mesh_.flux_degree(m), mesh_[m].degree);
       // By the very rule of the cell's stiffness, so that the datum itself is kept exactly.

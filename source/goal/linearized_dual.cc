@@ -24,6 +24,38 @@ double distance_to_ends(double value, Interval range) {
   return std::max(std::abs(range.low - value), std::abs(range.high - value));
 }
 
+/// A remainder, such as Δ − m y, against a quantity q that grows with the error E, such as Δ. Each is known
+/// for errors up to each of the reaches.
+struct Shells {
+  explicit Shells(Index size) : deviations(size), least(size), beyond(size) {}
+
+  Vector deviations;  ///< |remainder| ≤ this · |y|
+  Vector least;       ///< |q| ≥ this at that reach
+  Vector beyond;      ///< |remainder| ≤ this · q y for all greater errors, by a cruder argument
+
+  /// The last of these again, but with the deviations of the shells between two reaches where they give less.
+  Vector far() const {
+    Vector result = beyond.unaryExpr([](double value) { return value >= 0 ? value : HUGE_VAL; });
+    for (Index n = result.size() - 2; n >= 0; --n)
+      if (const double of_shell = deviations[n + 1] / least[n]; of_shell >= 0)
+        result[n] = std::min(result[n], std::max(of_shell, result[n + 1]));
+    return result;
+  }
+};
+
+/// Collective. The least over the reaches of √(the sum of `near`) · `of_near` + (the greatest `far`) ·
+/// `of_far`.
+double best_split(const Vector& near, double of_near, const Vector& far, double of_far) {
+  std::vector<double> sums(near.begin(), near.end());
+  std::vector<double> greatest(far.begin(), far.end());
+  parallel::sum(sums);
+  parallel::max(greatest);
+  double best = HUGE_VAL;
+  for (std::size_t n = 0; n < sums.size(); ++n)
+    best = std::fmin(best, std::sqrt(sums[n]) * of_near + greatest[n] * of_far);
+  return best;
+}
+
 }  // namespace
 
 LinearizedDuals::LinearizedDuals(const problem::Settings& settings, const data::Model& model,
@@ -43,14 +75,13 @@ LinearizedDuals::LinearizedDuals(const problem::Settings& settings, const data::
   residual_.parts.clear();
 }
 
-Interval LinearizedDuals::conductivities(Interval range, double distance) const {
-  return conduction_ != nullptr
-             ? Interval(enclose(conduction_->value, conduction_->at(widened(range, distance))[0]))
-             : Interval{1, 1};
+Interval LinearizedDuals::conductivities(Interval range) const {
+  return conduction_ != nullptr ? Interval(enclose(conduction_->value, conduction_->at(range)[0]))
+                                : Interval{1, 1};
 }
 
 double LinearizedDuals::typical_conductivity(int cell) const {
-  const double value = conductivities(departures_.cells[cell].range, 0).middle();
+  const double value = conductivities(departures_.cells[cell].range).middle();
   return value > 0 && std::isfinite(value) ? value : 1;
 }
 
@@ -65,7 +96,7 @@ Linearization LinearizedDuals::linearization(const Quantity& quantity) const {
     const bool is_asked =
         quantity.kind == Quantity::Kind::heat_flow &&
         quantity.covers(mesh.grid().coarse().trees[cell.id.tree], cell.boundaries[face.face]);
-    const double slope = face.variation(0).slopes.middle() / conductivities(face.range, 0).middle();
+    const double slope = face.variation(0).slopes.middle() / conductivities(face.range).middle();
     const double typical = model_.typical_slopes()[mesh.region_of({face.subcell, face.face})];
     result.faces[face.number].transfer = slope > 0 && std::isfinite(slope) ? slope : typical;
     result.faces[face.number].ambient = is_asked ? -1 : 0;
@@ -112,54 +143,86 @@ double LinearizedDuals::of_misfits(double energy, const std::vector<Trace>& trac
   return on_faces + (std::sqrt(aliased) + std::sqrt(changed) + lifted) * energy;
 }
 
+Vector LinearizedDuals::reaches() const {
+  constexpr int doublings = 32, below_mean = 3;
+  const double mean = totals_.in_values / totals_.least_secant / std::sqrt(model_.total_capacity());
+  return Vector::NullaryExpr(doublings,
+                             [&](Index n) { return std::ldexp(mean, static_cast<int>(n) - below_mean); });
+}
+
+Interval LinearizedDuals::within(Interval computed, double distance) const {
+  const Interval possible = hull(model_.nonlinearity()->range(), computed);
+  return {std::max(computed.low - distance, possible.low), std::min(computed.high + distance, possible.high)};
+}
+
 // Both parts are bounded through ∫ Δ y ≤ η², where Δ is the error of the loss, and y that of Kirchhoff's
 // transform.
-double LinearizedDuals::beside_films(const Linearization& used, const std::vector<Trace>& traces,
-                                     double reach) const {
-  double near = 0;
-  double far = 0;
-  for (int n = 0; n < count(traces); ++n) {
-    const Departures::Face& face = departures_.faces[n];
+double LinearizedDuals::beside_films(const Linearization& used, const std::vector<Trace>& traces) const {
+  const Vector reach = reaches();
+  Vector near = Vector::Zero(reach.size());
+  Vector far = near;
+  for (int f = 0; f < count(traces); ++f) {
+    const Departures::Face& face = departures_.faces[f];
     const double film = used.faces[face.number].transfer;
-    const formula::Variation loss = face.variation(face.lifting + reach);
-    const Interval k = conductivities(face.range, face.lifting + reach);
-    const Interval secants{loss.slopes.low / k.high, loss.slopes.high / k.low};
-    const bool is_bounded = loss.jumps == 0 && k.low > 0 && secants.low > 0 && std::isfinite(secants.high);
-    near += is_bounded ? square(distance_to_ends(film, secants) * traces[n].norm) / secants.low : HUGE_VAL;
-    far = std::max(far, traces[n].greatest * (1 / k.low + film / loss.slopes.low) / reach);
+    Shells shells(reach.size());
+    double least_y = 0;
+    for (Index n = 0; n < reach.size(); ++n) {
+      formula::Box box = face.box;
+      const Interval u = box[formula::temperature_variable] =
+          within(widened(face.range, face.lifting), reach[n]);
+      const formula::Variation loss(face.response->value, face.response->slope, box);
+      const Interval k = conductivities(u);
+      const Interval secants{loss.slopes.low / k.high, loss.slopes.high / k.low};
+      const bool is_bounded = loss.jumps == 0 && k.low > 0 && std::isfinite(secants.width());
+      shells.deviations[n] = is_bounded ? distance_to_ends(film, secants) : HUGE_VAL;
+      shells.least[n] = std::max(n > 0 ? shells.least[n - 1] : 0, loss.slopes.low * reach[n]);
+      least_y = std::max(least_y, k.low * reach[n]);
+      shells.beyond[n] = 1 / least_y + film / shells.least[n];
+      near[n] += is_bounded && secants.low > 0 ? square(shells.deviations[n] * traces[f].norm) / secants.low
+                                               : HUGE_VAL;
+    }
+    if (traces[f].greatest > 0) far = far.cwiseMax(traces[f].greatest * shells.far());
   }
-  return std::sqrt(parallel::sum(near)) * totals_.in_energy + parallel::max(far) * square(totals_.in_energy);
+  return best_split(near, totals_.in_energy, far, square(totals_.in_energy));
 }
 
 // The error of the temperature is y over a secant of the transform, and not over the typical conductivity.
-double LinearizedDuals::beside_weight(const Quantity& quantity, const Sensitivity& sensitivity,
-                                      double reach) const {
+double LinearizedDuals::beside_weight(const Quantity& quantity, const Sensitivity& sensitivity) const {
   if (conduction_ == nullptr || quantity.kind == Quantity::Kind::heat_flow) return 0;
   const spaces::SlabMesh& mesh = *slab_.mesh;
-  double squares = 0;
-  double greatest = 0;
-  double far = 0;
-  for (int m = 0; m < mesh.size(); ++m) {
-    const mesh::Cell& cell = *mesh[m].cell;
-    const mesh::Tree& tree = mesh.grid().coarse().trees[cell.id.tree];
-    const auto is_covered = [&](int face) { return face >= 0 && quantity.covers(tree, face); };
-    if (!quantity.covers(tree) &&
-        std::none_of(cell.boundaries.begin(), cell.boundaries.begin() + cell.reference().faces(), is_covered))
-      continue;
-    const Interval k = conductivities(departures_.cells[m].range, departures_.cells[m].lifting + reach);
+  const Vector reach = reaches();
+  Vector near = Vector::Zero(reach.size());
+  Vector far = near;
+  const auto add = [&](int m, double measure) {
+    const Departures::Cell& cell = departures_.cells[m];
     const double used = 1 / typical_conductivity(m);
-    const double off = k.low > 0 ? distance_to_ends(used, {1 / k.high, 1 / k.low}) : HUGE_VAL;
-    squares += square(off) * model_.coefficients(cell).thermal_mass() * cell.shape->greatest_mass();
-    greatest = std::max(greatest, off);
-    far = std::max(far, std::max(1 / totals_.least_secant, used) / (k.low * reach));
+    Shells shells(reach.size());
+    for (Index n = 0; n < reach.size(); ++n) {
+      const Interval k = conductivities(within(widened(cell.range, cell.lifting), reach[n]));
+      shells.deviations[n] = k.low > 0 ? distance_to_ends(used, {1 / k.high, 1 / k.low}) : HUGE_VAL;
+      shells.least[n] = std::max(n > 0 ? shells.least[n - 1] : 0, k.low * reach[n]);
+      shells.beyond[n] = std::max(1 / totals_.least_secant, used) / shells.least[n];
+    }
+    near += measure * shells.deviations.cwiseAbs2();
+    far = far.cwiseMax(shells.far());
+  };
+
+  const std::vector<mesh::Tree>& trees = mesh.grid().coarse().trees;
+  if (!quantity.is_on_boundary()) {
+    for (int m = 0; m < mesh.size(); ++m)
+      if (const mesh::Cell& cell = *mesh[m].cell; quantity.covers(trees[cell.id.tree]))
+        add(m, model_.coefficients(cell).thermal_mass() * cell.shape->greatest_mass());
+    return sensitivity.per_heat * best_split(near, totals_.in_values, far, square(totals_.in_values));
   }
-  squares = parallel::sum(squares);
-  greatest = parallel::max(greatest);
-  far = parallel::max(far);
-  if (!quantity.is_on_boundary())
-    return sensitivity.per_heat * (std::sqrt(squares) + far * totals_.in_values) * totals_.in_values;
-  const double integral = sensitivity.covered.integral(1, totals_.in_energy, totals_.in_values);
-  return integral > 0 ? integral * (greatest + far * integral / sensitivity.covered.area) : 0;
+  for (const auto [m, f] : mesh.boundary()) {
+    const mesh::Cell& cell = *mesh[m].cell;
+    const double area = cell.size_to(mesh.reference().dim() - 1) * cell.shape->greatest_area(f);
+    if (area > 0 && quantity.covers(trees[cell.id.tree], cell.boundaries[f]) &&
+        !model_.condition(cell, f).is_dirichlet())
+      add(m, area);
+  }
+  const double on_faces = sensitivity.covered.norm(1, totals_.in_energy, totals_.in_values);
+  return best_split(near, on_faces, far, square(on_faces));
 }
 
 std::optional<LinearizedDuals::Correction> LinearizedDuals::operator()(const Quantity& quantity,
@@ -193,18 +256,10 @@ std::optional<LinearizedDuals::Correction> LinearizedDuals::operator()(const Qua
   const double product = (std::sqrt(terms.space) + std::sqrt(terms.jump)) * totals_.in_energy +
                          (std::sqrt(terms.unbalanced) + std::sqrt(terms.mean)) * totals_.in_values;
 
-  // Any reach is valid. The best is some times the error, whose mean is the least that is tried.
-  constexpr int reaches = 12;
-  const double first = totals_.in_values / totals_.least_secant / std::sqrt(model_.total_capacity());
-  double of_films = HUGE_VAL;
-  double of_weight = HUGE_VAL;
-  for (int n = 0; n < reaches; ++n) {
-    of_films = std::fmin(of_films, beside_films(used, on_faces, std::ldexp(first, 2 * n)));
-    of_weight = std::fmin(of_weight, beside_weight(quantity, sensitivity, std::ldexp(first, 2 * n)));
-  }
-  return Correction{{tested.centre, tested.radius() + of_misfits(window.energies.norm(), on_faces) + product +
-                                        of_films + of_weight},
-                    tested.magnitude};
+  const double left = beside_films(used, on_faces) + beside_weight(quantity, sensitivity);
+  return Correction{
+      {tested.centre, tested.radius() + of_misfits(window.energies.norm(), on_faces) + product + left},
+      tested.magnitude};
 }
 
 }  // namespace equiflux::goal

@@ -58,7 +58,8 @@ double NormBooks::radius_in_volume(int n, const estimate::Terms& terms,
 double NormBooks::radius_on_boundary(int n, double period, const estimate::NonlinearTotals& totals) const {
   const Sensitivity& sensitivity = sensitivities_[n];
   const auto error_on = [&](const Sensitivity::Faces& faces) {
-    return faces.integral(period, totals.in_energy, totals.greatest_in_values) / totals.least_secant;
+    return std::sqrt(faces.area * period) * faces.norm(period, totals.in_energy, totals.greatest_in_values) /
+           totals.least_secant;
   };
   if (quantities_[n].kind == Quantity::Kind::mean_on_boundary) return error_on(sensitivity.covered);
 

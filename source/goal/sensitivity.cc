@@ -97,8 +97,8 @@ Sensitivity::Sensitivity(const Quantity& quantity, const data::Model& model, con
   lifting_values = std::sqrt(lifting_values);
 }
 
-double Sensitivity::Faces::integral(double duration, double in_energy, double in_values) const {
-  return std::sqrt(area * duration * in_values *
+double Sensitivity::Faces::norm(double duration, double in_energy, double in_values) const {
+  return std::sqrt(in_values *
                    (trace.on_value * duration * in_values + trace.mixed * std::sqrt(duration) * in_energy));
 }
 

@@ -153,14 +153,16 @@ scheme::Slab Sweep::solve_next_slab() {
     } catch (const scheme::Unsolved& failure) {
       if (controller_.shorten(step)) continue;
       if (failure.is_bad_input) throw InputError(failure.what());
-      throw scheme::Unsolved(model_.is_steady()
-                                 ? fmt::format("{} on the steady problem. It may have no solution; a "
-                                               "transient run shows where the temperature goes.",
-                                               failure.what())
-                                 : fmt::format("{} at t = {:g}, even with a step of {:.1e}. The temperature "
-                                               "may run away there. The results so far are kept.",
-                                               failure.what(), step.start, step.length()),
-                             false);
+      throw scheme::Unsolved(
+          model_.is_steady()
+              ? fmt::format("{} on the steady problem. It may have no solution; a "
+                            "transient run shows where the temperature goes.",
+                            failure.what())
+              : fmt::format(
+                    "{} at t = {:g}, even with a step of {:.1e}. The results so far are kept.\nThe "
+                    "temperature may run away there. If a formula jumps with u, give it a ramp instead.",
+                    failure.what(), step.start, step.length()),
+          false);
     }
   }
 }

@@ -45,6 +45,7 @@ std::unique_ptr<Sweep> TighteningRounds::open_round(const PilotObserver& /*obser
   standing_.worst_rms_bound = 0;
   auto sweep =
       std::make_unique<Sweep>(settings_, model_, forest_, tolerance_, settings_.output.measure_error);
+  if (settings_.adapts() && model_.is_steady()) sweep->solve_roughly();
   sweep->record().seconds += earlier_.seconds;
   sweep->record().attempts = earlier_.attempts;
   return sweep;
@@ -113,9 +114,10 @@ bool TighteningRounds::prepare_another(const output::Record& record) {
   // A sweep ends somewhat below its tolerance, and will again, unless it is far below.
   constexpr double least_filling = 0.4;
   const double base = tolerance_ ? std::min(*tolerance_, reached / least_filling) : reached;
+  const double first_order = model_.is_steady() && !quantities_.empty() ? 2 : 1;  // a dual makes a product
   const double order = course.last_tolerance > base
                            ? std::log(course.last_excess / missed_by) / std::log(course.last_tolerance / base)
-                           : 1;
+                           : first_order;
   std::tie(course.last_excess, course.last_tolerance) = std::pair(missed_by, base);
   tolerance_ = base * cut_for(missed_by, order);
   earlier_ = record;

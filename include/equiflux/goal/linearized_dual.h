@@ -37,13 +37,18 @@ class LinearizedDuals {
   /// What the misfits and the lifting add to R(Z).
   double of_misfits(double energy, const std::vector<Trace>& traces) const;
 
-  /// What the linearisations leave, for errors up to `reach` degrees and for greater ones.
-  double beside_films(const scheme::Solver::Linearization& used, const std::vector<Trace>& traces,
-                      double reach) const;
-  double beside_weight(const Quantity& quantity, const Sensitivity& sensitivity, double reach) const;
+  /// What the linearisations leave.
+  double beside_films(const scheme::Solver::Linearization& used, const std::vector<Trace>& traces) const;
+  double beside_weight(const Quantity& quantity, const Sensitivity& sensitivity) const;
 
-  /// The values of the conductivity within a distance of some temperatures; 1 if it is constant.
-  formula::Interval conductivities(formula::Interval range, double distance) const;
+  /// The errors in degrees at which those are split. They double from far below the mean error.
+  Vector reaches() const;
+
+  /// The temperatures within a distance of some computed ones that the true one can have, with those between.
+  formula::Interval within(formula::Interval computed, double distance) const;
+
+  /// The values of the conductivity at some temperatures; 1 if it is constant.
+  formula::Interval conductivities(formula::Interval range) const;
   double typical_conductivity(int cell) const;
 
   const problem::Settings& settings_;

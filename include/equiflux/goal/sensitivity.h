@@ -16,9 +16,9 @@ struct Sensitivity {
     estimate::TraceConstants trace{0, 0};  ///< for all of them together
     double greatest_transfer = 0;
 
-    /// A bound on ∬ |v| over them during some time, from bounds on the energy norm of v and on |v| at any
-    /// time.
-    double integral(double duration, double in_energy, double in_values) const;
+    /// A bound on the root of ∬ v² over them during some time, from bounds on the energy norm of v and on |v|
+    /// at any time.
+    double norm(double duration, double in_energy, double in_values) const;
   };
   Faces covered;
   Faces losing;  ///< those with a loss that a heat flow depends on

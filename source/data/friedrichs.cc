@@ -153,7 +153,7 @@ Vector cell_resistances(const Conditions& conditions, const mesh::CoarseMesh& me
 
 /// The coarse cells as lumped heat capacities, joined by conductances that are no larger than the true ones.
 struct Network {
-  Network(const Conditions& conditions, const mesh::CoarseMesh& mesh)
+  Network(const Conditions& conditions, const mesh::CoarseMesh& mesh, const std::vector<double>& weights)
       : capacities(count(mesh.trees)), to_ground(Vector::Zero(count(mesh.trees))) {
     const Model& model = conditions.model;
     const std::vector<mesh::Joint> contacts = conducting_contacts(model, mesh);
@@ -164,6 +164,7 @@ struct Network {
       const auto shape = mesh.shape(tree);
       const double conductance = model.material(t).conductivity * mesh.size_to(tree, mesh.dim() - 2);
       capacities[t] = model.material(t).capacity * mesh.size_to(tree, mesh.dim()) * shape->greatest_mass();
+      if (!weights.empty()) capacities[t] *= weights[tree.material];
       resistances.col(t) = cell_resistances(conditions, mesh, t, uneven.col(t)) / conductance;
       within_cells = std::max(within_cells, capacities[t] * square(shape->poincare()) / conductance);
       for (int f = 0; f < mesh.reference.faces(); ++f) {
@@ -278,10 +279,10 @@ double least_cooling_rate(const Network& network, const Vector& temperatures) {
 }  // namespace
 
 double friedrichs_constant(const Model& model, const mesh::CoarseMesh& mesh,
-                           const std::vector<double>& more_transfer) {
+                           const std::vector<double>& more_transfer, const std::vector<double>& weights) {
   const Conditions conditions{model, mesh, more_transfer};
   if (find_closed_body(conditions, mesh) != nullptr) return HUGE_VAL;
-  Network network(conditions, mesh);
+  Network network(conditions, mesh, weights);
   if (count(mesh.trees) > most_cells_with_loops) cut_loops(network);
   const double rate = least_cooling_rate(network, slowest_mode(network));
   return rate > 0 ? std::sqrt(1 / rate + network.within_cells) : HUGE_VAL;

@@ -62,8 +62,9 @@ class EnergyTerms {
     find_films();
     figures_.friedrichs = model_.friedrichs();
     if (model_.is_steady() && is_proved_)
-      figures_.friedrichs = std::min(model_.friedrichs_of_box(),
-                                     data::friedrichs_constant(model_, slab_.mesh->grid().coarse(), films_));
+      figures_.friedrichs =
+          std::min(model_.friedrichs_of_box(),
+                   data::friedrichs_constant(model_, slab_.mesh->grid().coarse(), figures_.films));
     if (model_.is_steady() && !std::isfinite(figures_.friedrichs)) {
       figures_.unproved =
           "the boundary's losses are not shown to rise enough with the temperature to fix it. If the "
@@ -98,14 +99,13 @@ class EnergyTerms {
   std::vector<Figures>& cells_;
   double tau_;
   bool is_proved_;
-  std::vector<double> films_;  ///< μ of each boundary
   NonlinearFigures figures_;
 };
 
 // Each loss counts as a film, with its least secant by Kirchhoff's transform.
 void EnergyTerms::find_films() {
   const mesh::CoarseMesh& coarse = slab_.mesh->grid().coarse();
-  films_.resize(coarse.boundaries.size());
+  figures_.films.resize(coarse.boundaries.size());
   if (!is_proved_) return;
   const formula::Program one(1);
   const formula::Program& k = nonlinearity_.has_conduction() ? conduction().value : one;
@@ -117,7 +117,7 @@ void EnergyTerms::find_films() {
   for (int b = 0; b < count(ranges); ++b)
     if (const Response* loss = nonlinearity_.loss(b))
       if (const Interval range = over_ranks(ranges[b]); std::isfinite(range.width()))
-        films_[b] = data::least_secant(loss->slope, k, k, loss->places, range, nonlinearity_.range());
+        figures_.films[b] = data::least_secant(loss->slope, k, k, loss->places, range, nonlinearity_.range());
 }
 
 void EnergyTerms::add_conduction() {
@@ -194,7 +194,7 @@ void EnergyTerms::add_face(const Departures::Face& face, FaceSquares& of_misfits
     add_face_tail_terms(site, face.face, site.shape.greatest_area(face.face) * root_mean_square, terms);
     return terms;
   };
-  const double film = films_[slab_.mesh->region_of({face.subcell, face.face})];
+  const double film = figures_.films[slab_.mesh->region_of({face.subcell, face.face})];
   const auto on_film = [&](double root_mean_square) {
     Terms terms;
     terms.face_tail_on_energy = tau_ * face.area * square(root_mean_square) / film;

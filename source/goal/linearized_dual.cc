@@ -1,6 +1,7 @@
 #include "equiflux/goal/linearized_dual.h"
 
 #include "equiflux/basis/operators.h"
+#include "equiflux/data/friedrichs.h"
 #include "equiflux/estimate/continuity.h"
 #include "equiflux/estimate/estimator.h"
 #include "equiflux/goal/pairing.h"
@@ -60,12 +61,13 @@ double best_split(const Vector& near, double of_near, const Vector& far, double 
 
 LinearizedDuals::LinearizedDuals(const problem::Settings& settings, const data::Model& model,
                                  mesh::Forest& forest, const scheme::Slab& slab, const flux::Flux& sigma,
-                                 const estimate::NonlinearTotals& totals)
+                                 const estimate::NonlinearTotals& totals, std::vector<double> films)
     : settings_(settings),
       model_(model),
       forest_(forest),
       slab_(slab),
       totals_(totals),
+      films_(std::move(films)),
       conduction_(model.material(0).conduction),
       linear_(estimate::indicators(slab, sigma, model)),
       departures_(slab, model, linear_, share_of_doubts),
@@ -143,6 +145,15 @@ double LinearizedDuals::of_misfits(double energy, const std::vector<Trace>& trac
   return on_faces + (std::sqrt(aliased) + std::sqrt(changed) + lifted) * energy;
 }
 
+// The network needs some capacity everywhere.
+double LinearizedDuals::error_in(const Quantity& quantity) const {
+  constexpr double elsewhere = 1e-3;
+  std::vector<double> weights;
+  for (const bool is_covered : quantity.regions) weights.push_back(is_covered ? 1 : elsewhere);
+  return std::min(totals_.in_values,
+                  data::friedrichs_constant(model_, *forest_.coarse(), films_, weights) * totals_.in_energy);
+}
+
 Vector LinearizedDuals::reaches() const {
   constexpr int doublings = 32, below_mean = 3;
   const double mean = totals_.in_values / totals_.least_secant / std::sqrt(model_.total_capacity());
@@ -212,7 +223,8 @@ double LinearizedDuals::beside_weight(const Quantity& quantity, const Sensitivit
     for (int m = 0; m < mesh.size(); ++m)
       if (const mesh::Cell& cell = *mesh[m].cell; quantity.covers(trees[cell.id.tree]))
         add(m, model_.coefficients(cell).thermal_mass() * cell.shape->greatest_mass());
-    return sensitivity.per_heat * best_split(near, totals_.in_values, far, square(totals_.in_values));
+    const double error = error_in(quantity);
+    return sensitivity.per_heat * best_split(near, error, far, square(error));
   }
   for (const auto [m, f] : mesh.boundary()) {
     const mesh::Cell& cell = *mesh[m].cell;

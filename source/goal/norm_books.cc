@@ -82,7 +82,7 @@ void NormBooks::add(const scheme::Slab& slab, const flux::Flux& sigma, const est
 
   std::optional<LinearizedDuals> duals;
   if (model_.is_steady() && totals.unproved.empty() && !quantities_.empty())
-    duals.emplace(settings_, model_, forest_, slab, sigma, totals);
+    duals.emplace(settings_, model_, forest_, slab, sigma, totals, indicators.nonlinear.films);
 
   for (int n = 0; n < count(quantities_); ++n) {
     const Quantity& quantity = quantities_[n];

@@ -27,7 +27,8 @@ class Project(ProgramTest):
             with self.subTest(example=prm.name):
                 self.assertRegex(prm.read_text(), r"^(#.*\n)*#.*Takes ")
                 self.solve("Adaptivity/Relative tolerance=0.2", "Output/Fields=none", prm=prm)
-                self.assertLessEqual(summary(self.out)["error"] or 0, summary(self.out)["bound"])
+                self.assertLessEqual(summary(self.out)["error"] or 0, summary(self.out)["bound"] or 0)
+                self.assertIsNotNone(summary(self.out)["mean_bound"])
                 self.assertEqual(summary(self.out)["assumptions"], [])
 
     def test_studies_are_valid_and_their_first_runs_finish(self):

@@ -25,6 +25,7 @@ struct NonlinearFigures {
   double loss_slope = 0;  ///< within `loss_reach` of these temperatures
   double loss_reach = HUGE_VAL;
   double friedrichs = HUGE_VAL;  ///< proved, also in a steady problem
+  std::vector<double> films;     ///< μ of each boundary
   std::vector<double> entered;   ///< −∬ σ·n over the Dirichlet faces of each boundary
   double least_secant = 1;       ///< of Kirchhoff's transform
 };

@@ -16,7 +16,8 @@ class LinearizedDuals {
  public:
   /// Collective. The slab must be on the forest's grid. All must outlive it.
   LinearizedDuals(const problem::Settings& settings, const data::Model& model, mesh::Forest& forest,
-                  const scheme::Slab& slab, const flux::Flux& sigma, const estimate::NonlinearTotals& totals);
+                  const scheme::Slab& slab, const flux::Flux& sigma, const estimate::NonlinearTotals& totals,
+                  std::vector<double> films);
 
   /// Collective. What a quantity has beyond its gauge's reading; nothing if its dual has no bound.
   struct Correction {
@@ -41,6 +42,9 @@ class LinearizedDuals {
   double beside_films(const scheme::Solver::Linearization& used, const std::vector<Trace>& traces) const;
   double beside_weight(const Quantity& quantity, const Sensitivity& sensitivity) const;
 
+  /// A bound on |y| over a quantity's materials alone, which for a small one is far less.
+  double error_in(const Quantity& quantity) const;
+
   /// The errors in degrees at which those are split. They double from far below the mean error.
   Vector reaches() const;
 
@@ -56,6 +60,7 @@ class LinearizedDuals {
   mesh::Forest& forest_;
   const scheme::Slab& slab_;
   const estimate::NonlinearTotals& totals_;
+  std::vector<double> films_;
   const data::Response* conduction_;
   estimate::Indicators linear_;
   estimate::Departures departures_;

@@ -96,6 +96,19 @@ class Barrier {
     return moved;
   }
 
+  /// Whether no face takes a body further out at any temperature from one end of the range to another.
+  bool holds_throughout(double end, double limit) const {
+    auto push = pushes_back_.begin();
+    for (const auto& [key, open] : data_.boundaries) {
+      const Response* loss = open.condition->loss;
+      const Program& back = (push++)->first;
+      if (loss == nullptr || !(direction_ * (limit - end) > 0)) continue;
+      const std::vector<Box> beyond = with_temperatures(open.cover.boxes(), between(end, limit));
+      if (!is_rising(loss->value, loss->slope, beyond) && !is_never_negative(back, beyond)) return false;
+    }
+    return true;
+  }
+
  private:
   static Interval between(double a, double b) { return {std::min(a, b), std::max(a, b)}; }
 
@@ -104,6 +117,7 @@ class Barrier {
   double first_beyond(double start, const Holds& holds) const {
     constexpr double first_step = 1e-12, growth = 2;
     constexpr int halvings = 30;
+    constexpr std::array zeros{0.0, -273.15};
     if (!(std::abs(start) < hottest)) return direction_ * hottest;
     if (holds(start)) return start;
     const double scale = std::max(std::abs(start), 1.0);
@@ -111,6 +125,14 @@ class Barrier {
     double holding = start;
     for (double step = first_step * scale; !holds(holding = start + direction_ * step); step *= growth) {
       if (step * first_step > scale) return direction_ * hottest;
+      // A formula in u⁴ gains heat only in a narrow window around absolute zero, which a step may pass over.
+      const auto is_window = [&](double zero) {
+        return (zero - failing) * (zero - holding) < 0 && holds(zero);
+      };
+      if (const auto* zero = std::find_if(zeros.begin(), zeros.end(), is_window); zero != zeros.end()) {
+        holding = *zero;
+        break;
+      }
       failing = holding;
     }
     for (int n = 0; n < halvings; ++n) {
@@ -165,6 +187,13 @@ Interval confined_temperatures(const Model& model, const mesh::CoarseMesh& mesh,
                                                           : confined_temperatures(*before, mesh, 0));
   if (given.low > given.high) given.low = given.high = balanced_temperature(model, mesh);
   return {Barrier(data, -1, end_time).beyond(given.low), Barrier(data, 1, end_time).beyond(given.high)};
+}
+
+bool holds_all_steady_states(const Model& model, const mesh::CoarseMesh& mesh, Interval range,
+                             double coldest) {
+  const Data data(model, mesh, 0);
+  return Barrier(data, -1, 0).holds_throughout(range.low, coldest) &&
+         Barrier(data, 1, 0).holds_throughout(range.high, hottest);
 }
 
 double balanced_temperature(const Model& model, const mesh::CoarseMesh& mesh) {

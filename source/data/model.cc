@@ -47,6 +47,7 @@ Model::Model(const problem::Physics& physics, const mesh::CoarseMesh& mesh)
   if (const Nonlinearity* before = before_start_ ? before_start_->nonlinearity() : nullptr;
       before != nullptr && before->proof() == Proof::none)
     nonlinearity_->give_up(before->why_unproved());
+  if (before_start_) nonlinearity_->require_limited_capacities();
 }
 
 Model::~Model() = default;

@@ -1,6 +1,7 @@
 #include "equiflux/data/nonlinearity.h"
 
 #include "equiflux/data/comparison.h"
+#include "equiflux/data/domain.h"
 #include "equiflux/data/model.h"
 #include "equiflux/data/names.h"
 #include "equiflux/data/radiation_check.h"
@@ -38,7 +39,7 @@ std::string in_words(Interval range) {
     return fmt::format("from {:.6g} upwards, since nothing is shown to limit the temperature", range.low);
   if (range.high < hottest)
     return fmt::format("from {:.6g} downwards, since nothing is shown to limit the temperature", range.high);
-  return "whatever, since nothing is shown to limit the temperature";
+  return "of any size, since nothing is shown to limit the temperature";
 }
 
 /// Holds a response constant some way beyond the true temperatures, where computed ones may stray: as far as
@@ -57,6 +58,26 @@ void hold(Response& response, Interval range, double scale, const IsAdmissible& 
     return end;
   };
   response.hold_beyond({farthest(range.low, -1), farthest(range.high, 1)});
+}
+
+/// Throws an InputError if an initial or a prescribed temperature lies beyond the rows of its material's
+/// tables. The solver's samples may never meet it.
+void check_tables(const Model& model, const mesh::CoarseMesh& mesh, double end_time) {
+  for (int t = 0; t < count(mesh.trees); ++t)
+    for (const Response* response : {model.material(t).conduction, model.material(t).storage}) {
+      if (response == nullptr || response->typed.tables().empty()) continue;
+      const auto check = [&](const formula::Program& temperature, const Point& x, double time) {
+        const std::array<double, 4> at = event(mesh.trees[t].map(x), time);
+        if (const double u = temperature.unchecked(at); std::isfinite(u)) response->typed.check_tables(at, u);
+      };
+      if (!model.is_steady() && model.before_start() == nullptr)
+        check(*model.material(t).initial_value, mesh.reference.centre(), 0);
+      for (int f = 0; f < mesh.reference.faces(); ++f)
+        for (const double time : {0.0, end_time})
+          if (const Condition& condition = model.condition(t, f); condition.is_dirichlet())
+            check(*model.temperatures()[condition.temperature],
+                  mesh.reference.face(f).placement(mesh.reference.face_cell().centre()), time);
+    }
 }
 
 }  // namespace
@@ -168,6 +189,9 @@ void Nonlinearity::examine(const Model& model, const problem::Physics& physics,
                            const mesh::CoarseMesh& mesh) {
   range_ = confined_temperatures(model, mesh, model.is_steady() ? 0 : physics.end_time);
   check_radiation(model, physics, mesh);
+  check_tables(model, mesh, model.is_steady() ? 0 : physics.end_time);
+  const bool is_alone =
+      !model.is_steady() || holds_all_steady_states(model, mesh, range_, absolute_zero_.value_or(-hottest));
 
   const auto finite = [&](double end) { return std::abs(end) < hottest ? end : reference_; };
   const Interval known{finite(range_.low), finite(range_.high)};
@@ -186,11 +210,25 @@ void Nonlinearity::examine(const Model& model, const problem::Physics& physics,
   }
   for (Response& loss : losses_) hold(loss, range_, scale, rises);
   choose_proof(model);
+  if (!is_alone)
+    give_up(
+        fmt::format("there may be other steady states than the one {}, since a boundary's loss is not shown "
+                    "to keep rising beyond that. "
+                    "If it is radiation, set Problem/Temperature unit",
+                    range_.low > -hottest && range_.high < hottest ? in_words(range_) : "that was found"));
 }
 
 void Nonlinearity::give_up(const std::string& reason) {
   if (proof_ != Proof::none) why_unproved_ = reason;
   proof_ = Proof::none;
+}
+
+void Nonlinearity::require_limited_capacities() {
+  constexpr double useless = 1e9;  // of the reference capacity
+  for (const Response& storage : storages_)
+    if (!(greatest_on(storage.value, storage.at(range_)).bound < useless))
+      give_up(fmt::format("after a steady start {} must have a greatest value, for u {}. Limit it with min",
+                          storage.typed.label(), in_words(range_)));
 }
 
 void Nonlinearity::choose_proof(const Model& model) {

@@ -1,7 +1,9 @@
 #include "equiflux/formula/extremes.h"
 
 #include <algorithm>
+#include <cfloat>
 #include <map>
+#include <optional>
 
 namespace equiflux::formula {
 namespace {
@@ -87,6 +89,8 @@ double switches_of(const Enclosures& values, int instruction) {
     case Op::equal:
     case Op::floor:
     case Op::atan2: return HUGE_VAL;
+    case Op::divide: return b.has_zero() ? HUGE_VAL : 0;
+    case Op::log: return a.low <= 0 ? HUGE_VAL : 0;
     case Op::power: return a.low <= 0 && b.low <= 0 ? HUGE_VAL : 0;
     // A condition that only takes steps has been counted where it takes them.
     case Op::select: {
@@ -96,6 +100,24 @@ double switches_of(const Enclosures& values, int instruction) {
     }
     default: return 0;
   }
+}
+
+/// A distance that rounding does not lose.
+double beside(double value) {
+  return 4 * DBL_EPSILON * std::abs(value) + DBL_MIN;
+}
+
+/// A temperature well inside the box with which u is compared, if there is one.
+std::optional<double> threshold_in(const Enclosures& values, Interval u) {
+  for (const Program::Instruction& instruction : values.program().instructions())
+    for (int side = 0; side < 2 && (instruction.op == Op::less || instruction.op == Op::less_equal); ++side) {
+      const Enclosure& moving = values[instruction.operands[side]];
+      const Enclosure& fixed = values[instruction.operands[1 - side]];
+      if (moving.degrees[0] > 0 && fixed.width() == 0 && u.low < fixed.low - 2 * beside(fixed.low) &&
+          fixed.low + 2 * beside(fixed.low) < u.high)
+        return fixed.low;
+    }
+  return std::nullopt;
 }
 
 }  // namespace
@@ -128,9 +150,9 @@ bool is_never_negative(const Program& program, const std::vector<Box>& boxes) {
 }
 
 // Where the slope vanishes or a formula has its seam, intervals never decide. There the box shrinks until the
-// formula's whole change on it is round-off.
+// formula's whole change on it is round-off, against that in its vicinity.
 bool is_rising(const Program& program, const Program& slope, const std::vector<Box>& boxes) {
-  constexpr double round_off = 1e-12;
+  constexpr double round_off = 1e-12, vicinity = 1e-6;  // of the temperature
   constexpr int most_boxes = 20'000;
   const auto least_slope = [&](const Box& box) { return enclose(slope, box).low; };
   std::vector<Box> open = boxes;
@@ -145,9 +167,9 @@ bool is_rising(const Program& program, const Program& slope, const std::vector<B
     const Interval u = box[temperature_variable];
     const double scale = std::max(u.greatest(), 1.0);
     if (u.width() <= round_off * scale) {
-      const Box around = with_temperatures({box}, {u.low - scale, u.high + scale})[0];
-      const double change = enclose(program, around).width();
-      if (std::isfinite(change) && variation.values.width() <= 100 * round_off * change) continue;
+      const Box around = with_temperatures({box}, {u.low - vicinity * scale, u.high + vicinity * scale})[0];
+      const double allowed = 100 * round_off / vicinity * Variation(program, slope, around).values.width();
+      if (std::isfinite(allowed) && variation.values.width() <= allowed) continue;
       return false;
     }
     const Expression moved =
@@ -163,6 +185,24 @@ Variation::Variation(const Program& program, const Program& slope, const Box& bo
   if (values.width() == 0) return;
   slopes = enclose(slope, box);
   if (all.result().jump == 0) return;
+
+  // The branches of a formula in pieces may be wild where they are not taken, so each piece is enclosed by
+  // itself.
+  const Interval u = box[temperature_variable];
+  if (const std::optional<double> at = slopes.greatest() > 0 ? threshold_in(all, u) : std::nullopt) {
+    const auto on = [&](double low, double high) {
+      return Variation(program, slope, with_temperatures({box}, {low, high})[0]);
+    };
+    const double near = beside(*at);
+    *this = on(u.low, *at - near);
+    for (const Variation& piece : {on(*at - near, *at + near), on(*at + near, u.high)}) {
+      values = hull(values, piece.values);
+      slopes = hull(slopes, piece.slopes);
+      jumps += piece.jumps;
+    }
+    return;
+  }
+
   double switches = 0;
   for (int i = 0; i < static_cast<int>(program.instructions().size()); ++i) switches += switches_of(all, i);
   if (switches > 0) jumps = switches * std::min(all.result().jump, values.width());

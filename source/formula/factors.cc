@@ -24,13 +24,9 @@ Expression plain_slope(const Expression& formula) {
 
 /// The temperature at which u − a or a − u vanishes, if a formula is written so.
 std::optional<Expression> root_of(const Expression& formula) {
-  if (formula.node()->op == Op::variable && has_u(formula)) return 0;
-  if (formula.node()->op != Op::subtract) return std::nullopt;
-  for (const int n : {0, 1})
-    if (operand(formula, n).node()->op == Op::variable && has_u(operand(formula, n)) &&
-        !has_u(operand(formula, 1 - n)))
-      return operand(formula, 1 - n);
-  return std::nullopt;
+  const auto [without, with] = parted(formula, temperature_variable);
+  const auto is_u = [](const Expression& part) { return part.node()->op == Op::variable; };
+  return is_u(with) ? std::optional(-without) : is_u(-with) ? std::optional(without) : std::nullopt;
 }
 
 /// n, if a formula is seen to be homogeneous of the degree n in u − root on either side of the root.

@@ -98,6 +98,15 @@ bool TighteningRounds::prepare_another(const output::Record& record) {
   constexpr int most_idle_rounds = 3;
 
   goal::Course& course = standing_.course;
+  // The user's steps may miss a switch, or be too coarse for any bound, where adaptive ones are not.
+  if (!record.indicator() && course.round == 1 && settings_.adapts() && record.energy > 0) {
+    constexpr double rough = 0.2;
+    tolerance_ = rough * std::sqrt(record.energy);
+    earlier_ = record;
+    ++course.round;
+    return true;
+  }
+
   const double missed_by = excess(record);
   const double reached = record.totals.bound();
   if (missed_by <= 1) course.limits.clear();

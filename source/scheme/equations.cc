@@ -161,8 +161,10 @@ void Equations::linearize(Cells& cells, const Matrix& u) {
   if (!nonlinearity_.has_conduction()) return;
   Components drive = spaces::gradient_of(reference, u, cells.degree);
   if (cells.conduction != nullptr) {
-    cells.conductivities = cells.sites.positive(*cells.conduction, cells.temperatures);
-    const Matrix slopes = cells.sites(cells.conduction->slope, cells.temperatures);
+    cells.conductivities =
+        holds_conductivities_ ? cells.held : cells.sites.positive(*cells.conduction, cells.temperatures);
+    const Matrix slopes = holds_conductivities_ ? Matrix::Zero(cells.held.rows(), cells.held.cols()).eval()
+                                                : cells.sites(cells.conduction->slope, cells.temperatures);
     cells.slopes.clear();
     for (Matrix& component : drive) {
       const Matrix gradient = sampled(reference, cells, component);
@@ -196,6 +198,15 @@ Field Equations::at(const Field& u) {
 
 void Equations::freeze(const Field& temperature) {
   linearize(temperature.combined(Matrix::Identity(step_.modes(), 1)));
+}
+
+// Half way, since a steep conductivity would swing to and fro.
+void Equations::relax_held_conductivities() {
+  for (Cells& cells : cells_) {
+    if (cells.conduction == nullptr) continue;
+    const Matrix now = cells.sites.positive(*cells.conduction, cells.temperatures);
+    cells.held = cells.held.size() > 0 ? Matrix((cells.held + now) / 2) : now;
+  }
 }
 
 Field Equations::derivative(const Field& direction) const {

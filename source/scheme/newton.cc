@@ -130,44 +130,74 @@ bool Newton::advance(Equations& equations, const Field& loads, const Vector& ste
   return false;
 }
 
-void Newton::solve(Slab& slab, const Field* before, const Matrix& fixed, double tolerance) try {
-  form_ = before != nullptr ? SlabSystem::Form::of(slab.step) : SlabSystem::Form::steady();
-  metric_ = weights(slab, true);
-  iterations_ = 0;
-  obstacle_.clear();
-  const Vector energy = weights(slab, false);
-  const Field loads = data_loads(slab, model_);
-  Equations equations(slab, model_, before);
-  Iterate now{first_iterate(equations, slab, before, loads, fixed), {}, {}};
+bool Newton::converge(Equations& equations, const Field& loads, double tolerance, bool is_hasty,
+                      Iterate& now) {
+  constexpr double creeping = 0.95;
+  constexpr int most_creeping_steps = 3;
   now.residual = difference(loads, equations.at(now.u));
-
   double last_size = HUGE_VAL;
-  for (slab.newton_steps = 0;; ++slab.newton_steps) {
+  for (int n = 0, crept = 0;; ++n, ++steps_) {
     interruption::check();
-    if (prepare(equations) || slab.newton_steps == 0) now.correction = corrected(now.residual);
+    if (prepare(equations) || n == 0) now.correction = corrected(now.residual);
     const double size = norm_of(now.correction, metric_);
     const double whole = norm_of(flat(now.u), metric_);
-    const double goal = std::max(tolerance * norm_of(flat(now.u), energy), round_off * whole);
+    const double goal = std::max(tolerance * norm_of(flat(now.u), energy_), round_off * whole);
     const bool is_noise = size <= noise * whole;
-    if (size <= goal || (is_noise && size > last_size / 2)) break;
+    if (size <= goal || (is_noise && size > last_size / 2)) return true;
+    crept += size > creeping * last_size ? 1 : 0;
+    if (n == most_steps_ || (is_hasty && crept == most_creeping_steps)) return false;
 
     const auto apply = [&](const Vector& v) { return corrected(equations.derivative(like(now.u, v))); };
     const Vector step = solvers::conjugate_residuals(
         apply, now.correction, metric_, accuracy_of_step(size, last_size, goal), most_krylov_steps);
     last_size = size;
-    if (slab.newton_steps < (before != nullptr ? most_steps : most_steady_steps) &&
-        advance(equations, loads, step, is_noise, now))
-      continue;
-    equations.check();
-    if (!obstacle_.empty()) throw InputError(obstacle_);
-    throw Unsolved("Newton's method does not converge", false);
+    if (!advance(equations, loads, step, is_noise, now)) return false;
   }
+}
 
+// Where the conductivity is steep within a cell, the derivative can be singular, and at a jump there may be
+// no solution at all. With held conductivities there is one, and Newton's method may succeed from near it.
+bool Newton::converge_by_fixed_point(Equations& equations, const Field& loads, double tolerance,
+                                     Iterate& now) {
+  constexpr int passes = 12;
+  constexpr double rough = 1e-3;
+  equations.hold_conductivities(true);
+  for (int pass = 0; pass < passes; ++pass) {
+    parallel::together([&] { equations.relax_held_conductivities(); });
+    if (!converge(equations, loads, rough, false, now)) return false;
+  }
+  equations.hold_conductivities(false);
+  if (Iterate again = now; converge(equations, loads, tolerance, true, again)) {
+    now = std::move(again);
+    return true;
+  }
+  equations.hold_conductivities(true);
+  return converge(equations, loads, tolerance, false, now);
+}
+
+void Newton::solve(Slab& slab, const Field* before, const Matrix& fixed, double tolerance) try {
+  form_ = before != nullptr ? SlabSystem::Form::of(slab.step) : SlabSystem::Form::steady();
+  metric_ = weights(slab, true);
+  energy_ = weights(slab, false);
+  steps_ = iterations_ = 0;
+  most_steps_ = before != nullptr ? most_steps : most_steady_steps;
+  obstacle_.clear();
+  const Field loads = data_loads(slab, model_);
+  Equations equations(slab, model_, before);
+  Iterate now{first_iterate(equations, slab, before, loads, fixed), {}, {}};
+
+  const bool may_hold = model_.nonlinearity()->has_conduction();
+  const bool is_solved = converge(equations, loads, tolerance, may_hold, now) ||
+                         (may_hold && converge_by_fixed_point(equations, loads, tolerance, now));
   equations.check();
+  if (!is_solved && !obstacle_.empty()) throw InputError(obstacle_);
+  if (!is_solved) throw Unsolved("Newton's method does not converge", false);
+
   slab.on_cells = std::move(now.u);
   slab.stand_ins = equations.stand_ins();
+  slab.newton_steps = steps_;
   slab.iterations = iterations_;
-  slab.solver_error = square(norm_of(now.correction, energy));
+  slab.solver_error = square(norm_of(now.correction, energy_));
 } catch (const InputError& error) {
   throw Unsolved(error.what(), true);
 }

@@ -65,6 +65,31 @@ TEST(Proofs, NeedTheirHypothesesOnTheWholeRangeAndNoFurther) {
   EXPECT_EQ(proof_of({"Problem/Heat capacity=2 - u", "Boundary/Heat flux=xmin: 0.1"}), Proof::none);
 }
 
+TEST(Proofs, NeedASteadyStateToBeTheOnlyOne) {
+  const Assignments held{"Problem/Steady=true", "Boundary/Temperature=xmin: 20"};
+  EXPECT_EQ(proof_of(held + Assignments{"Boundary/Heat flux=xmax: min(10*max(u - 60, 0), 400)"}),
+            Proof::none);
+  EXPECT_EQ(proof_of(held + Assignments{"Boundary/Heat flux=xmax: (10 - u)*exp(-u/100)"}), Proof::energy);
+  EXPECT_EQ(proof_of(held + Assignments{"Boundary/Heat flux=xmax: 1e-4 - u^4", "Problem/Temperature unit=K"}),
+            Proof::energy);
+}
+
+TEST(Proofs, NeedALimitedCapacityAfterASteadyStart) {
+  const Assignments heated{"Problem/Initial value=steady", "Problem/Source=1"};
+  EXPECT_EQ(proof_of(heated + Assignments{"Problem/Heat capacity=1 + u"}), Proof::none);
+  EXPECT_EQ(proof_of(heated + Assignments{"Problem/Heat capacity=min(1 + u, 5)"}), Proof::heat);
+}
+
+TEST(Responses, APoleInABranchThatIsNotTakenDoesNotCount) {
+  const formula::Expression steel =
+      formula::parse("if(u < 735, 666 + 13002/(738 - u), 545 + 17820/(u - 731))");
+  const formula::Variation variation(formula::Program(steel),
+                                     formula::Program(derivative(steel, formula::temperature_variable)),
+                                     {{{}, {}, {}, {}, {600, 900}}});
+  EXPECT_NEAR(variation.values.high, 5000, 1e-6);
+  EXPECT_LT(variation.jumps, 1e-6);
+}
+
 TEST(Responses, TheEnthalpyMissesNeitherANeedleNorAJump) {
   const formula::Program capacity(formula::parse("1 + u/100 + 1e5*exp(-1e8*(u - 735)^2) + 50*(u < -3)"));
   data::Enthalpy enthalpy(capacity, 20);

@@ -79,7 +79,8 @@ TEST(NonlinearTerms, TheInitialErrorWithTheGreatestCapacity) {
 
 TEST(NonlinearTerms, WhatNewtonsMethodLeaves) {
   const Assignments sloppy{"Problem/Steady=true", "Boundary/Temperature=xmin: 10",
-                           "Boundary/Heat flux=xmax: -0.01*u^4", "Solver/Tolerance=0.9"};
+                           "Boundary/Heat flux=xmax: -0.01*u^4", "Problem/Temperature unit=K",
+                           "Solver/Tolerance=0.9"};
   double end = 5;
   for (int n = 0; n < 20; ++n) end -= (end + 0.01 * std::pow(end, 4) - 10) / (1 + 0.04 * std::pow(end, 3));
   expect_caught(sloppy, (10 + end) / 2, 0.1);
@@ -87,8 +88,9 @@ TEST(NonlinearTerms, WhatNewtonsMethodLeaves) {
 
 // Only the film of its own secant grounds this body, whose true temperature is 2 at the end.
 TEST(NonlinearTerms, ASteadyBodyThatOnlyRadiates) {
-  const Answered answered = answer(
-      one_cell + Assignments{"Problem/Steady=true", "Problem/Source=32*x", "Boundary/Heat flux=xmax: -u^4"});
+  const Answered answered =
+      answer(one_cell + Assignments{"Problem/Steady=true", "Problem/Source=32*x",
+                                    "Boundary/Heat flux=xmax: -u^4", "Problem/Temperature unit=K"});
   expect_inside(answered.answers.at(0), 6);
   EXPECT_LT(answered.answers.at(0).half_width(), 5);
 }

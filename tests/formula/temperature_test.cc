@@ -53,6 +53,8 @@ TEST(Temperature, RisingIsShownOnlyWhereItIsTrue) {
   EXPECT_FALSE(rises("u - 1e-5*exp(-1e14*(u - 1.234)^2)", 0, 10));
   EXPECT_FALSE(rises("u*(0.999 - x*t)", 0, 10));
   EXPECT_FALSE(rises("-1/(u - 2)", 0, 10));
+  EXPECT_FALSE(rises("exp(80*(u - 1.55)) - 314*(u > 1)", 0, 2));
+  EXPECT_FALSE(rises("atan(1/(1 - u))", 0, 2));
 }
 
 TEST(Temperature, ExtremesEncloseANeedle) {

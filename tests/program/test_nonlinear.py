@@ -88,6 +88,7 @@ class Nonlinear(ProgramTest):
         self.solve(*asked, "Problem/Conductivity=k(u)")
         self.assert_holds("mean all", truth, 0.1)
         self.assertIn("the table ends at 800", self.solve(*asked, "Problem/Conductivity=k(u)", "Problem/End time=400", code=2).stderr)
+        self.assertIn("k(-200) is needed", self.solve(*asked, "Problem/Conductivity=k(u)", "Problem/Initial value=-200", "--check", code=2).stderr)
 
     def test_a_tensor_is_a_multiple_of_one_law(self):
         plate = (STEADY, "Problem/Definitions=k = 1 + u", "Boundary/Temperature=ymin: 1; ymax: 0", "Quantities/Heat flow=ymin: 1e-6")

@@ -3,7 +3,7 @@
 #include "equiflux/scheme/equations.h"
 
 #include "equiflux/support/parallel.h"
-#include "harness.h"
+#include "goal/answered.h"
 
 #include <numeric>
 
@@ -62,6 +62,16 @@ TEST_P(NonlinearScheme, HeatBalancesWithBothFluxesAndSolvers) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Parallel, NonlinearScheme, testing::ValuesIn(all_kinds), kind_name);
+
+// The flow is the integral of κ between the two temperatures.
+TEST(Newton, CopesWithAConductivityThatJumps) {
+  const Answered answered =
+      answer({"Dimension=1", "Problem/Steady=true", "Problem/Conductivity=if(u < 0, 2.2, 0.6)",
+              "Boundary/Temperature=xmin: -10; xmax: 10", "Discretization/Refinement level=5",
+              "Discretization/Space degree=3", "Quantities/Heat flow=xmax"});
+  expect_inside(answered.answers.at(0), 28);
+  EXPECT_NEAR(answered.answers.at(0).value, 28, 0.3);
+}
 
 // H(u) = u + u²/2 + 4 · the molten part. A source of 10 for a time of 1 gives it 10.
 TEST(Enthalpy, OneStepKeepsTheEnthalpyOfAUniformBody) {

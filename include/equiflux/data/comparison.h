@@ -12,6 +12,10 @@ formula::Box box_around(const mesh::Tree& tree, const basis::Entity* entity, Int
 /// Temperatures between which the solution stays up to the end time. An end that is not found is ± `hottest`.
 Interval confined_temperatures(const Model& model, const mesh::CoarseMesh& mesh, double end_time);
 
+/// Whether it is shown that a steady problem has no solution above `coldest` that leaves such a range.
+bool holds_all_steady_states(const Model& model, const mesh::CoarseMesh& mesh, Interval range,
+                             double coldest);
+
 /// About the uniform temperature at which a steady body loses what it gains. Nothing is proved of it.
 double balanced_temperature(const Model& model, const mesh::CoarseMesh& mesh);
 

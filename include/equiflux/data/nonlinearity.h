@@ -39,6 +39,9 @@ class Nonlinearity {
   /// an InputError for an emissivity or an absolute temperature that cannot be.
   void examine(const Model& model, const problem::Physics& physics, const mesh::CoarseMesh& mesh);
 
+  /// After a steady start, whose error is known only in L².
+  void require_limited_capacities();
+
   /// Withdraws the proof.
   void give_up(const std::string& reason);
 

@@ -32,6 +32,11 @@ class Equations {
   algebra::Field beside_linear(const algebra::Field& temperature,
                                const std::vector<spaces::Sizes>& sizes) const;
 
+  /// The conductivities can be held at values near those of the last temperatures, or follow the temperature
+  /// again. What held ones are off is a part of the drive's misfit.
+  void relax_held_conductivities();
+  void hold_conductivities(bool holds) { holds_conductivities_ = holds; }
+
   /// The moments of its derivative in a direction.
   algebra::Field derivative(const algebra::Field& direction) const;
 
@@ -56,7 +61,7 @@ class Equations {
   struct Cells : Group {
     const data::Response *conduction, *storage;
     Matrix before = {};  ///< u(t_{n−1}) at the points
-    Matrix capacities = {}, conductivities = {};
+    Matrix capacities = {}, conductivities = {}, held = {};
     Components slopes = {};  ///< κ′(u) ∇̂u
   };
   struct Faces : Group {
@@ -96,6 +101,7 @@ class Equations {
   std::vector<Cells> cells_;
   std::vector<Faces> faces_;
   StandIns stand_ins_;
+  bool holds_conductivities_ = false;
 };
 
 }  // namespace equiflux::scheme

@@ -35,6 +35,13 @@ class Newton {
   algebra::Field first_iterate(Equations& equations, const Slab& slab, const algebra::Field* before,
                                const algebra::Field& loads, const Matrix& fixed);
 
+  /// Both go on from `now.u`, and return whether they have reached the tolerance. A `hasty` search gives up
+  /// once it creeps.
+  bool converge(Equations& equations, const algebra::Field& loads, double tolerance, bool is_hasty,
+                Iterate& now);
+  bool converge_by_fixed_point(Equations& equations, const algebra::Field& loads, double tolerance,
+                               Iterate& now);
+
   /// Takes as much of a step as helps, and returns whether any does.
   bool advance(Equations& equations, const algebra::Field& loads, const Vector& step, bool is_noise,
                Iterate& now);
@@ -48,7 +55,8 @@ class Newton {
 
   // Of the slab in hand.
   solvers::SlabSystem::Form form_;
-  Vector metric_;
+  Vector metric_, energy_;  ///< weights of the modes, with and without their values
+  int steps_ = 0, most_steps_ = 0;
   int iterations_ = 0;    ///< the most that a linear solve took
   std::string obstacle_;  ///< why a whole step could not be taken, if a formula had no value
 };

@@ -125,6 +125,7 @@ double Controller::allowance_for_data(const basis::Step& step) const {
 }
 
 Judgement Controller::judge(const Attempt& attempt) {
+  slab_.failures = 0;
   if (steer_solver(attempt)) return {Verdict::solve_again};
   if (!tolerance_) return {Verdict::accepted};
 

@@ -210,6 +210,7 @@ Composition::Composition(const Program& value, const Program& slope, const data:
     if (2 * near.distance <=
         std::max(wanted, whole.distance / std::pow(std::max(windows, 1), 2.0 / (cell.dim() + 1)))) {
       lattice = Lattice(cell, {1, 1, 1, 1}, points_for(near.degrees, u, has_factor));
+      is_piecewise = false;
       values = values_on(value, site, lattice, u.on(lattice));
       doubts = Matrix::Constant(values.rows(), values.cols(), 2 * near.distance);
       return;

@@ -3,6 +3,7 @@
 #include "equiflux/basis/operators.h"
 #include "equiflux/basis/polynomials.h"
 #include "equiflux/data/jumps.h"
+#include "equiflux/estimate/means.h"
 
 #include <Eigen/Cholesky>
 
@@ -26,50 +27,6 @@ Matrix reconstruction_on(const scheme::Slab& slab, const data::Model& model, int
 bool is_lifted(const scheme::Slab& slab, int subcell) {
   return slab.lifting.values.size() > 0 && slab.lifting.values.columns(subcell) > 0;
 }
-
-/// The means over the windows of a lattice.
-class Means {
- public:
-  explicit Means(const Lattice& lattice)
-      : lattice_(lattice), in_space_(lattice.in_space().weights), in_time_(lattice.in_time().weights) {}
-
-  double operator()(const Matrix& samples) const { return in_time_.dot(samples * in_space_); }
-  double norm(const Matrix& samples) const { return std::sqrt((*this)(samples.cwiseAbs2())); }
-
-  /// The norm of the projection onto a degree in space.
-  double norm_up_to(int degree, const Matrix& samples) const {
-    return std::sqrt(lattice_.projected(samples, degree).rowwise().squaredNorm().dot(in_time_));
-  }
-
-  /// The mean square of what lies beyond a degree in time.
-  double beyond(int degree, const Matrix& samples) const {
-    const Matrix modes =
-        basis::legendre(degree, lattice_.in_time().points.col(0)) * in_time_.asDiagonal() * samples;
-    return std::max((*this)(samples.cwiseAbs2()) - (modes.cwiseAbs2() * in_space_).sum(), 0.0);
-  }
-
-  /// The part of the norm of the mean in space that lies beyond a degree in time.
-  double share_beyond_of_mean(int degree, const Matrix& samples) const {
-    const Vector mean = samples * in_space_;
-    const double whole = mean.cwiseAbs2().dot(in_time_);
-    const Vector modes =
-        basis::legendre(degree, lattice_.in_time().points.col(0)) * mean.cwiseProduct(in_time_);
-    return whole > 0 ? std::sqrt(std::max(1 - modes.squaredNorm() / whole, 0.0)) : 0;
-  }
-
-  /// A bound on the mean in time of the size of the mean in space, for what is a polynomial on each window.
-  double of_mean(const Matrix& samples) const {
-    const Index each = lattice_.points_each[data::time_axis];
-    const Vector squares = (samples * in_space_).cwiseAbs2().cwiseProduct(in_time_);
-    return (squares.reshaped(each, squares.size() / each).colwise().sum() / lattice_.parts[data::time_axis])
-        .cwiseSqrt()
-        .sum();
-  }
-
- private:
-  const Lattice& lattice_;
-  Vector in_space_, in_time_;
-};
 
 /// An infinite doubt about nothing is none.
 Matrix times_doubts(const Composition& composition, const Matrix& sizes) {
@@ -106,18 +63,6 @@ spaces::Components gradient_on(const History& history) {
 double energy_scale(const History& history) {
   return std::sqrt(history.slab.step.length() * history.coefficients.conductance() *
                    history.cell.shape->stiffest());
-}
-
-/// The norm with the weights π²/Λ of step 3. A misfit lies mostly beyond the degree of its stand-in.
-double dual_norm(const Lattice& lattice, int degree, const Matrix& samples) {
-  const Vector squares =
-      lattice.projected(samples, degree).cwiseAbs2().transpose() * lattice.in_time().weights;
-  const std::vector<basis::Exponents>& exponents = basis::exponents(lattice.cell, degree);
-  double sum = std::max(square(Means(lattice).norm(samples)) - squares.sum(), 0.0) /
-               basis::stiffness_bound(lattice.cell, {degree + 1, 0, 0});
-  for (int n = 1; n < count(exponents); ++n)
-    sum += squares[n] / basis::stiffness_bound(lattice.cell, exponents[n]);
-  return M_PI * std::sqrt(sum);
 }
 
 /// A cell that holds a front gets many, so that the front is charged about where it passes.
@@ -261,24 +206,23 @@ StorageMisfit storage_misfit(const History& history, const data::Response& stora
   const Matrix rates = rate_cube.on(c.lattice);
   const Matrix misfit = c.values.cwiseProduct(rates) -
                         Cube(reference, p, history.slab.stand_ins.rate[history.subcell]).on(c.lattice);
-  const Misfit whole = sum_of(means.norm(misfit), std::sqrt(means.beyond(step.degree, misfit)),
-                              means.norm(times_doubts(c, rates)), c.time_share);
+  // The misfit is a polynomial on each window, plus a rest that is all charged as heat. Unless the polynomial
+  // itself has been sampled, its norms are in doubt too.
+  const double unsampled = c.is_piecewise ? 0 : means.norm(times_doubts(c, rates));
+  const Misfit whole =
+      sum_of(means.norm(misfit), std::sqrt(means.beyond(step.degree, misfit)), unsampled, c.time_share);
+  constexpr double greatest_weight = 1.12;  // π/√Λ
+  const double dual = shape.is_affine() ? means.dual_norm(p, misfit) + greatest_weight * unsampled : HUGE_VAL;
 
   // By Cauchy–Schwarz with the doubts as weights, since they often vanish on most windows.
-  const double doubt =
+  const double rest =
       rates.isZero(0) ? 0 : std::sqrt(means(c.doubts) * means(times_doubts(c, rates.cwiseAbs2())));
-  const double least_mass = shape.is_axial() ? 0 : shape.least_mass();
-  const double sampled = means.of_mean(misfit);
-  const double uneven = (shape.greatest_mass() - least_mass) / 2;
-  const double even = shape.greatest_mass() - uneven;
-  const double rest = (uneven > 0 ? uneven * whole.size : 0) + even * doubt;
-  const Misfit heat = sum_of(even * sampled, even * sampled * means.share_beyond_of_mean(step.degree, misfit),
-                             rest, c.time_share);
+  const double uneven = (shape.greatest_mass() - (shape.is_axial() ? 0 : shape.least_mass())) / 2;
+  const double mean = (shape.greatest_mass() - uneven) * means.of_mean(misfit);
+  const Misfit heat =
+      sum_of(mean, mean * means.share_beyond_of_mean(step.degree, misfit),
+             (uneven > 0 ? uneven * whole.size : 0) + shape.greatest_mass() * rest, c.time_share);
 
-  constexpr double greatest_weight = 1.12;  // π/√Λ
-  const double dual = shape.is_affine() ? dual_norm(c.lattice, p, misfit) +
-                                              greatest_weight * means.norm(times_doubts(c, rates))
-                                        : HUGE_VAL;
   return {{to_gradient * std::fmin(whole.size, dual), whole.time_share},
           {mass * heat.size, heat.time_share},
           mass * shape.greatest_mass() * rate.norm(),

@@ -169,7 +169,9 @@ bool is_rising(const Program& program, const Program& slope, const std::vector<B
     if (u.width() <= round_off * scale) {
       const Box around = with_temperatures({box}, {u.low - vicinity * scale, u.high + vicinity * scale})[0];
       const double allowed = 100 * round_off / vicinity * Variation(program, slope, around).values.width();
-      if (std::isfinite(allowed) && variation.values.width() <= allowed) continue;
+      // A pole may lie just on the rim, with a calm box on either side.
+      const Box with_rim = with_temperatures({box}, {u.low - u.width(), u.high + u.width()})[0];
+      if (std::isfinite(allowed) && enclose(program, with_rim).width() <= allowed) continue;
       return false;
     }
     const Expression moved =

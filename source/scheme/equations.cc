@@ -19,6 +19,30 @@ int points_for(int degree) {
   return degree + 2 + degree / 4;
 }
 
+/// Fractions of the slab, of which the last is its end.
+struct TimeRule {
+  Vector fractions, weights;
+};
+
+TimeRule gauss_rule_and_end(int degree) {
+  const basis::Rule& gauss = basis::gauss_line(points_for(degree));
+  TimeRule rule{Vector::Ones(gauss.weights.size() + 1), Vector::Zero(gauss.weights.size() + 1)};
+  rule.fractions.head(gauss.weights.size()) = gauss.points.col(0);
+  rule.weights.head(gauss.weights.size()) = gauss.weights;
+  return rule;
+}
+
+/// With no more points than modes, the enthalpies there could serve as the unknowns. With more, a steep
+/// enthalpy can make the derivative singular.
+TimeRule radau_rule(int degree) {
+  TimeRule rule{Vector::Ones(degree + 1), Vector::Constant(degree + 1, 1 / square(degree + 1))};
+  if (degree == 0) return rule;
+  const basis::Rule inner = basis::gauss_part(degree, 0, 1, 1);
+  rule.fractions.head(degree) = inner.points.col(0);
+  rule.weights.head(degree) = inner.weights.array() / (2 * (1 - inner.points.col(0).array()));
+  return rule;
+}
+
 /// Where a front lies the rule converges only in first order, so it gets as many as are cheap.
 int points_at_front(int degree, int dim) {
   return std::max(2 * degree + 2, dim == 1 ? 48 : dim == 2 ? 14 : 6);
@@ -31,11 +55,6 @@ bool is_near_seam(const data::Response& storage, const View& temperature) {
   return std::any_of(storage.seams.begin(), storage.seams.end(), [&](const data::Seam& seam) {
     return std::abs(seam.where.middle() - temperature(0, 0)) <= reach * deviation;
   });
-}
-
-/// The nearest power of √2.
-double rounded(double factor) {
-  return factor > 0 ? std::exp2(std::round(2 * std::log2(factor)) / 2) : 0;
 }
 
 /// The positions in a batch, by a key.
@@ -66,15 +85,8 @@ Equations::Equations(const Slab& slab, const data::Model& model, const Field* be
       step_(slab.step),
       before_(before) {
   const int q = step_.degree;
-  Vector fractions = Vector::Ones(1);
-  Vector weights = Vector::Ones(1);
-  if (before != nullptr) {
-    const basis::Rule& rule = basis::gauss_line(points_for(q));
-    fractions = Vector::Ones(rule.weights.size() + 1);
-    weights = Vector::Zero(fractions.size());
-    fractions.head(rule.weights.size()) = rule.points.col(0);
-    weights.head(rule.weights.size()) = rule.weights;
-  }
+  const auto [fractions, weights] =
+      before == nullptr || nonlinearity_.has_storage() ? radau_rule(q) : gauss_rule_and_end(q);
   for (const double fraction : fractions) times_.push_back(before != nullptr ? step_.time(fraction) : 0);
   times_.back() = std::max(times_[0], data::just_before(times_.back()));
   to_times_ = basis::legendre(q, fractions).transpose();
@@ -287,87 +299,6 @@ Field Equations::moments(const StandIns& stand_ins, const Field& u, const Field*
                   .transposed()(tau * times_film(mesh_.shapes(faces.subcells), faces.face, leaving, p, p)));
   }
   return std::move(sum.on_cells);
-}
-
-Field Equations::beside_linear(const Field& temperature, const std::vector<spaces::Sizes>& sizes) const {
-  const basis::ReferenceCell& reference = mesh_.reference();
-  Moments sum(mesh_, step_.modes());
-  for (const Cells& cells : cells_) {
-    if (before_ == nullptr) break;
-    const Vector masses = algebra::by_row(cells.subcells, 1, [&](int m) {
-      return sizes[mesh_[m].current].capacity * mesh_[m].cell->size_to(reference.dim());
-    });
-    const Matrix stored =
-        masses.asDiagonal() * times_mass(mesh_.shapes(cells.subcells), temperature.stack(cells.subcells),
-                                         cells.degree, cells.degree);
-    sum.add(cells.subcells, combine_rows(-basis::value_at(step_.degree, 0).transpose(), stored));
-  }
-  for (const Faces& faces : faces_) {
-    const Vector slopes = algebra::by_row(faces.subcells, 1, [&](int m) {
-      return sizes[mesh_[m].current].transfer[current_face(m, faces.face)] -
-             model_.coefficients(*mesh_[m].cell).transfer(faces.face);
-    });
-    const Vector areas = algebra::by_row(faces.subcells, step_.modes(), [&](int m) {
-      return step_.length() * mesh_[m].cell->size_to(reference.dim() - 1);
-    });
-    const Matrix rest =
-        stand_ins_.loss.stack(faces.numbers) -
-        combine_rows(Matrix::Identity(step_.modes(), 1), slopes.asDiagonal() * trace_of(temperature, faces));
-    sum.add(faces.subcells,
-            basis::trace(reference, faces.degree, faces.face)
-                .transposed()(times_film(mesh_.shapes(faces.subcells), faces.face, areas.asDiagonal() * rest,
-                                         faces.degree, faces.degree)));
-  }
-  return std::move(sum.on_cells);
-}
-
-// A simplex's parts number their faces in their own ways.
-int Equations::current_face(int subcell, int face) const {
-  const std::array<int, 6>& faces = mesh_.grid()[mesh_[subcell].current].boundaries;
-  return static_cast<int>(std::find(faces.begin(), faces.end(), mesh_[subcell].cell->boundaries[face]) -
-                          faces.begin());
-}
-
-std::vector<spaces::Sizes> Equations::sizes() const {
-  constexpr double least_film = 1e-3;  // of the typical one, which keeps a steady body grounded
-  const mesh::Grid& grid = mesh_.grid();
-
-  // The sums of the samples and their number: for the conductivity, the capacity and each face.
-  enum Column { conductivity, capacity, first_face };
-  Matrix sums = Matrix::Zero(grid.size(), first_face + grid.reference().faces());
-  Matrix counts = sums;
-  const auto add = [&](const Group& group, const Matrix& samples, int face, int column) {
-    const Vector means =
-        combine_rows(Matrix::Constant(1, count(times_), 1.0 / count(times_)), samples.rowwise().mean());
-    for (int i = 0; i < count(group.subcells); ++i) {
-      const int m = group.subcells[i];
-      const int own = column + (face < 0 ? 0 : current_face(m, face));
-      sums(mesh_[m].current, own) += means[i];
-      counts(mesh_[m].current, own) += 1;
-    }
-  };
-  for (const Cells& cells : cells_) {
-    if (cells.conduction != nullptr) add(cells, cells.conductivities, -1, conductivity);
-    if (cells.storage != nullptr) add(cells, cells.capacities, -1, capacity);
-  }
-  for (const Faces& faces : faces_) add(faces, faces.slopes, faces.face, first_face);
-
-  std::vector<spaces::Sizes> sizes;
-  for (int i = 0; i < grid.size(); ++i) {
-    const auto mean = [&](int column) {
-      return counts(i, column) > 0 ? sums(i, column) / counts(i, column) : 1;
-    };
-    spaces::Sizes& own = sizes.emplace_back(grid[i], model_);
-    own.conductivity *= rounded(mean(conductivity));
-    own.capacity *= rounded(mean(capacity));
-    for (int f = 0; f < grid.reference().faces(); ++f) {
-      if (counts(i, first_face + f) == 0) continue;
-      const int region = grid.coarse().trees[grid[i].id.tree].boundaries[grid[i].boundaries[f]];
-      own.transfer[f] += rounded(std::max(
-          mean(first_face + f), model_.is_steady() ? least_film * model_.typical_slopes()[region] : 0));
-    }
-  }
-  return sizes;
 }
 
 void Equations::check() const {

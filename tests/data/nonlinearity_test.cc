@@ -69,7 +69,7 @@ TEST(Proofs, NeedASteadyStateToBeTheOnlyOne) {
   const Assignments held{"Problem/Steady=true", "Boundary/Temperature=xmin: 20"};
   EXPECT_EQ(proof_of(held + Assignments{"Boundary/Heat flux=xmax: min(10*max(u - 60, 0), 400)"}),
             Proof::none);
-  EXPECT_EQ(proof_of(held + Assignments{"Boundary/Heat flux=xmax: (10 - u)*exp(-u/100)"}), Proof::energy);
+  EXPECT_EQ(proof_of(held + Assignments{"Boundary/Heat flux=xmax: (10 - u)/(1 + u^2/1e4)"}), Proof::energy);
   EXPECT_EQ(proof_of(held + Assignments{"Boundary/Heat flux=xmax: 1e-4 - u^4", "Problem/Temperature unit=K"}),
             Proof::energy);
 }

@@ -38,6 +38,8 @@ struct Composition {
 
   Lattice lattice;
   Matrix values, doubts;
+  bool is_piecewise =
+      true;  ///< whether the values are those of a polynomial on each window, and the doubts its distance
   double time_share = 0;  ///< about how much of the doubts a shorter step would remove
 };
 

@@ -12,7 +12,7 @@ namespace equiflux::scheme {
 ///     (H(u(t_n)), v(t_n)) − (H(u(t_{n−1})), v(t_{n−1}+)) + ∫ −(H(u), ∂ₜv) + (κ(u) ∇u, ∇v) + (α u + loss(u),
 ///     v)_Γ dt,
 ///
-/// with H′ = c. Each response is sampled at Gauss points and projected to one of the StandIns, which the
+/// with H′ = c. Each response is sampled and projected to one of the StandIns, which the
 /// linear scheme's own integrals take from there. Functions are on the current cells. All methods are
 /// collective.
 class Equations {
@@ -92,7 +92,7 @@ class Equations {
   basis::Step step_;
   const algebra::Field* before_;
 
-  /// The samples in time are at Gauss points, and last at the slab's end.
+  /// The last of the samples in time is at the slab's end.
   std::vector<double> times_;
   Matrix to_times_;
   Matrix to_modes_;  ///< their projection

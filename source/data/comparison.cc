@@ -1,5 +1,6 @@
 #include "equiflux/data/comparison.h"
 
+#include "equiflux/data/friedrichs.h"
 #include "equiflux/data/nonlinearity.h"
 #include "equiflux/data/window.h"
 
@@ -96,17 +97,25 @@ class Barrier {
     return moved;
   }
 
-  /// Whether no face takes a body further out at any temperature from one end of the range to another.
-  bool holds_throughout(double end, double limit) const {
+  /// What the faces with one loss do to a body at all temperatures from one end of the range to a limit.
+  enum class Push { unknown, never_out, back };
+  Push push_of(const Response* loss, double end, double limit) const {
+    constexpr double round_off = 1e-9;
+    const double outside = end + direction_ * round_off * std::max(std::abs(end), 1.0);
+    Push weakest = Push::back;
     auto push = pushes_back_.begin();
     for (const auto& [key, open] : data_.boundaries) {
-      const Response* loss = open.condition->loss;
       const Program& back = (push++)->first;
-      if (loss == nullptr || !(direction_ * (limit - end) > 0)) continue;
+      if (open.condition->loss != loss || !(direction_ * (limit - outside) > 0)) continue;
       const std::vector<Box> beyond = with_temperatures(open.cover.boxes(), between(end, limit));
-      if (!is_rising(loss->value, loss->slope, beyond) && !is_never_negative(back, beyond)) return false;
+      const bool rises = is_rising(loss->value, loss->slope, beyond);
+      if (!rises && !is_never_negative(back, beyond)) return Push::unknown;
+      const bool is_strict =
+          least_on(back, with_temperatures(beyond, between(outside, rises ? outside : limit))).bound > 0 ||
+          (rises && least_on(loss->slope, with_temperatures(beyond, {outside, outside})).bound > 0);
+      if (!is_strict) weakest = Push::never_out;
     }
-    return true;
+    return weakest;
   }
 
  private:
@@ -189,11 +198,20 @@ Interval confined_temperatures(const Model& model, const mesh::CoarseMesh& mesh,
   return {Barrier(data, -1, end_time).beyond(given.low), Barrier(data, 1, end_time).beyond(given.high)};
 }
 
+// Then the part of a solution beyond the range is constant on each body, and 0 if anything there pulls it
+// back.
 bool holds_all_steady_states(const Model& model, const mesh::CoarseMesh& mesh, Interval range,
                              double coldest) {
   const Data data(model, mesh, 0);
-  return Barrier(data, -1, 0).holds_throughout(range.low, coldest) &&
-         Barrier(data, 1, 0).holds_throughout(range.high, hottest);
+  std::vector<double> anchors(mesh.boundaries.size(), 1);
+  for (int b = 0; b < count(anchors); ++b)
+    if (const Response* loss = model.nonlinearity()->loss(b)) {
+      const Barrier::Push push = std::min(Barrier(data, -1, 0).push_of(loss, range.low, coldest),
+                                          Barrier(data, 1, 0).push_of(loss, range.high, hottest));
+      if (push == Barrier::Push::unknown) return false;
+      if (push == Barrier::Push::never_out) anchors[b] = 0;
+    }
+  return is_grounded(model, mesh, anchors);
 }
 
 double balanced_temperature(const Model& model, const mesh::CoarseMesh& mesh) {

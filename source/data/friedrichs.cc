@@ -288,6 +288,10 @@ double friedrichs_constant(const Model& model, const mesh::CoarseMesh& mesh,
   return rate > 0 ? std::sqrt(1 / rate + network.within_cells) : HUGE_VAL;
 }
 
+bool is_grounded(const Model& model, const mesh::CoarseMesh& mesh, const std::vector<double>& more_transfer) {
+  return find_closed_body({model, mesh, more_transfer}, mesh) == nullptr;
+}
+
 double friedrichs_of_bounding_box(const Model& model, const mesh::CoarseMesh& mesh) {
   double least_conductivity = HUGE_VAL;
   double greatest_capacity = 0;

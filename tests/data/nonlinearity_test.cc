@@ -66,10 +66,16 @@ TEST(Proofs, NeedTheirHypothesesOnTheWholeRangeAndNoFurther) {
 }
 
 TEST(Proofs, NeedASteadyStateToBeTheOnlyOne) {
+  const Assignments free{"Problem/Steady=true", "Boundary/Ambient temperature=xmin: 30"};
+  EXPECT_EQ(proof_of(free + Assignments{"Boundary/Transfer coefficient=xmin: min(max(u - 20, 0), 10)"}),
+            Proof::none);
+  EXPECT_EQ(proof_of(free + Assignments{"Boundary/Transfer coefficient=xmin: abs(u - 30)^(1/3)"}),
+            Proof::energy);
   const Assignments held{"Problem/Steady=true", "Boundary/Temperature=xmin: 20"};
   EXPECT_EQ(proof_of(held + Assignments{"Boundary/Heat flux=xmax: min(10*max(u - 60, 0), 400)"}),
             Proof::none);
-  EXPECT_EQ(proof_of(held + Assignments{"Boundary/Heat flux=xmax: (10 - u)/(1 + u^2/1e4)"}), Proof::energy);
+  EXPECT_EQ(proof_of(held + Assignments{"Boundary/Heat flux=xmax: (10 - u)*(2 + sin(max(u, 30)))"}),
+            Proof::energy);
   EXPECT_EQ(proof_of(held + Assignments{"Boundary/Heat flux=xmax: 1e-4 - u^4", "Problem/Temperature unit=K"}),
             Proof::energy);
 }

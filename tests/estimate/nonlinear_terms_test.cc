@@ -19,20 +19,57 @@ const Assignments lumped{"Problem/Conductivity=1e7", "Problem/Initial value=1"};
 /// same.
 void expect_caught(const Assignments& problem, double truth, double least_error) {
   SCOPED_TRACE(testing::PrintToString(problem));
-  const goal::Answer found = answer(one_cell + problem).answers.at(0);
+  Trial trial(one_cell + problem);
+  const Answered answered = answer(trial);
+  const goal::Answer& found = answered.answers.at(0);
   EXPECT_GT(std::abs(found.value - truth), least_error);
   expect_inside(found, truth);
+  if (found.kind == goal::Quantity::Kind::mean_in_volume) {
+    EXPECT_GE(answered.record.mean_bound(trial.model), std::abs(found.value - truth));
+  }
+}
+
+/// The sums of the error in heat for a very narrow ramp.
+estimate::HeatError::Rung narrow_rung(const Assignments& problem) {
+  constexpr int rung = 10;
+  return answer(one_cell + problem).record.nonlinear.value().heat.rungs[rung];
 }
 
 // The flow is the integral of κ between the two temperatures.
 TEST(NonlinearTerms, APeakOfTheConductivityBetweenTheSamples) {
-  const Assignments peak{"Problem/Conductivity=1 + 100*(abs(u - 0.3) < 0.005)",
+  const Assignments peak{"Problem/Conductivity=1 + exp(-((u - 0.3)/0.003)^2)/(0.003*sqrt(pi))",
                          "Boundary/Temperature=xmin: 1; xmax: 0"};
   expect_caught(
       peak + Assignments{"Problem/Steady=true", "Quantities/Mean temperature=", "Quantities/Heat flow=xmin"},
       2, 0.9);
   // Half of the rod then has the temperature 0.3.
+  expect_caught(peak + Assignments{"Problem/Steady=true"}, 0.4, 0.09);
   expect_caught(peak + Assignments{"Problem/Initial value=1 - x", "Problem/End time=20"}, 0.4, 0.09);
+}
+
+// The temperature is x plus a shift. The peak takes up as much of the source's heat as all the rest.
+TEST(NonlinearTerms, APeakOfTheCapacityBetweenTheSamples) {
+  expect_caught(
+      {"Problem/Heat capacity=1 + exp(-((u - 0.3)/0.003)^2)/(0.003*sqrt(pi))", "Problem/Conductivity=1e6",
+       "Problem/Initial value=x", "Boundary/Heat flux=xmin: -1e6; xmax: 1e6", "Problem/Source=0.01"},
+      0.505, 0.004);
+}
+
+// A uniform body passes both ends of the melting range, where c jumps by 8. A slope of 2 costs half as much
+// for each degree.
+TEST(NonlinearTerms, EachChangeOfTheCapacityThatIsPassedCostsItsSize) {
+  const Assignments heated{"Problem/Source=6", "Boundary/Heat flux=xmin: 0"};
+  EXPECT_GE(
+      narrow_rung(heated + Assignments{"Problem/Latent heat=4", "Problem/Melting range=1, 1.5"}).per_degree,
+      16 * (1 - 1e-12));
+  EXPECT_NEAR(narrow_rung(heated + Assignments{"Problem/Heat capacity=1 + 2*u"}).per_degree, 2, 0.2);
+}
+
+// The least function that is 1 at x = 0 is 1 − 3x/2, whose norm in L¹ is 5/12.
+TEST(NonlinearTerms, ASwitchCostsTheHeatThatItAdds) {
+  const Assignments switched{"Boundary/Temperature=xmin: t > 0.5", "Discretization/Time steps=2",
+                             "Problem/Conductivity=1e-6"};
+  EXPECT_GE(narrow_rung(switched + in_heat).fixed, 5.0 / 12);
 }
 
 TEST(NonlinearTerms, ALossThatActsBetweenTheSamples) {

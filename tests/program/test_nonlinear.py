@@ -53,8 +53,9 @@ class Nonlinear(ProgramTest):
     def test_celsius_and_kelvin_agree(self):
         means = []
         for unit, zero in (("°C", 0), ("kelvin", 273.15)):
-            self.solve(*ROD, f"Problem/Temperature unit={unit}", f"Problem/Initial value={900 + zero}", "Boundary/Emissivity=xmax: 0.8",
-                       f"Boundary/Radiation temperature={20 + zero}", "Problem/Heat capacity=1e3", "Quantities/Mean temperature=all")
+            self.solve(*ROD, f"Problem/Temperature unit={unit}", f"Problem/Initial value={900 + zero}",
+                       "Boundary/Emissivity=xmax: 0.8", f"Boundary/Radiation temperature={20 + zero}",
+                       "Problem/Heat capacity=1e3", "Quantities/Mean temperature=all")
             means.append(summary(self.out)["quantities"]["mean all"]["value"] - zero)
         self.assertAlmostEqual(*means, delta=1e-3)
 
@@ -88,7 +89,8 @@ class Nonlinear(ProgramTest):
         self.solve(*asked, "Problem/Conductivity=k(u)")
         self.assert_holds("mean all", truth, 0.1)
         self.assertIn("the table ends at 800", self.solve(*asked, "Problem/Conductivity=k(u)", "Problem/End time=400", code=2).stderr)
-        self.assertIn("k(-200) is needed", self.solve(*asked, "Problem/Conductivity=k(u)", "Problem/Initial value=-200", "--check", code=2).stderr)
+        too_cold = self.solve(*asked, "Problem/Conductivity=k(u)", "Problem/Initial value=-200", "--check", code=2)
+        self.assertIn("k(-200) is needed", too_cold.stderr)
 
     def test_a_tensor_is_a_multiple_of_one_law(self):
         plate = (STEADY, "Problem/Definitions=k = 1 + u", "Boundary/Temperature=ymin: 1; ymax: 0", "Quantities/Heat flow=ymin: 1e-6")
@@ -97,8 +99,9 @@ class Nonlinear(ProgramTest):
         self.assertIn("multiples of one formula", self.solve(*plate, "Problem/Conductivity=(20*k, 0.5)", code=2).stderr)
 
     def test_a_model_without_a_proof_is_solved_and_adapted_but_claims_nothing(self):
-        done = self.solve(*ROD, STEADY, "Geometry/Subdivisions=2", "Geometry/Materials=a: x < 0.5; b: 1", "Problem/Conductivity=a: 1 + u; b: 1",
-                          "Boundary/Temperature=xmin: 1; xmax: 0", "Quantities/Mean temperature=a: 1e-7", "Output/Probes=0.5", code=3)
+        done = self.solve(*ROD, STEADY, "Geometry/Subdivisions=2", "Geometry/Materials=a: x < 0.5; b: 1",
+                          "Problem/Conductivity=a: 1 + u; b: 1", "Boundary/Temperature=xmin: 1; xmax: 0",
+                          "Quantities/Mean temperature=a: 1e-7", "Output/Probes=0.5", code=3)
         self.assertIn("No bound is claimed", done.stderr)
         self.assertNotIn("Guaranteed", done.stdout)
         result = summary(self.out)
@@ -133,7 +136,8 @@ class Nonlinear(ProgramTest):
 
     def test_steps_shrink_where_newtons_method_fails_until_the_temperature_runs_away(self):
         # u' = u^2 from 2 ends at t = 0.5. Implicit Euler has no solution for a step beyond 1/8.
-        lumped = (*ROD, "Problem/Conductivity=1e6", "Boundary/Heat flux=xmax: u^2", "Problem/Initial value=2", "Discretization/Time steps=1")
+        lumped = (*ROD, "Problem/Conductivity=1e6", "Boundary/Heat flux=xmax: u^2", "Problem/Initial value=2",
+                  "Discretization/Time steps=1")
         self.solve(*lumped, "Discretization/Time degree=0", "Problem/End time=0.2", code=3)
         self.assertGreater(summary(self.out)["slabs"], 1)
         self.assertIn("may run away", self.solve(*lumped, code=1).stderr)

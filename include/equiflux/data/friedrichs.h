@@ -12,7 +12,10 @@ double friedrichs_constant(const Model& model, const mesh::CoarseMesh& mesh,
                            const std::vector<double>& more_transfer = {},
                            const std::vector<double>& weights = {});
 
-/// The same for a boundary that is all Dirichlet.
+/// Whether each body has a face with a temperature or with convection, likewise.
+bool is_grounded(const Model& model, const mesh::CoarseMesh& mesh, const std::vector<double>& more_transfer);
+
+/// C_F for a boundary that is all Dirichlet.
 double friedrichs_of_bounding_box(const Model& model, const mesh::CoarseMesh& mesh);
 
 /// Throws an InputError, which says why, unless the model's C_F is finite.

@@ -49,10 +49,19 @@ TEST(NonlinearTerms, APeakOfTheConductivityBetweenTheSamples) {
 
 // The temperature is x plus a shift. The peak takes up as much of the source's heat as all the rest.
 TEST(NonlinearTerms, APeakOfTheCapacityBetweenTheSamples) {
-  expect_caught(
-      {"Problem/Heat capacity=1 + exp(-((u - 0.3)/0.003)^2)/(0.003*sqrt(pi))", "Problem/Conductivity=1e6",
-       "Problem/Initial value=x", "Boundary/Heat flux=xmin: -1e6; xmax: 1e6", "Problem/Source=0.01"},
-      0.505, 0.004);
+  const Assignments peak{"Problem/Heat capacity=1 + exp(-((u - 0.3)/0.003)^2)/(0.003*sqrt(pi))",
+                         "Problem/Conductivity=1e6", "Problem/Initial value=x",
+                         "Boundary/Heat flux=xmin: -1e6; xmax: 1e6", "Problem/Source=0.01"};
+  expect_caught(peak, 0.505, 0.004);
+  EXPECT_GE(narrow_rung(peak).fixed, 0.005);
+}
+
+// The flux that the samples miss is the peak itself, whose square has the integral 1/(0.003 √(2π)).
+TEST(NonlinearTerms, TheMissedFluxCountsInTheErrorInHeat) {
+  const Assignments peak{"Problem/Conductivity=1 + exp(-((u - 0.3)/0.003)^2)/(0.003*sqrt(pi))",
+                         "Boundary/Temperature=xmin: 1; xmax: 0", "Problem/Initial value=1 - x"};
+  const double greatest = 1 + 1 / (0.003 * std::sqrt(M_PI));
+  EXPECT_GE(narrow_rung(peak).a, 1 / (0.003 * std::sqrt(2 * M_PI)) / (4 * greatest));
 }
 
 // A uniform body passes both ends of the melting range, where c jumps by 8. A slope of 2 costs half as much

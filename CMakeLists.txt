@@ -32,6 +32,15 @@ target_include_directories(libequiflux PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/gener
 add_executable(equiflux source/main.cc)
 target_link_libraries(equiflux PRIVATE libequiflux)
 
+# Reads netCDF and HDF5 in a process of its own. The program finds it in libexec/equiflux, here as in an installation.
+file(GLOB unpacker_sources CONFIGURE_DEPENDS source/geometry/unpacker/*.cc)
+add_executable(equiflux-unpack ${unpacker_sources})
+set_target_properties(equiflux-unpack PROPERTIES RUNTIME_OUTPUT_DIRECTORY libexec/equiflux)
+target_include_directories(equiflux-unpack PRIVATE include)
+target_include_directories(equiflux-unpack SYSTEM PRIVATE ${NETCDF_INCLUDE_DIR} ${HDF5_C_INCLUDE_DIR} ${MPI_CXX_INCLUDE_DIRS})
+target_link_libraries(equiflux-unpack PRIVATE ${NETCDF_LIBRARY} ${HDF5_C_LIBRARY})
+add_dependencies(equiflux equiflux-unpack)
+
 include(cmake/Install.cmake)
 
 if(EQUIFLUX_TESTS)

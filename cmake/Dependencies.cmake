@@ -15,8 +15,16 @@ find_path(DEFLATE_INCLUDE_DIR libdeflate.h REQUIRED)
 find_library(DEFLATE_LIBRARY deflate REQUIRED)
 find_path(CHOLMOD_INCLUDE_DIR cholmod.h PATH_SUFFIXES suitesparse REQUIRED)
 find_library(CHOLMOD_LIBRARY cholmod REQUIRED)
-find_path(GMSH_INCLUDE_DIR gmshc.h REQUIRED)
-find_library(GMSH_LIBRARY gmsh REQUIRED)
+find_package(pugixml REQUIRED)
+find_package(LibLZMA REQUIRED)
+find_path(LZ4_INCLUDE_DIR lz4.h REQUIRED)
+find_library(LZ4_LIBRARY lz4 REQUIRED)
+
+# Only equiflux-unpack uses these two.
+find_path(NETCDF_INCLUDE_DIR netcdf_mem.h REQUIRED)
+find_library(NETCDF_LIBRARY netcdf REQUIRED)
+find_path(HDF5_C_INCLUDE_DIR hdf5.h PATH_SUFFIXES hdf5/serial REQUIRED)
+find_library(HDF5_C_LIBRARY NAMES hdf5_serial hdf5 REQUIRED)
 
 if(CMAKE_BUILD_TYPE STREQUAL Debug)
   set(deal_ii_build DEBUG)
@@ -26,10 +34,11 @@ endif()
 
 add_library(equiflux_dependencies INTERFACE)
 target_include_directories(equiflux_dependencies SYSTEM INTERFACE
-                           ${DEAL_II_INCLUDE_DIRS} ${CHOLMOD_INCLUDE_DIR} ${GMSH_INCLUDE_DIR} ${XSIMD_INCLUDE_DIR}
+                           ${DEAL_II_INCLUDE_DIRS} ${CHOLMOD_INCLUDE_DIR} ${LZ4_INCLUDE_DIR} ${XSIMD_INCLUDE_DIR}
                            ${DEFLATE_INCLUDE_DIR})
 target_compile_definitions(equiflux_dependencies INTERFACE
                            ${DEAL_II_USER_DEFINITIONS} ${DEAL_II_USER_DEFINITIONS_${deal_ii_build}})
 target_link_libraries(equiflux_dependencies INTERFACE
                       ${DEAL_II_LIBRARIES_${deal_ii_build}} MPI::MPI_CXX Boost::boost Eigen3::Eigen fmt::fmt
-                      nlohmann_json::nlohmann_json CLI11::CLI11 ${DEFLATE_LIBRARY} ${CHOLMOD_LIBRARY} ${GMSH_LIBRARY})
+                      nlohmann_json::nlohmann_json CLI11::CLI11 ${DEFLATE_LIBRARY} ${CHOLMOD_LIBRARY}
+                      pugixml::pugixml LibLZMA::LibLZMA ${LZ4_LIBRARY})

@@ -1,10 +1,11 @@
 install(TARGETS equiflux)
+install(TARGETS equiflux-unpack DESTINATION libexec/equiflux)
 install(PROGRAMS scripts/equiflux-plot TYPE BIN)
 install(FILES doc/equiflux.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 install(DIRECTORY prm DESTINATION ${CMAKE_INSTALL_DATADIR}/equiflux PATTERN output EXCLUDE)
 install(FILES README.md DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/equiflux)
 install(DIRECTORY doc DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/equiflux PATTERN equiflux.1 EXCLUDE)
-set_target_properties(equiflux PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+set_target_properties(equiflux equiflux-unpack PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 
 # A package has to run on other processors than this one.
 file(CONFIGURE OUTPUT check_portable.cmake CONTENT [[

@@ -1,49 +1,11 @@
 #include "equiflux/geometry/raw_mesh.h"
 
-#include "equiflux/support/text.h"
-
-#include <algorithm>
-
 namespace equiflux::geometry {
 
-void RawMesh::add(const basis::ReferenceCell& kind, std::vector<int> listed, std::vector<int> in_groups,
-                  long label, Layout layout) {
-  const int further = count(listed) - kind.corners();
-  const std::vector<std::string> words = further > 0 ? text::words(layout) : std::vector<std::string>();
-  if (further > 0) order = std::max(order, further <= count(words) ? 2 : 3);
-  for (int n = 0; n < further && further <= count(words); ++n) {
-    Middle& middle = middles.emplace_back(Middle{{}, listed[kind.corners() + n], kind.dim(), label});
-    for (const char digit : words[n]) middle.corners.push_back(listed[digit - '0']);
-  }
-  listed.resize(kind.corners());
-  for (int c = 2; c < kind.corners() && !kind.is_simplex(); c += 4) std::swap(listed[c], listed[c + 1]);
-  elements.push_back({kind, std::move(listed), std::move(in_groups), label});
-}
-
-RawMesh::Layout usual_layout(const RawMesh& mesh, const basis::ReferenceCell& kind,
-                             const std::vector<int>& listed) {
-  if (kind.dim() < 2) return "01";
-  if (kind.dim() == 2) return kind.is_simplex() ? "01 12 20 012" : "01 12 23 30 0123";
-  if (kind.is_simplex()) return "01 12 20 03 13 23";
-  constexpr std::array<RawMesh::Layout, 4> of_hexahedra{
-      "01 12 23 30 45 56 67 74 04 15 26 37 0374 1265 0154 3267 0123 4567 01234567",   // VTK
-      "01 12 23 30 45 56 67 74 04 15 37 26 0374 1265 0154 3267 0123 4567 01234567",   // its Lagrange cells
-                                                                                      // before 9.0
-      "01 12 23 30 45 56 67 74 04 15 26 37 01234567 0123 4567 0154 1265 2376 3047",   // Abaqus
-      "01 12 23 30 45 56 67 74 04 15 26 37 0123 0154 0374 1265 2376 4567 01234567"};  // with Gmsh's faces
-  if (listed.size() != 27) return of_hexahedra[0];
-  const auto misfit = [&](RawMesh::Layout layout) {
-    double sum = 0;
-    int n = kind.corners();
-    for (const std::string& word : text::words(layout)) {
-      Point offset = mesh.nodes[listed[n++]];
-      for (const char digit : word) offset -= mesh.nodes[listed[digit - '0']] / count(word);
-      sum += offset.squaredNorm();
-    }
-    return sum;
-  };
-  return *std::min_element(of_hexahedra.begin(), of_hexahedra.end(),
-                           [&](RawMesh::Layout a, RawMesh::Layout b) { return misfit(a) < misfit(b); });
+void RawMesh::add(const basis::ReferenceCell& kind, std::vector<int> corners, std::vector<int> in_groups,
+                  long label) {
+  for (int c = 2; c < kind.corners() && !kind.is_simplex(); c += 4) std::swap(corners[c], corners[c + 1]);
+  elements.push_back({kind, std::move(corners), std::move(in_groups), label});
 }
 
 int RawMesh::group(const Group& wanted) {

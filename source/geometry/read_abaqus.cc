@@ -1,197 +1,153 @@
-#include "equiflux/geometry/import.h"
-#include "equiflux/support/error.h"
+#include "equiflux/geometry/abaqus_scope.h"
+#include "equiflux/geometry/frames.h"
+#include "equiflux/geometry/readers.h"
 #include "equiflux/support/text.h"
 
-#include <algorithm>
-#include <regex>
-#include <set>
-
 namespace equiflux::geometry {
+namespace abaqus {
 namespace {
 
-using basis::ReferenceCell;
-
-/// The kind and the number of nodes that an element type's name tells.
-std::optional<std::pair<ReferenceCell, int>> kind_of(const std::string& type) {
-  static const std::regex pattern(
-      "(d?c3d|d?c2d|d?cax|cpe|cps|d?s|stri|m3d|r3d|t[23]d|d?c1d|r2d)([0-9]{1,2})[a-z0-9]{0,4}");
-  std::smatch match;
-  if (type == "b21" || type == "b31") return std::pair(ReferenceCell(1), 2);
-  if (type.size() > 12 || !std::regex_match(type, match, pattern)) return std::nullopt;
-  const std::string family = match[1];
-  const int nodes = std::stoi(match[2]);
-  const auto is_one_of = [&](std::initializer_list<int> counts) {
-    return std::count(counts.begin(), counts.end(), nodes) > 0;
-  };
-  if (family.find("c3d") != std::string::npos) {
-    if (!is_one_of({4, 10, 8, 20, 27})) return std::nullopt;
-    return std::pair(ReferenceCell(3, is_one_of({4, 10})), nodes);
+/// A line of three numbers shifts the instance. A line of seven then turns it about an axis.
+basis::Placement placement_of(const Block& instance) {
+  constexpr std::size_t of_shift = 3, of_turn = 7;
+  basis::Placement placement;
+  for (const Line& line : instance.data) {
+    const std::vector<std::string_view> fields = fields_of(line);
+    const bool is_shift = &line == instance.data.data() && fields.size() <= of_shift;
+    if (fields.size() > of_turn || &line > &instance.data[0] + 1)
+      line.refuse("an instance is placed by a line of 3 numbers, and one of 7. Export the mesh again.");
+    std::array<double, of_turn> x{};
+    for (std::size_t n = 0; n < fields.size(); ++n) x[n] = line.real(fields[n]);
+    const Point a(x[0], x[1], x[2]);
+    const basis::Placement move =
+        is_shift ? basis::Placement{a, Tensor::Identity()} : turn_about(a, {x[3], x[4], x[5]}, x[6], line);
+    placement = {move(placement.origin), move.axes * placement.axes};
   }
-  if (family[0] == 't' || family == "r2d" || family.find("1d") != std::string::npos)
-    return std::pair(ReferenceCell(1), std::max(nodes, 2));
-  if (!is_one_of({3, 6, 4, 8, 9})) return std::nullopt;
-  return std::pair(ReferenceCell(2, is_one_of({3, 6})), nodes);
+  return placement;
 }
 
-/// The reference cell's faces in the order of Abaqus's sides S1, S2, …
-std::vector<int> sides_of(const ReferenceCell& kind) {
-  if (kind.dim() == 2) return kind.is_simplex() ? std::vector{2, 0, 1} : std::vector{2, 1, 3, 0};
-  if (kind.dim() == 3) return kind.is_simplex() ? std::vector{3, 2, 0, 1} : std::vector{4, 5, 2, 1, 3, 0};
-  return {0, 1};
-}
-
-class AbaqusReader {
+/// Sorts a deck's blocks into parts, instances and the rest.
+class Outline {
  public:
-  explicit AbaqusReader(const std::string& name) { mesh_.source = name; }
+  Outline(const std::vector<Block>& blocks, Model& model) : model_(model) {
+    for (const Block& block : blocks) take(block);
+    if (!open_.empty())
+      open_.back()->line.refuse(fmt::format("this {} has no end: the file is cut off. Export the mesh again.",
+                                            open_.back()->title()));
+  }
 
-  RawMesh read(const std::string& content) {
-    for (const std::string& line : text::split(content, '\n')) {
-      ++line_;
-      if (line.empty() || line.rfind("**", 0) == 0) continue;
-      std::vector<std::string> fields = text::split(line, ',');
-      fields.erase(std::remove(fields.begin(), fields.end(), ""), fields.end());
-      if (line[0] == '*')
-        start_block(fields);
-      else if (!fields.empty())
-        read_data(fields);
+  /// The instances, and then the assembly. In a deck without instances, each part is one.
+  std::vector<Scope*> scopes() {
+    std::vector<Scope*> all;
+    for (auto& [head, instance] : instances_) {
+      const auto part = parts_.find(text::folded(head->required("part")));
+      if (part == parts_.end())
+        head->line.refuse(fmt::format("there is no part \"{}\". Include its file, or export the mesh again.",
+                                      text::excerpt(head->option("part"))));
+      model_.spend(count(part->second.blocks), head->line);
+      // An instance with a mesh of its own also has its own sets.
+      instance.owner = instance.blocks.empty() ? part->second.owner : "instance " + instance.name;
+      instance.blocks.insert(instance.blocks.begin(), part->second.blocks.begin(), part->second.blocks.end());
+      all.push_back(&instance);
     }
-    if (!pending_.empty() || in_part_) refuse("{}: the file is cut off. Export the mesh again.", place());
-    return std::move(mesh_);
+    for (auto part = parts_.begin(); part != parts_.end() && instances_.empty(); ++part) {
+      model_.instances[part->first] = &part->second;
+      if (parts_.size() == 1) part->second.name.clear();
+      all.push_back(&part->second);
+    }
+    all.push_back(&model_.assembly);
+    return all;
   }
 
  private:
-  std::string place() const { return fmt::format("{}:{}", mesh_.source, line_); }
-
-  double number(const std::string& field) const {
-    const std::optional<double> value = text::number(field);
-    if (!value)
-      refuse("{}: \"{}\" stands where a number should. Export the mesh again.", place(),
-             text::excerpt(field));
-    return *value;
-  }
-  long whole(const std::string& field) const { return std::lround(std::clamp(number(field), -1e15, 1e15)); }
-
-  void start_block(const std::vector<std::string>& fields) {
-    if (!pending_.empty())
-      refuse("{}: element {} has too few nodes. Export the mesh again.", place(), pending_[0]);
-    keyword_ = text::folded(fields[0].substr(1));
-    options_.clear();
-    for (const std::string& field : fields) {
-      const std::size_t sign = field.find('=');
-      std::string value = sign == std::string::npos ? "" : text::trim(field.substr(sign + 1));
-      value.erase(std::remove(value.begin(), value.end(), '"'), value.end());
-      options_[text::folded(field.substr(0, sign))] = value;
-    }
-    if (keyword_ == "part" || keyword_ == "end part") in_part_ = keyword_ == "part";
-    if (keyword_ == "include" || options_.count("input") > 0)
-      refuse("{}: other files are not included. Write the mesh into this one.", place());
-    if (keyword_ == "instance" && ++instances_ > 1)
-      refuse("{}: there is more than one instance. Merge them into one part.", place());
-    if (keyword_ == "solid section" && !options_["material"].empty())
-      for (const int e : sets_[text::folded(options_["elset"])])
-        mesh_.elements[e].groups.push_back(mesh_.group({options_["material"], {}}));
+  void take(const Block& block) {
+    const std::string& keyword = block.keyword;
+    if (keyword == "part" || keyword == "instance" || keyword == "assembly") return open(block);
+    if (keyword == "endpart" || keyword == "endinstance" || keyword == "endassembly") return close(block);
+    if (keyword == "heading")
+      for (const Line& line : block.data)
+        model_.is_from_meshio = model_.is_from_meshio || line.text.find("meshio") != std::string_view::npos;
+    current_->blocks.push_back(&block);
   }
 
-  void read_data(const std::vector<std::string>& fields) {
-    if (keyword_ == "node") {
-      if (fields.size() < 2) refuse("{}: the node has no coordinates. Export the mesh again.", place());
-      if (!nodes_.emplace(whole(fields[0]), count(mesh_.nodes)).second)
-        refuse("{}: node {} is defined twice. Merge all parts into one.", place(), fields[0]);
-      Point& x = mesh_.nodes.emplace_back(Point::Zero());
-      for (int axis = 0; axis < std::min(3, count(fields) - 1); ++axis) x[axis] = number(fields[axis + 1]);
-    } else if (keyword_ == "element") {
-      read_element(fields);
-    } else if (keyword_ == "elset") {
-      read_set(fields);
-    } else if (keyword_ == "surface" && fields.size() == 2 && text::lower(options_["type"]) != "node") {
-      read_surface(fields);
-    } else if (keyword_ == "instance") {
-      if (fields.size() > 3)
-        refuse("{}: the instance is rotated. Export a flat file, without parts and assemblies.", place());
-      for (int axis = 0; axis < count(fields); ++axis)
-        for (Point& x : mesh_.nodes) x[axis] += number(fields[axis]);
-    }
+  void open(const Block& block) {
+    if (current_ != &model_.assembly)
+      block.line.refuse(fmt::format("the {} before this line has no end. Add it.", open_.back()->title()));
+    open_.push_back(&block);
+    if (block.keyword == "assembly") return;
+    const std::string name = block.required("name");
+    const bool is_part = block.keyword == "part";
+    if ((is_part ? parts_.count(text::folded(name)) : model_.instances.count(text::folded(name))) > 0)
+      block.line.refuse(fmt::format("\"{}\" is defined twice. Rename one.", text::excerpt(name)));
+    current_ = is_part ? &parts_[text::folded(name)] : &instances_.emplace_back(&block, Scope()).second;
+    current_->name = name;
+    current_->owner = "part " + name;
+    if (is_part) return;
+    current_->placement = placement_of(block);
+    model_.instances[text::folded(name)] = current_;
   }
 
-  void read_element(const std::vector<std::string>& fields) {
-    for (const std::string& field : fields) pending_.push_back(whole(field));
-    const std::string type = text::lower(options_["type"]);
-    const auto kind = kind_of(type);
-    const auto has = [&](const char* part) { return type.find(part) != std::string::npos; };
-    if (!kind)
-      refuse_element(place(), pending_[0],
-                     has("3d6") || has("3d15") ? "wedge"
-                     : has("3d5")              ? "pyramid"
-                                               : "cell of type " + options_["type"]);
-    if (count(pending_) <= kind->second) return;
-
-    mesh_.is_axisymmetric = mesh_.is_axisymmetric || has("cax");
-    const long label = pending_[0];
-    pending_.resize(kind->second + 1);
-    if (kind->first.dim() == 1) std::swap(pending_[2], pending_.back());
-    elements_[label] = count(mesh_.elements);
-    const std::vector<int> nodes = find_nodes(nodes_, {pending_.begin() + 1, pending_.end()}, place(), label);
-    mesh_.add(kind->first, nodes, {}, label, usual_layout(mesh_, kind->first, nodes));
-    if (!options_["elset"].empty()) join_set(elements_[label]);
-    pending_.clear();
+  void close(const Block& block) {
+    if (open_.empty() || "end" + open_.back()->keyword != block.keyword)
+      block.line.refuse(fmt::format("this {} closes nothing. Remove it.", block.title()));
+    open_.pop_back();
+    current_ = &model_.assembly;
   }
 
-  void join_set(int element) {
-    const std::string& name = options_["elset"];
-    if (sets_[text::folded(name)].insert(element).second && options_.count("internal") == 0)
-      mesh_.elements[element].groups.push_back(mesh_.group({name, {}}));
-  }
-
-  /// The element with a number, or those of a set.
-  std::set<int> named(const std::string& field) {
-    const std::string name = text::folded(field);
-    if (sets_.count(name) > 0) return sets_[name];
-    const std::string local = name.substr(name.rfind('.') + 1);
-    if (sets_.count(local) > 0) return sets_[local];
-    const auto found = elements_.find(whole(local));
-    return found == elements_.end() ? std::set<int>() : std::set{found->second};
-  }
-
-  void read_set(const std::vector<std::string>& fields) {
-    if (options_.count("generate") == 0 || fields.size() < 2) {
-      for (const std::string& field : fields)
-        for (const int element : named(field)) join_set(element);
-      return;
-    }
-    const long first = whole(fields[0]);
-    const long last = whole(fields[1]);
-    const long stride = fields.size() > 2 ? std::max(whole(fields[2]), 1L) : 1;
-    for (auto entry = elements_.lower_bound(first); entry != elements_.end() && entry->first <= last; ++entry)
-      if ((entry->first - first) % stride == 0) join_set(entry->second);
-  }
-
-  void read_surface(const std::vector<std::string>& fields) {
-    const int side = fields[1].size() == 2 ? fields[1][1] - '1' : -1;
-    for (const int e : named(fields[0])) {
-      const RawMesh::Element cell = mesh_.elements[e];
-      if (side < 0 || side >= cell.kind.faces()) continue;
-      RawMesh::Element face{cell.kind.face_cell(), {}, {mesh_.group({options_["name"], {}})}, cell.label};
-      for (const int c : cell.kind.face(sides_of(cell.kind)[side]).corners)
-        face.nodes.push_back(cell.nodes[c]);
-      mesh_.elements.push_back(face);
-    }
-  }
-
-  RawMesh mesh_;
-  long line_ = 0;
-  int instances_ = 0;
-  bool in_part_ = false;
-  std::string keyword_;
-  std::map<std::string, std::string> options_;
-  std::map<long, int> nodes_, elements_;
-  std::map<std::string, std::set<int>> sets_;
-  std::vector<long> pending_;  ///< an element whose nodes go on in the next line
+  Model& model_;
+  Scope* current_ = &model_.assembly;
+  std::vector<const Block*> open_;
+  std::map<std::string, Scope> parts_;
+  std::deque<std::pair<const Block*, Scope>> instances_;
 };
+
+/// Instances repeat their part's lines, which is the cheapest way past the limits.
+void check_size(const std::vector<Scope*>& scopes, const std::string& name) {
+  double lines = 0;
+  for (const Scope* scope : scopes)
+    for (const Block* block : scope->blocks) lines += count(block->data);
+  if (lines > limits::listed_elements * 2.0)
+    refuse("{} has {:.0f} lines of data in all its instances; the limit is {}.", name, lines,
+           2 * limits::listed_elements);
+}
 
 }  // namespace
 
-RawMesh read_abaqus(const std::string& content, const std::string& name) {
-  return AbaqusReader(name).read(content);
+void Model::spend(double items, const Line& line) {
+  items_left -= items;
+  if (items_left < 0)
+    line.refuse(
+        fmt::format("here the deck's nodes, elements and members of sets pass the limit of {} million. "
+                    "Export a smaller mesh, or fewer sets.",
+                    limits::deck_items / 1'000'000));
+}
+
+// Outside the assembly, its own name may stand first.
+std::pair<const Scope*, std::string> Model::resolve(const Scope& scope, std::string_view name) const {
+  const std::string whole = bare(name);
+  const std::size_t first_dot = whole.find('.');
+  for (const std::size_t start : {std::size_t{0}, first_dot + 1}) {
+    const std::size_t dot = whole.find('.', start);
+    if (dot == std::string::npos || &scope != &assembly) break;
+    if (const auto found = instances.find(text::folded(whole.substr(start, dot - start)));
+        found != instances.end())
+      return {found->second, whole.substr(dot + 1)};
+  }
+  return {&scope, whole};
+}
+
+}  // namespace abaqus
+
+Listing read_abaqus(std::string_view content, const std::string& name) {
+  files::Includes includes(name, limits::mesh_file_bytes);
+  const std::vector<abaqus::Block> blocks = abaqus::read_blocks(content, name, includes);
+  abaqus::Model model(name);
+  abaqus::Outline outline(blocks, model);
+  const std::vector<abaqus::Scope*> scopes = outline.scopes();
+  abaqus::check_size(scopes, name);
+  for (abaqus::Scope* scope : scopes) add_geometry(*scope, model);
+  add_groups(scopes, model);
+  return std::move(model.listing);
 }
 
 }  // namespace equiflux::geometry

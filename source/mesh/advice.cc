@@ -3,20 +3,20 @@
 #include "equiflux/mesh/bodies.h"
 #include "equiflux/mesh/preparation.h"
 
-#include <set>
+#include <algorithm>
 
 namespace equiflux::mesh {
 namespace {
 
 void warn_of_cracks(CoarseMesh& mesh) {
-  std::set<std::array<double, 3>> seen;
-  for (const Point& x : mesh.vertices)
-    if (!seen.insert({x[0], x[1], x[2]}).second) {
-      mesh.warnings.push_back(fmt::format(
-          "Two nodes lie at ({:g}, {:g}, {:g}). The cells there are not joined: each side is a boundary.",
-          x[0], x[1], x[2]));
-      return;
-    }
+  std::vector<std::array<double, 3>> places;
+  places.reserve(mesh.vertices.size());
+  for (const Point& x : mesh.vertices) places.push_back({x[0], x[1], x[2]});
+  std::sort(places.begin(), places.end());
+  if (const auto x = std::adjacent_find(places.begin(), places.end()); x != places.end())
+    mesh.warnings.push_back(fmt::format(
+        "Two nodes lie at ({:g}, {:g}, {:g}). The cells there are not joined: each side is a boundary.",
+        (*x)[0], (*x)[1], (*x)[2]));
 }
 
 void warn_of_unjoined_contact(CoarseMesh& mesh) {
@@ -24,10 +24,11 @@ void warn_of_unjoined_contact(CoarseMesh& mesh) {
   if (!x) return;
   const int bodies = count_bodies(mesh);
   mesh.warnings.push_back(
-      fmt::format("{} at ({:g}, {:g}, {:g}) without sharing nodes, so no heat crosses there. If it should, "
+      fmt::format("{} at ({:g}, {:g}, {:g}) without sharing nodes. They are not connected, so no heat "
+                  "crosses there. If it should, "
                   "merge the parts before meshing (Gmsh: Coherence or BooleanFragments).",
                   bodies > 1 ? fmt::format("The mesh has {} separate bodies. Cells touch", bodies)
-                             : "The body touches itself",
+                             : "Two sides of the body touch",
                   (*x)[0], (*x)[1], (*x)[2]));
 }
 

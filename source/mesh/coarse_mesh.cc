@@ -3,52 +3,27 @@
 #include "equiflux/geometry/import.h"
 #include "equiflux/mesh/advice.h"
 #include "equiflux/mesh/area.h"
+#include "equiflux/mesh/labels.h"
 #include "equiflux/mesh/preparation.h"
 #include "equiflux/mesh/selection.h"
 #include "equiflux/support/limits.h"
 
 #include <algorithm>
 #include <map>
-#include <set>
 
 namespace equiflux::mesh {
 namespace {
-
-using GroupSet = std::set<int>;
 
 std::vector<int> sorted(std::vector<int> nodes) {
   std::sort(nodes.begin(), nodes.end());
   return nodes;
 }
 
-std::vector<int> face_vertices(const Tree& tree, int f) {
-  return vertices_of(tree, tree.map.reference().face(f));
-}
-
-/// Gives each distinct set of groups one region.
-class Regions {
- public:
-  Regions(const RawMesh& raw, std::vector<Region>& regions) : raw_(raw), regions_(regions) {}
-
-  int operator()(const GroupSet& groups) {
-    const auto [entry, is_new] = numbers_.try_emplace(groups, count(regions_));
-    if (is_new) {
-      regions_.emplace_back();
-      for (const int g : groups) regions_.back().push_back(raw_.groups[g]);
-    }
-    return entry->second;
-  }
-
- private:
-  const RawMesh& raw_;
-  std::vector<Region>& regions_;
-  std::map<GroupSet, int> numbers_;
-};
-
 /// Drops the unused coordinates, which must be the same for all cells.
 void flatten(const RawMesh& raw, CoarseMesh& mesh) {
   const auto [low, high] = mesh.bounding_box();
-  if (!((high - low).norm() < 1e100))
+  const auto is_finite = [](const Point& x) { return x.allFinite(); };
+  if (!((high - low).norm() < 1e100) || !std::all_of(mesh.vertices.begin(), mesh.vertices.end(), is_finite))
     refuse("{}: a coordinate is not a finite number below 1e100. Export the mesh again.", raw.source);
   for (int axis = mesh.dim(); axis < 3; ++axis) {
     const auto is_off = [&, floor = low[axis], size = (high - low).norm()](const Tree& tree) {
@@ -114,28 +89,6 @@ void check_cells(const RawMesh& raw, const CoarseMesh& mesh) {
   }
 }
 
-/// The faces that only one cell has. Checks that the others have one cell on each side.
-std::vector<std::pair<int, int>> outer_faces(const RawMesh& raw, const CoarseMesh& mesh) {
-  std::map<std::vector<int>, std::vector<std::pair<int, int>>> sides;
-  for (int t = 0; t < count(mesh.trees); ++t)
-    for (int f = 0; f < mesh.trees[t].map.reference().faces(); ++f)
-      sides[face_vertices(mesh.trees[t], f)].emplace_back(t, f);
-  const auto outward = [&](std::pair<int, int> side) {
-    const Map& map = mesh.trees[side.first].map;
-    return map.area_vector(side.second,
-                           map.reference().face(side.second).placement(map.reference().face_cell().centre()));
-  };
-  std::vector<std::pair<int, int>> result;
-  for (const auto& [vertices, cells] : sides)
-    if (cells.size() == 1)
-      result.push_back(cells[0]);
-    else if (cells.size() > 2 || outward(cells[0]).dot(outward(cells[1])) > 0)
-      refuse("{}: elements {} and {} overlap: the mesh is tangled. Mesh that place again.", raw.source,
-             mesh.trees[cells[0].first].label, mesh.trees[cells.back().first].label);
-  std::sort(result.begin(), result.end());
-  return result;
-}
-
 /// `numbers` are the vertices of the nodes.
 Middles middles_of(const RawMesh& raw, const std::vector<int>& numbers, const CoarseMesh& mesh) {
   const auto [low, high] = mesh.bounding_box();
@@ -158,19 +111,46 @@ Middles middles_of(const RawMesh& raw, const std::vector<int>& numbers, const Co
   return middles;
 }
 
+/// A cell, with the groups of all its copies.
+struct Distinct {
+  const RawMesh::Element* element;
+  std::vector<int> groups;
+};
+
+std::vector<Distinct> distinct_cells(const RawMesh& raw, int dim) {
+  std::vector<Distinct> cells;
+  std::vector<std::pair<std::array<int, 8>, int>> keys;
+  for (const RawMesh::Element& element : raw.elements) {
+    if (element.kind.dim() != dim) continue;
+    std::array<int, 8> key{-1, -1, -1, -1, -1, -1, -1, -1};
+    std::partial_sort_copy(element.nodes.begin(), element.nodes.end(), key.begin(), key.end());
+    keys.emplace_back(key, count(cells));
+    cells.push_back({&element, element.groups});
+  }
+  std::sort(keys.begin(), keys.end());
+  for (std::size_t n = 1, first = 0; n < keys.size(); ++n) {
+    if (keys[n].first != keys[first].first) {
+      first = n;
+      continue;
+    }
+    Distinct& copy = cells[keys[n].second];
+    std::vector<int>& groups = cells[keys[first].second].groups;
+    groups.insert(groups.end(), copy.groups.begin(), copy.groups.end());
+    copy.element = nullptr;
+  }
+  cells.erase(std::remove_if(cells.begin(), cells.end(),
+                             [](const Distinct& cell) { return cell.element == nullptr; }),
+              cells.end());
+  return cells;
+}
+
 /// Takes each distinct cell once, and only the nodes that cells use as corners, in their order. Returns their
 /// new numbers.
 std::vector<int> collect_cells(const RawMesh& raw, CoarseMesh& mesh, Middles& middles) {
   std::vector<int> numbers(raw.nodes.size(), -1);
-  std::map<std::vector<int>, int> distinct;
-  std::vector<std::pair<const RawMesh::Element*, GroupSet>> cells;
-  for (const RawMesh::Element& element : raw.elements) {
-    if (element.kind.dim() != mesh.dim()) continue;
-    const auto [entry, is_new] = distinct.try_emplace(sorted(element.nodes), count(cells));
-    if (is_new) cells.emplace_back(&element, GroupSet());
-    cells[entry->second].second.insert(element.groups.begin(), element.groups.end());
-    for (const int node : element.nodes) numbers[node] = 0;
-  }
+  const std::vector<Distinct> cells = distinct_cells(raw, mesh.dim());
+  for (const Distinct& cell : cells)
+    for (const int node : cell.element->nodes) numbers[node] = 0;
   if (count(cells) > limits::coarse_cells)
     refuse("{} has {} cells; the limit is {}.", raw.source, cells.size(), limits::coarse_cells);
   for (int node = 0; node < count(numbers); ++node)
@@ -179,6 +159,7 @@ std::vector<int> collect_cells(const RawMesh& raw, CoarseMesh& mesh, Middles& mi
       mesh.vertices.push_back(raw.nodes[node]);
     }
   Regions material(raw, mesh.materials);
+  mesh.trees.reserve(cells.size());
   for (const auto& [element, groups] : cells) {
     Tree& tree = mesh.trees.emplace_back();
     for (int c = 0; c < 8; ++c) tree.vertices[c] = numbers[element->nodes[c % element->nodes.size()]];
@@ -187,33 +168,17 @@ std::vector<int> collect_cells(const RawMesh& raw, CoarseMesh& mesh, Middles& mi
   }
   flatten(raw, mesh);
   middles = middles_of(raw, numbers, mesh);
-  for (int t = 0; t < count(cells); ++t) set_map(mesh.trees[t], cells[t].first->kind, mesh, middles);
+  for (int t = 0; t < count(cells); ++t) set_map(mesh.trees[t], cells[t].element->kind, mesh, middles);
   if (!mesh.is_curved()) middles.clear();
   return numbers;
 }
 
-void label_boundaries(const RawMesh& raw, const std::vector<int>& numbers, CoarseMesh& mesh) {
-  std::map<std::vector<int>, GroupSet> tagged;
-  for (const RawMesh::Element& element : raw.elements) {
-    if (element.kind.dim() + 1 != mesh.dim()) continue;
-    std::vector<int> vertices = element.nodes;
-    for (int& v : vertices) v = numbers[v];
-    tagged[sorted(vertices)].insert(element.groups.begin(), element.groups.end());
-  }
-  Regions boundary(raw, mesh.boundaries);
-  for (const auto& [t, f] : outer_faces(raw, mesh))
-    mesh.trees[t].boundaries[f] =
-        boundary(tagged.extract(tagged.try_emplace(face_vertices(mesh.trees[t], f)).first).mapped());
-  if (tagged.empty()) return;
-  Regions surface(raw, mesh.surfaces);
-  for (Tree& tree : mesh.trees)
-    for (int f = 0; f < tree.map.reference().faces(); ++f)
-      if (const auto found = tagged.find(face_vertices(tree, f));
-          found != tagged.end() && !found->second.empty())
-        tree.surfaces[f] = surface(found->second);
-}
-
 void warn_of_order(const RawMesh& raw, const problem::Geometry& geometry, CoarseMesh& mesh) {
+  if (raw.is_split && mesh.is_curved())
+    mesh.warnings.emplace_back(
+        "The curved cells of mixed kinds were split into tetrahedra, which pass through their nodes but "
+        "follow their "
+        "quadrilateral faces only roughly. The bound is for the body that they form.");
   if (raw.order == 1 && geometry.shape == problem::Shape::file) warn_of_facets(mesh);
   if (raw.order == 2 && !geometry.is_curved)
     mesh.warnings.emplace_back(
@@ -238,7 +203,7 @@ void unify(const RawMesh& raw, problem::Cells cells, CoarseMesh& mesh, Middles& 
           "bound is for the body that they form.");
     split_into_simplices(mesh, middles);
     check_cells(raw, mesh);
-    outer_faces(raw, mesh);
+    check_faces(raw, mesh);
   }
 }
 
@@ -293,6 +258,7 @@ std::pair<Point, Point> CoarseMesh::bounding_box() const {
 
 CoarseMesh make_coarse_mesh(RawMesh raw, const problem::Geometry& geometry) {
   CoarseMesh mesh;
+  mesh.warnings = raw.warnings;
   for (const RawMesh::Element& element : raw.elements)
     if (element.kind.dim() > mesh.dim()) mesh.reference = element.kind;
   if (mesh.dim() == 0)
@@ -322,7 +288,7 @@ CoarseMesh make_coarse_mesh(const problem::Geometry& geometry) {
     return make_coarse_mesh(geometry::built_in_shape(geometry), geometry);
   CoarseMesh mesh;
   try {
-    mesh = make_coarse_mesh(geometry::import_mesh(geometry.file), geometry);
+    mesh = make_coarse_mesh(geometry::import_mesh(geometry), geometry);
   } catch (const InputError& error) {
     // The others name their own entry.
     if (std::string_view(error.what()).find(geometry.file.string()) == std::string_view::npos) throw;

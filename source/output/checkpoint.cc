@@ -290,9 +290,9 @@ std::optional<std::string> difference(const Fingerprint& stored, const Fingerpri
 
 Fingerprint fingerprint(const problem::Parameters& parameters, const mesh::CoarseMesh& mesh) {
   static const std::set<std::string> free{
-      "Geometry/File",      "Output/Directory", "Output/Fields", "Output/Checkpoint interval",
-      "Solver/Method",      "Solver/Tolerance", "Solver/Memory", "Adaptivity/Maximum DoFs",
-      "Discretization/Flux"};
+      "Geometry/File",       "Output/Directory",    "Output/Fields", "Output/Checkpoint interval",
+      "Solver/Method",       "Solver/Tolerance",    "Solver/Memory", "Adaptivity/Maximum DoFs",
+      "Discretization/Flux", "Geometry/Group array"};
   const problem::Settings settings = parameters.settings();
   const auto counts = [&](const problem::Entry& entry) {
     if (entry.key == "Output/Times") return settings.wants_answers();

@@ -36,11 +36,16 @@ const std::vector<Declaration>& declarations() {
          s.geometry.dimension = e.has_value() ? static_cast<int>(e.whole(s.definitions, 1, 3)) : 0;
          s.geometry.dimension_entry = e;
        }},
-      {"Geometry/File", "", "A mesh file: Gmsh (.msh), legacy VTK (.vtk), Abaqus or UCD (.inp, .ucd).",
+      {"Geometry/File", "",
+       "A mesh file: Gmsh, VTK, VTU, Abaqus, Nastran, Exodus II, MED, UNV, Medit or UCD.",
        [](E e, S s) {
          s.geometry.file = e.text;
          s.geometry.file_entry = e;
        }},
+      {"Geometry/Group array", "automatic",
+       "The array on the cells of a VTK or VTU file that holds the groups. Automatic: the one whose name "
+       "suggests it.",
+       [](E e, S s) { s.geometry.group_array = e.has_value() ? text::unquoted(e.text) : ""; }},
       {"Geometry/Shape", "automatic",
        "`box`; `l-shape`, the square (-1,1)^2 without x>0, y<0; `fichera`, the cube (-1,1)^3 without its "
        "positive octant; or `file`. Automatic: `file` if one is named, else `box`.",

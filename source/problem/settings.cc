@@ -1,5 +1,6 @@
 #include "equiflux/problem/settings.h"
 
+#include "equiflux/problem/names_in_use.h"
 #include "equiflux/support/limits.h"
 
 #include <algorithm>
@@ -85,6 +86,7 @@ Settings as_steady(Settings settings) {
 }
 
 Settings reconciled(Settings settings) {
+  settings.geometry.names_in_use = names_in_use(settings);
   if (settings.physics.is_steady) {
     warn_of_time_in_steady_data(settings);
     if (settings.physics.exact) settings.physics.exact = at_start(*settings.physics.exact);

@@ -12,13 +12,17 @@ std::variant<Command, int> read_command_line(int argc, const char* const* argv) 
   bool print_parameters = false;
   bool print_table = false;
   CLI::App app("Solves the heat equation with a guaranteed bound on the error.", "equiflux");
-  app.add_option("file", command.file, "The parameter file")->type_name("FILE.prm");
+  app.add_option("file", command.file, "The parameter file, or the mesh for --describe")->type_name("FILE");
   app.add_option("--set", command.assignments, "Overrides a parameter; may be repeated")
       ->type_name("'Section/Key=value'")
       ->allow_extra_args(false);
   app.add_option("--output", command.output, "The folder for the results")->type_name("DIR");
-  app.add_flag("--resume", command.resume, "Goes on from the checkpoint in that folder");
-  app.add_flag("--check", command.check, "Checks the input, describes the mesh and solves nothing");
+  CLI::Option* resume =
+      app.add_flag("--resume", command.resume, "Goes on from the checkpoint in that folder");
+  CLI::Option* check =
+      app.add_flag("--check", command.check, "Checks the input, describes the mesh and solves nothing");
+  app.add_flag("--describe", command.describe, "Prints a mesh file's cells, groups and bodies")
+      ->excludes(resume, check);
   CLI::Option* quiet = app.add_flag("--quiet", command.quiet, "Prints only warnings and errors");
   app.add_flag("--verbose", command.verbose, "Prints each attempt at a slab, and why it was rejected")
       ->excludes(quiet);
@@ -31,7 +35,7 @@ std::variant<Command, int> read_command_line(int argc, const char* const* argv) 
   try {
     app.parse(argc, argv);
     if (command.file.empty() && !print_parameters && !print_table)
-      throw CLI::RequiredError("A parameter file");
+      throw CLI::RequiredError(command.describe ? "A mesh file" : "A parameter file");
   } catch (const CLI::ParseError& error) {
     const char* rank = std::getenv("OMPI_COMM_WORLD_RANK");
     if (rank == nullptr || std::string(rank) == "0") app.exit(error);

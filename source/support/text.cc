@@ -132,6 +132,10 @@ std::string suggestion(std::string_view word, const std::vector<std::string>& ca
 }
 
 std::string decode(std::string_view bytes) {
+  const auto is_plain = [](char byte) {
+    return (byte >= ' ' && byte <= '~') || byte == '\n' || byte == '\t';
+  };
+  if (std::all_of(bytes.begin(), bytes.end(), is_plain)) return std::string(bytes);
   std::string result = to_utf8(bytes);
   boost::replace_all(result, "\ufeff", "");
   boost::replace_all(result, "\r\n", "\n");

@@ -133,10 +133,10 @@ TEST(Import, CutOffFilesAreRefused) {
 }
 
 TEST(Import, BadCellsAreNamed) {
-  EXPECT_THAT(refusal(replace_all_copy(ucd, "tri 2 5 6", "prism 1 2 3 4 5 6")),
-              HasSubstr("element 3 is a wedge"));
-  EXPECT_THAT(refusal(replace_all_copy(gmsh, "5 2 2 4 2 2 5 6", "5 7 2 4 2 1 2 5 4 9")),
-              HasSubstr("element 5 is a pyramid"));
+  EXPECT_THAT(refusal(replace_all_copy(vtk, "9 5 5", "9 5 42")),
+              HasSubstr("element 2 is a polygon, polyhedron"));
+  EXPECT_THAT(refusal(replace_all_copy(gmsh, "5 2 2 4 2 2 5 6", "5 34 2 4 2 1 2 5 4 9")),
+              HasSubstr("element 5 is a cell of Gmsh's type 34"));
   EXPECT_THAT(refusal(replace_all_copy(ucd, "quad 1 2 5 4", "quad 1 2 4 5")),
               HasSubstr("element 1 is tangled"));
   EXPECT_THAT(refusal(replace_all_copy(ucd, "tri 2 3 6", "tri 1 2 3")), HasSubstr("element 2 is degenerate"));
@@ -151,7 +151,7 @@ TEST(Import, AMeshFileNeverRunsAsAScript) {
   const std::string script = fmt::format("Printf(\"ran\") > \"{}\";\n", (folder / "proof").string());
   files::write(folder / "good.msh", gmsh);
   files::write(folder / "good.msh.opt", script);
-  EXPECT_FALSE(import_mesh(folder / "good.msh").elements.empty());
+  EXPECT_FALSE(read_mesh(gmsh, folder / "good.msh").elements.empty());
   for (const std::string& content : {script, "$Other\n" + script, "$MeshFormat\n" + script + gmsh})
     EXPECT_THAT(refusal(content), HasSubstr("part.file"));
   EXPECT_FALSE(std::filesystem::exists(folder / "proof"));

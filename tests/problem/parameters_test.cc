@@ -2,6 +2,7 @@
 
 #include "equiflux/support/text.h"
 #include "refusal.h"
+#include "scratch_folder.h"
 
 namespace equiflux::problem {
 namespace {
@@ -47,6 +48,41 @@ TEST(Parameters, PathsAreRelativeToTheFileAndSurvivePrinting) {
   Parameters again;
   again.read_text(parameters.printed(), "case.prm");
   EXPECT_EQ(again.settings().geometry.file, parameters.settings().geometry.file);
+}
+
+TEST(Parameters, IncludesNestRepeatAndKeepTheirSubsection) {
+  const tests::ScratchFolder folder;
+  files::make_directory(folder / "sub");
+  files::write(folder / "sub/outer.inc", "include inner.inc\nsubsection Geometry\nset Scale = 3\nend\n");
+  files::write(folder / "sub/inner.inc", "set End time = 7\n");
+  Parameters parameters;
+  parameters.read_text(
+      "subsection Problem\ninclude sub/outer.inc\nset End time = 2\ninclude sub/outer.inc\nend\n",
+      folder / "case.prm");
+  EXPECT_EQ(parameters.settings().physics.end_time, 7);
+  EXPECT_EQ(parameters.settings().geometry.scale, 3);
+}
+
+TEST(Parameters, IncludesStayWithinLimits) {
+  const tests::ScratchFolder folder;
+  const auto refusal = [&](int first) {
+    return tests::refusal([&] { Parameters().read_file(folder / std::to_string(first)); });
+  };
+  for (int n = 0; n < 20; ++n)
+    files::write(folder / std::to_string(n), fmt::format("include {0}\ninclude {0}\n", n + 1));
+  files::write(folder / "20", "");
+  EXPECT_THAT(refusal(0), HasSubstr("nested more than 16"));
+  EXPECT_THAT(refusal(5), HasSubstr("more than 1000 includes"));
+  files::write(folder / "20", "include 19\n");
+  EXPECT_THAT(refusal(19), HasSubstr("include itself"));
+}
+
+TEST(Parameters, ABackslashContinuesAComment) {
+  EXPECT_TRUE(read("# one \\\n two\n").settings().warnings.empty());
+  const Settings settings = read("# C:\\meshes\\\nset Dimension = 3\n").settings();
+  EXPECT_EQ(settings.geometry.dimension, 2);
+  EXPECT_THAT(settings.warnings,
+              testing::ElementsAre(AllOf(HasSubstr("case.prm:1"), HasSubstr("set Dimension = 3"))));
 }
 
 TEST(Text, StaysTextInXmlAndCsv) {

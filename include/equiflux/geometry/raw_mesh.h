@@ -39,22 +39,17 @@ struct RawMesh {
   bool is_axisymmetric = false;  ///< whether the file says so
   int order = 1;                 ///< the highest; above 2 only the corners are kept
 
-  /// Which corners each further node of a cell of second order lies between: a word of digits for each.
-  using Layout = std::string_view;
+  std::string census;     ///< of a file's cells, as in "12 hexahedra, 4 wedges"
+  bool is_split = false;  ///< whether those were of mixed kinds, and have become tetrahedra
+  std::vector<std::string> warnings;
 
-  /// Adds an element whose corners go round its base and then round its top, as all formats list them. Any
-  /// further nodes follow the layout, as far as that goes.
-  void add(const basis::ReferenceCell& kind, std::vector<int> listed, std::vector<int> in_groups, long label,
-           Layout layout = {});
+  /// Adds an element whose corners go round its base and then round its top, as all formats list them.
+  void add(const basis::ReferenceCell& kind, std::vector<int> corners, std::vector<int> in_groups,
+           long label);
 
   /// The position of a group, which is added if it is new.
   int group(const Group& wanted);
 };
-
-/// The layout that VTK and Abaqus share. Their writers disagree on a hexahedron with 27 nodes, which gets the
-/// one that fits the places of its nodes best.
-RawMesh::Layout usual_layout(const RawMesh& mesh, const basis::ReferenceCell& kind,
-                             const std::vector<int>& listed);
 
 /// A box, the L-shape or the Fichera corner.
 RawMesh built_in_shape(const problem::Geometry& geometry);

@@ -8,6 +8,7 @@
 #include "equiflux/estimate/decay.h"
 #include "equiflux/estimate/nonlinear_totals.h"
 #include "equiflux/estimate/paper.h"
+#include "equiflux/output/extremes.h"
 
 #include <optional>
 #include <string>
@@ -56,6 +57,7 @@ struct Record {
   estimate::Jumps jumps;
   double equilibration = 0;
   estimate::Heat heat;
+  Extremes temperature;
   std::string no_bound;                                      ///< why there is none, if so
   std::map<std::string, std::string> assumptions, warnings;  ///< as in data::Findings
   Seconds seconds;

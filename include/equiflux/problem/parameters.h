@@ -14,7 +14,7 @@ class Parameters {
   void read_file(const files::Path& path);
 
   /// Reads such a file's decoded text. Messages name `path`, and relative paths start from its folder.
-  void read_text(const std::string& content, const files::Path& path, int depth = 0);
+  void read_text(const std::string& content, const files::Path& path);
 
   /// Applies `Section/Key=value`.
   void assign(const std::string& assignment);
@@ -30,7 +30,8 @@ class Parameters {
   std::string printed() const;
 
  private:
-  std::vector<Entry> entries_;  ///< in the order of the declarations
+  std::vector<Entry> entries_;         ///< in the order of the declarations
+  std::vector<std::string> warnings_;  ///< about how the files are written
 };
 
 }  // namespace equiflux::problem

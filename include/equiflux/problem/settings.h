@@ -4,6 +4,8 @@
 #include "equiflux/problem/tables.h"
 #include "equiflux/support/files.h"
 
+#include <set>
+
 namespace equiflux::problem {
 
 enum class Shape { box, l_shape, fichera, file };
@@ -22,12 +24,19 @@ struct ByName {
 /// Whether a formula of a parameter holds u.
 bool depends_on_temperature(const ByName& parameter);
 
+/// The folded names that the parameters expect a mesh file to have.
+struct NamesInUse {
+  std::set<std::string> materials, boundaries, either;
+};
+
 struct Geometry {
   int dimension = 0;  ///< 0 leaves it to the mesh file
   Shape shape = Shape::box;
   std::array<std::vector<double>, 2> corners;
   std::vector<int> subdivisions;
   files::Path file;
+  std::string group_array;                 ///< of a VTK file; empty leaves the choice to the reader
+  std::optional<NamesInUse> names_in_use;  ///< without them, a file gives all the groups that it has
   Cells cells = Cells::as_given;
   double scale = 1;
   bool is_curved = true;  ///< whether cells of second order keep their shape
@@ -103,6 +112,8 @@ struct Output {
   std::vector<double> times;  ///< rising
   std::vector<std::vector<double>> probes;
   Entry probes_entry;
+  std::optional<double> probe_interval;
+  bool has_report = true;
   bool measure_error = true;
   double checkpoint_interval = 0;
 };

@@ -12,6 +12,7 @@ struct Command {
   std::string file;
   std::vector<std::string> assignments;
   std::optional<std::string> output;
+  bool describe = false;  ///< whether the file is a mesh, which is only to be described
   bool resume = false, check = false, quiet = false, verbose = false;
 };
 

@@ -3,7 +3,9 @@ set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
-# No -ffast-math: enclosures and the checks for NaN rely on IEEE arithmetic.
+if(CMAKE_CXX_FLAGS MATCHES "-ffast-math|-Ofast|-ffinite-math-only|-funsafe-math-optimizations")
+  message(FATAL_ERROR "${CMAKE_MATCH_0} would void the guarantee: enclosures and the checks for NaN rely on IEEE arithmetic.")
+endif()
 set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
 set(CMAKE_CXX_FLAGS_DEBUG "-Og -g1 -D_GLIBCXX_ASSERTIONS")
 add_compile_options(-Wall -Wextra -Wpedantic -fno-math-errno -fopenmp-simd)

@@ -1,7 +1,5 @@
-find_package(deal.II 9.4 REQUIRED HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
-if(NOT (DEAL_II_WITH_MPI AND DEAL_II_WITH_P4EST AND DEAL_II_WITH_TRILINOS))
-  message(FATAL_ERROR "Equiflux needs a deal.II with MPI, p4est and Trilinos; ${DEAL_II_PATH} lacks one.")
-endif()
+add_library(equiflux_dependencies INTERFACE)
+include(${CMAKE_CURRENT_LIST_DIR}/DealII.cmake)
 
 set(MPI_CXX_SKIP_MPICXX ON)
 find_package(MPI REQUIRED COMPONENTS CXX)
@@ -26,19 +24,9 @@ find_library(NETCDF_LIBRARY netcdf REQUIRED)
 find_path(HDF5_C_INCLUDE_DIR hdf5.h PATH_SUFFIXES hdf5/serial REQUIRED)
 find_library(HDF5_C_LIBRARY NAMES hdf5_serial hdf5 REQUIRED)
 
-if(CMAKE_BUILD_TYPE STREQUAL Debug)
-  set(deal_ii_build DEBUG)
-else()
-  set(deal_ii_build RELEASE)
-endif()
-
-add_library(equiflux_dependencies INTERFACE)
 target_include_directories(equiflux_dependencies SYSTEM INTERFACE
-                           ${DEAL_II_INCLUDE_DIRS} ${CHOLMOD_INCLUDE_DIR} ${LZ4_INCLUDE_DIR} ${XSIMD_INCLUDE_DIR}
-                           ${DEFLATE_INCLUDE_DIR})
-target_compile_definitions(equiflux_dependencies INTERFACE
-                           ${DEAL_II_USER_DEFINITIONS} ${DEAL_II_USER_DEFINITIONS_${deal_ii_build}})
+                           ${CHOLMOD_INCLUDE_DIR} ${LZ4_INCLUDE_DIR} ${XSIMD_INCLUDE_DIR} ${DEFLATE_INCLUDE_DIR})
 target_link_libraries(equiflux_dependencies INTERFACE
-                      ${DEAL_II_LIBRARIES_${deal_ii_build}} MPI::MPI_CXX Boost::boost Eigen3::Eigen fmt::fmt
+                      MPI::MPI_CXX Boost::boost Eigen3::Eigen fmt::fmt
                       nlohmann_json::nlohmann_json CLI11::CLI11 ${DEFLATE_LIBRARY} ${CHOLMOD_LIBRARY}
                       pugixml::pugixml LibLZMA::LibLZMA ${LZ4_LIBRARY})

@@ -42,8 +42,9 @@ class HierarchicalElement : public dealii::FiniteElement<dim> {
   static dealii::FiniteElementData<dim> layout(const basis::ReferenceCell& cell, int degree) {
     std::vector<unsigned int> per_entity;
     for (int d = 0; d <= dim; ++d) per_entity.push_back(cell.of_dim(d).bubbles(degree));
-    return {per_entity, dealii::ReferenceCell::n_vertices_to_type(dim, cell.corners()), 1,
-            static_cast<unsigned>(degree), dealii::FiniteElementData<dim>::H1};
+    const auto shape = cell.is_simplex() ? dealii::ReferenceCells::get_simplex<dim>()
+                                         : dealii::ReferenceCells::get_hypercube<dim>();
+    return {per_entity, shape, 1, static_cast<unsigned>(degree), dealii::FiniteElementData<dim>::H1};
   }
 
   [[noreturn]] static void no_values() {

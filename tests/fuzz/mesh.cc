@@ -12,9 +12,10 @@ equiflux::geometry::Arrays equiflux::geometry::unpack(std::string_view content, 
 }
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  const equiflux::problem::Geometry settings;
   try {
     const equiflux::geometry::RawMesh mesh =
-        equiflux::geometry::read_mesh({reinterpret_cast<const char*>(data), size}, "fuzz");
+        equiflux::geometry::read_mesh({reinterpret_cast<const char*>(data), size}, "fuzz", settings);
     const auto check = [](const std::vector<int>& positions, const auto& items) {
       for (const int position : positions)
         if (position < 0 || position >= equiflux::count(items)) std::abort();

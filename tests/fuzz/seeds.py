@@ -20,9 +20,11 @@ def seeds(scratch):
         for text in re.findall(r'R"\((.*?)\)"', source.read_text(), re.S):
             yield from ((name, text.encode()) for opening, name in OPENINGS.items() if text.startswith(opening))
     yield "abaqus", (ROOT / "tests/checkpoint-1-deck/deck.inp").read_bytes() + (
-        b"*System\n1,2,0,3,4,0\n0,9,0\n*Node,system=C,nset=N\n1,1,0\n9,2,0\n*Ngen\n1,9,2\n*Element,type=T2D2\n1,1,3\n*Elgen,elset=G\n1,3,2,1\n"
+        b"*System\n1,2,0,3,4,0\n0,9,0\n*Node,system=C,nset=N\n1,1,0\n9,2,0\n*Ngen\n1,9,2\n"
+        b"*Element,type=T2D2\n1,1,3\n*Elgen,elset=G\n1,3,2,1\n"
         b"*Surface,name=F\nStrip-1.Whole,\n*Instance,name=B,part=Strip\n0,5,0\n0,0,0,0,0,1,30\n*End Instance\n")
-    yield "nastran", b"GRDSET,,5\nGRID,1,0\nGRID,2,0,1.\nGRID,3,0,0.,1.\nGRID,4,6,1.,2.,3.\nCORD1C,5,1,2,3\nCORD2S,6,5,0.,0.,0.,1.\n,0.,0.,1.\n"
+    yield "nastran", (b"GRDSET,,5\nGRID,1,0\nGRID,2,0,1.\nGRID,3,0,0.,1.\nGRID,4,6,1.,2.,3.\n"
+                      b"CORD1C,5,1,2,3\nCORD2S,6,5,0.,0.,0.,1.\n,0.,0.,1.\n")
     for kind, order in (("quadrilaterals", 1), ("quadrilaterals", 2), ("wedges", 1)):
         with meshed(kind, order, is_complete=False):
             for version, binary in ((1, 0), (2.2, 1), (3, 0), (4, 0), (4.1, 0), (4.1, 1)):

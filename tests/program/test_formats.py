@@ -17,7 +17,8 @@ BY_NAME = MEASURES | {"total": 6}
 BY_NUMBER = {str(NUMBERS[name]): value for name, value in MEASURES.items()} | {"total": 6}
 UNNAMED = {"total": 6}
 # A unit cube and a wedge beside it.
-POINTS = np.array([(0, 0, 0), (1, 0, 0), (1, 1, 0), (0, 1, 0), (0, 0, 1), (1, 0, 1), (1, 1, 1), (0, 1, 1), (4, 0, 0), (4, 0, 1)], float)
+POINTS = np.array([(0, 0, 0), (1, 0, 0), (1, 1, 0), (0, 1, 0), (0, 0, 1), (1, 0, 1), (1, 1, 1), (0, 1, 1), (4, 0, 0), (4, 0, 1)],
+                  float)
 CUBE, WEDGE = np.arange(8), np.array([1, 8, 2, 5, 9, 6])
 
 
@@ -42,7 +43,8 @@ class FormatTest(ProgramTest):
 class RoundTrips(FormatTest):
     def test_every_version_of_gmshs_own_format(self):
         with meshed("pyramids") as gmsh:
-            for version, binary, parametric in ((1, 0, 0), (2.2, 0, 1), (2.2, 1, 1), (3, 0, 1), (3, 1, 0), (4, 0, 1), (4.1, 0, 1), (4.1, 1, 1)):
+            for version, binary, parametric in ((1, 0, 0), (2.2, 0, 1), (2.2, 1, 1), (3, 0, 1), (3, 1, 0), (4, 0, 1), (4.1, 0, 1),
+                                                (4.1, 1, 1)):
                 with self.subTest(version=version, binary=binary):
                     path = write(self.folder / "part.msh", MshFileVersion=version, Binary=binary, SaveParametric=parametric)
                     self.assert_reads(path, BY_NAME if version > 1 else BY_NUMBER)
@@ -64,7 +66,8 @@ class RoundTrips(FormatTest):
                         if suffix not in lacks.get(kind, ()) and (order == 1 or options.get("BdfFieldFormat", 1) == 1):
                             with self.subTest(kind=kind, order=order, suffix=suffix, **options):
                                 # Nastran's few digits bend the cells of second order.
-                                self.assert_reads(write(self.folder / f"part.{suffix}", **options), wanted, order == 1 or suffix != "bdf")
+                                self.assert_reads(write(self.folder / f"part.{suffix}", **options), wanted,
+                                                  order == 1 or suffix != "bdf")
 
     def test_pyramids_are_read_or_missed(self):
         with meshed("pyramids"):
@@ -83,8 +86,10 @@ class RoundTrips(FormatTest):
 
     def test_every_format_of_meshio(self):
         formats = (("gmsh22", {"binary": True}, BY_NAME), ("gmsh", {"binary": True}, UNNAMED), ("abaqus", {}, UNNAMED),
-                   ("vtk42", {"binary": False}, BY_NUMBER), ("vtk", {"binary": True}, BY_NUMBER), ("vtu", {"binary": False}, BY_NUMBER),
-                   ("vtu", {"compression": "lzma"}, BY_NUMBER), ("exodus", {}, UNNAMED), ("med", {}, BY_NAME), ("nastran", {}, BY_NUMBER),
+                   ("vtk42", {"binary": False}, BY_NUMBER), ("vtk", {"binary": True}, BY_NUMBER),
+                   ("vtu", {"binary": False}, BY_NUMBER),
+                   ("vtu", {"compression": "lzma"}, BY_NUMBER), ("exodus", {}, UNNAMED), ("med", {}, BY_NAME),
+                   ("nastran", {}, BY_NUMBER),
                    ("medit", {}, BY_NUMBER), ("meshb", {}, BY_NUMBER), ("avsucd", {}, BY_NUMBER))
         for kind, order in (("quadrilaterals", 1), ("tetrahedra", 2), ("hexahedra", 2), ("wedges", 1), ("pyramids", 1)):
             with meshed(kind, order, is_complete=False):
@@ -113,7 +118,8 @@ def converted(source, name):
 
 def vtu(place, order, header, compressor):
     """The cube and the wedge, in blocks of 32 bytes."""
-    pack = {"ZLib": zlib.compress, "LZMA": lzma.compress, "LZ4": lambda data: lz4.block.compress(data, store_size=False)}.get(compressor)
+    pack = {"ZLib": zlib.compress, "LZMA": lzma.compress, "LZ4": lambda data: lz4.block.compress(data,
+                                                                                                 store_size=False)}.get(compressor)
     encode = (lambda data: data) if place == "raw" else base64.b64encode
     appended = b""
 
@@ -125,7 +131,8 @@ def vtu(place, order, header, compressor):
         whole = encode(np.array(head, f"{order}u{header // 8}").tobytes()) + encode(b"".join(blocks))
         where = f'format="binary">{whole.decode()}' if place == "inline" else f'format="appended" offset="{len(appended)}">'
         appended += whole
-        return f'<DataArray Name="{name}" type="{np.dtype(kind).name.replace("uint", "UInt").replace("int", "Int").replace("f", "F")}" {where}</DataArray>'
+        number_type = np.dtype(kind).name.replace("uint", "UInt").replace("int", "Int").replace("f", "F")
+        return f'<DataArray Name="{name}" type="{number_type}" {where}</DataArray>'
 
     text = (f'<VTKFile type="UnstructuredGrid" byte_order="{"Big" if order == ">" else "Little"}Endian" header_type="UInt{header}"'
             + (f' compressor="vtk{compressor}DataCompressor">' if pack else ">")
@@ -174,7 +181,8 @@ class Binary(FormatTest):
     def test_vtu_in_every_encoding(self):
         path = self.folder / "part.vtu"
         for place in ("inline", "base64", "raw"):
-            for compressor, order, header in ((None, "<", 32), (None, ">", 64), ("ZLib", ">", 32), ("LZ4", "<", 64), ("LZMA", "<", 32)):
+            for compressor, order, header in ((None, "<", 32), (None, ">", 64), ("ZLib", ">", 32), ("LZ4", "<", 64),
+                                              ("LZMA", "<", 32)):
                 with self.subTest(place=place, compressor=compressor, order=order):
                     path.write_bytes(vtu(place, order, header, compressor))
                     self.assert_reads(path, {"-7": 1, "300": 1.5})
@@ -182,7 +190,8 @@ class Binary(FormatTest):
     def test_exodus_in_every_container(self):
         for version in ("NETCDF3_CLASSIC", "NETCDF3_64BIT_OFFSET", "NETCDF3_64BIT_DATA", "NETCDF4"):
             with self.subTest(version=version):
-                self.assert_reads(exodus(self.folder / "part.e", version), {"cube": 1, "30": 1.5, "1": 1, "2": 3, "3": 1.5, "nodes 1": 2.5})
+                self.assert_reads(exodus(self.folder / "part.e", version),
+                                  {"cube": 1, "30": 1.5, "1": 1, "2": 3, "3": 1.5, "nodes 1": 2.5})
         self.assert_refused(exodus(self.folder / "part.e", "NETCDF4", [(2, 6)]), "side_ss1")
 
     def test_med_with_groups_that_overlap_and_of_nodes(self):
@@ -241,6 +250,7 @@ class Use(FormatTest):
 
     def test_a_released_checkpoint_of_a_deck_with_node_sets_resumes(self):
         shutil.copytree(ROOT / "tests/checkpoint-1-deck", self.out)
-        done = self.solve(*SMALL, f"Geometry/File={self.out / 'deck.inp'}", "Boundary/Temperature=Cold: 0", "Output/Fields=none", "--resume")
+        done = self.solve(*SMALL, f"Geometry/File={self.out / 'deck.inp'}", "Boundary/Temperature=Cold: 0", "Output/Fields=none",
+                          "--resume")
         self.assertNotIn("no checkpoint", done.stderr)
         self.assertEqual(list(summary(self.out)["heat"]["through"]), ["(unnamed)", "Cold"])

@@ -20,13 +20,17 @@ add_library(libequiflux STATIC ${sources})
 set_target_properties(libequiflux PROPERTIES OUTPUT_NAME equiflux)
 target_include_directories(libequiflux PUBLIC include)
 target_link_libraries(libequiflux PUBLIC equiflux_dependencies)
-set_source_files_properties(source/run/command_line.cc PROPERTIES
+set_source_files_properties(source/support/version.cc PROPERTIES
                             COMPILE_DEFINITIONS EQUIFLUX_VERSION="${PROJECT_VERSION}")
 
-# Each run leaves this script beside its results.
-set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS scripts/view.py)
-file(READ scripts/view.py view_script)
-file(CONFIGURE OUTPUT generated/view.py.inc CONTENT "R\"python(@view_script@)python\"\n" @ONLY)
+# The program holds these files as text: each run leaves the first beside its results, and makes its report of the others.
+foreach(path scripts/view.py source/output/report/report.html source/output/report/report.css
+             source/output/report/pictures.js source/output/report/curves.js)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${path})
+  file(READ ${path} content)
+  get_filename_component(name ${path} NAME)
+  file(CONFIGURE OUTPUT generated/${name}.inc CONTENT "R\"verbatim(@content@)verbatim\"\n" @ONLY)
+endforeach()
 target_include_directories(libequiflux PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
 
 add_executable(equiflux source/main.cc)

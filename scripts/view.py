@@ -1,49 +1,153 @@
-"""Shows this folder's result in ParaView: temperature, flux indicator and degree, side by side.
+"""Shows this folder's result in ParaView: the temperature, the flux indicator, the degree, and in 3D a cut through the hot spot.
 
     paraview --script=view.py         opens it
     pvpython view.py PICTURE.png [T]  saves a picture at the time T, or at the end
 """
 import inspect
+import math
 import sys
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from paraview import simple
+from paraview import servermanager, simple
+from vtkmodules.util.numpy_support import vtk_to_numpy
 
-PANELS = (("POINTS", "temperature", "Inferno (matplotlib)"),
-          ("CELLS", "eta_flux", "Viridis (matplotlib)"),
-          ("CELLS", "degree", "Cool to Warm"))
+Vector = list[float]
+
+# From low to high. None is dark, so that shading still shows the shape.
+WARM = ((49, 84, 190), (62, 160, 220), (150, 215, 190), (250, 230, 120), (248, 150, 60), (205, 40, 40))
+VIOLET = ((240, 243, 246), (185, 200, 230), (140, 130, 205), (140, 50, 150))
+GREEN = ((245, 248, 215), (150, 210, 170), (40, 140, 150))
+# Indicators span many decades, of which only the top ones matter.
+INDICATOR_DECADES = 3
 
 
-def show(result: Any, time: float, place: str, name: str, colours: str) -> Any:
-    """A view of one array at one time."""
-    view = simple.CreateRenderView(ViewTime=time, OrientationAxesVisibility=0, Background=[1, 1, 1],
-                                   UseColorPaletteForBackground=0)
-    display = simple.Show(result, view)
-    _, _, low_y, high_y, low_z, high_z = result.GetDataInformation().GetBounds()
-    display.NonlinearSubdivisionLevel = 3 if place == "POINTS" else 1
-    display.Representation = "Surface" if place == "POINTS" else "Surface With Edges"
-    display.EdgeColor = [0.15, 0.15, 0.15]
-    if low_y == high_y:
-        display.Representation, display.LineWidth = "Surface", 40
-    if low_z == high_z:
-        display.Ambient, display.Diffuse = 1, 0
-    simple.ColorBy(display, (place, name))
-    table = simple.GetColorTransferFunction(name)
-    table.ApplyPreset(colours, True)
-    low, high = (result.PointData if place == "POINTS" else result.CellData)[name].GetRange()
-    table.RescaleTransferFunction(low, high if high > low else low + 1)
-    display.SetScalarBarVisibility(view, True)
+class Array(NamedTuple):
+    place: str
+    name: str
+    colours: tuple[tuple[int, int, int], ...]
+
+
+TEMPERATURE = Array("POINTS", "temperature", WARM)
+INDICATOR = Array("CELLS", "eta_flux", VIOLET)
+DEGREE = Array("CELLS", "degree", GREEN)
+
+
+def box_of(source: Any) -> tuple[Vector, Vector]:
+    bounds = source.GetDataInformation().GetBounds()
+    return list(bounds[0::2]), list(bounds[1::2])
+
+
+def dimension_of(result: Any) -> int:
+    return sum(low < high for low, high in zip(*box_of(result)))
+
+
+def set_colours(result: Any, array: Array) -> Any:
+    """Spreads the array's colours over its values at the time shown."""
+    low, high = (result.PointData if array.place == "POINTS" else result.CellData)[array.name].GetRange()
+    is_logarithmic = array is INDICATOR and high > 0
+    if is_logarithmic:
+        low = max(low, high / 10**INDICATOR_DECADES)
+    elif abs(low) < 1e-5 * high:
+        low = 0
+    if high - low <= 1e-10 * abs(high):
+        high = 10 * low if is_logarithmic else low + 1
+    table = simple.GetColorTransferFunction(array.name)
+    table.AutomaticRescaleRangeMode, table.ColorSpace = "Never", "RGB"
+    points: list[float] = []
+    for number, colour in enumerate(array.colours):
+        share = number / (len(array.colours) - 1)
+        points += [low * (high / low)**share if is_logarithmic else low + share * (high - low), *(part / 255 for part in colour)]
+    table.RGBPoints, table.UseLogScale = points, is_logarithmic
+    return table
+
+
+def hot_spot(result: Any) -> Vector:
+    """The hottest node at the time shown."""
+    grid = servermanager.Fetch(result)
+    return list(grid.GetPoint(int(vtk_to_numpy(grid.GetPointData().GetArray(TEMPERATURE.name)).argmax())))
+
+
+def cut_open(result: Any, time: float, spot: Vector) -> tuple[Any, Vector]:
+    """The larger part of the body beside a plane through the spot, and the direction from which to see the cut."""
+    low, high = box_of(result)
+    # A plane in the surface would cut nothing, so it keeps a little inside.
+    inside = [min(max(x, a + (b - a) / 500), b - (b - a) / 500) for x, a, b in zip(spot, low, high)]
+
+    def interest(axis: int) -> float:
+        """The range of the temperature in the plane across an axis. One at the surface, or along a plate, shows little that is new."""
+        plane = simple.Slice(Input=result)
+        plane.SliceType.Origin, plane.SliceType.Normal = inside, [float(n == axis) for n in range(3)]
+        plane.UpdatePipeline(time)
+        cells = plane.GetDataInformation().GetNumberOfCells()
+        coldest, hottest = plane.PointData[TEMPERATURE.name].GetRange() if cells else (0, 0)
+        simple.Delete(plane)
+        is_dull = inside[axis] != spot[axis] or high[axis] - low[axis] < math.dist(low, high) / 8
+        return float(hottest - coldest) * (0.2 if is_dull else 1)
+
+    axis = max(range(3), key=interest)
+    side = 1 if inside[axis] > (low[axis] + high[axis]) / 2 else -1
+    part = simple.Clip(Input=result, registrationName="Cut through the hot spot")
+    part.ClipType.Origin, part.ClipType.Normal = inside, [float(side * (n == axis)) for n in range(3)]
+    part.UpdatePipeline(time)
+    return part, [side if n == axis else 0.35 for n in range(3)]
+
+
+def look_at(view: Any, source: Any, direction: Vector) -> None:
+    view.CameraFocalPoint, view.CameraPosition, view.CameraViewUp = [0, 0, 0], direction, [0, 0, 1]
+    view.ResetCamera(*source.GetDataInformation().GetBounds())
+    # This leaves room for the legend.
+    view.CameraViewAngle *= 1.1
+    view.GetActiveCamera().SetWindowCenter(0, -0.1)
+
+
+def add_legend(view: Any, table: Any, title: str) -> None:
     legend = simple.GetScalarBar(table, view)
     legend.AutoOrient, legend.Orientation, legend.WindowLocation = 0, "Horizontal", "Lower Center"
     legend.TitleColor = legend.LabelColor = [0, 0, 0]
-    legend.ScalarBarLength, legend.RangeLabelFormat, legend.DrawTickLabels = 0.7, "%.3g", 0
-    if low_z < high_z:
-        view.CameraPosition, view.CameraViewUp = [2, -3, 2], [0, 0, 1]
-    view.ResetCamera()
-    if low_z < high_z:
-        view.CameraViewAngle *= 1.25
+    legend.Title, legend.ComponentTitle, legend.ScalarBarLength, legend.DrawTickLabels, legend.DrawTickMarks = title, "", 0.7, 0, 0
+    legend.RangeLabelFormat = "%.5g" if title.startswith(TEMPERATURE.name) else "%.2g"
+
+
+def show(result: Any, time: float, array: Array, direction: Vector, part: Any = None) -> Any:
+    """A view of one array, on the whole result or on a part of it."""
+    view = simple.CreateRenderView(ViewTime=time, OrientationAxesVisibility=0, Background=[1, 1, 1], UseColorPaletteForBackground=0)
+    display = simple.Show(part or result, view)
+    dimension = dimension_of(result)
+    # ParaView 5.11 crashes when it subdivides lines.
+    display.NonlinearSubdivisionLevel = {1: 1, 2: 3, 3: 2}[dimension] if array.place == "POINTS" else 1
+    display.Representation = "Surface With Edges" if array.place == "CELLS" and dimension > 1 else "Surface"
+    display.EdgeColor, display.LineWidth = [0.4, 0.4, 0.45], 40 if dimension == 1 else 1
+    display.Ambient, display.Diffuse = (0.5, 0.55) if dimension == 3 else (1, 0)
+    simple.ColorBy(display, (array.place, array.name))
+    display.SetScalarBarVisibility(view, True)
+    add_legend(view, set_colours(result, array), array.name + (", cut through the hot spot" if part else ""))
+    if dimension == 3:
+        look_at(view, part or result, direction)
+    else:
+        view.ResetCamera()
     return view
+
+
+def lay_out(result: Any, time: float) -> tuple[Any, tuple[int, int]]:
+    """The layout, and a fitting size for a picture of it."""
+    layout = simple.CreateLayout("Equiflux")
+    if dimension_of(result) < 3:
+        layout.SplitHorizontal(0, 1 / 3)
+        layout.SplitHorizontal(2, 1 / 2)
+        for position, array in zip((1, 5, 6), (TEMPERATURE, INDICATOR, DEGREE)):
+            simple.AssignViewToLayout(show(result, time, array, []), layout, position)
+        return layout, (1500, 600)
+    layout.SplitVertical(0, 1 / 2)
+    layout.SplitHorizontal(1, 1 / 2)
+    layout.SplitHorizontal(2, 1 / 2)
+    spot, (low, high) = hot_spot(result), box_of(result)
+    direction = [2.0, -3.0, -2.0 if spot[2] < low[2] + (high[2] - low[2]) / 10 else 2.0]
+    part, onto_cut = cut_open(result, time, spot)
+    panels = ((TEMPERATURE, direction, None), (TEMPERATURE, onto_cut, part), (INDICATOR, direction, None), (DEGREE, direction, None))
+    for position, panel in enumerate(panels, 3):
+        simple.AssignViewToLayout(show(result, time, *panel), layout, position)
+    return layout, (1400, 1100)
 
 
 def main() -> None:
@@ -57,13 +161,9 @@ def main() -> None:
     scene.AnimationTime = time
     result.UpdatePipeline(time)
 
-    layout = simple.CreateLayout("Equiflux")
-    layout.SplitHorizontal(0, 1 / 3)
-    layout.SplitHorizontal(2, 1 / 2)
-    for position, panel in zip((1, 5, 6), PANELS):
-        simple.AssignViewToLayout(show(result, time, *panel), layout, position)
+    layout, size = lay_out(result, time)
     if arguments:
-        layout.SetSize(1500, 600)
+        layout.SetSize(*size)
         simple.SaveScreenshot(arguments[0], layout)
     else:
         simple.RenderAllViews()

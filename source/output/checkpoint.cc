@@ -48,6 +48,9 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Seconds, total, assemble, solve, estimate, ad
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Record, time, slabs, attempts, max_dofs, space_time_dofs, max_iterations,
                                    stalls, totals, error, reconstruction_error, local_efficiency, jumps,
                                    equilibration, heat, no_bound, seconds)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Extremes::Spot, value, place, time)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Extremes::Pair, hottest, coldest)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Extremes, overall, shown, cover_the_run)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Frame, time, file)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Bookmark, table_sizes, ledger_size, frames)
 
@@ -290,9 +293,9 @@ std::optional<std::string> difference(const Fingerprint& stored, const Fingerpri
 
 Fingerprint fingerprint(const problem::Parameters& parameters, const mesh::CoarseMesh& mesh) {
   static const std::set<std::string> free{
-      "Geometry/File",       "Output/Directory",    "Output/Fields", "Output/Checkpoint interval",
-      "Solver/Method",       "Solver/Tolerance",    "Solver/Memory", "Adaptivity/Maximum DoFs",
-      "Discretization/Flux", "Geometry/Group array"};
+      "Geometry/File",       "Output/Directory",     "Output/Fields",         "Output/Checkpoint interval",
+      "Solver/Method",       "Solver/Tolerance",     "Solver/Memory",         "Adaptivity/Maximum DoFs",
+      "Discretization/Flux", "Geometry/Group array", "Output/Probe interval", "Output/Report"};
   const problem::Settings settings = parameters.settings();
   const auto counts = [&](const problem::Entry& entry) {
     if (entry.key == "Output/Times") return settings.wants_answers();
@@ -339,6 +342,7 @@ void write_checkpoint(const files::Path& folder, const Fingerprint& fingerprint,
               {"tolerance", checkpoint.record.tolerance.value_or(-1)},
               {"proof", proof_of(checkpoint.record)},
               {"decay", decay_of(checkpoint.record)},
+              {"temperature", checkpoint.record.temperature},
               {"course", stored(checkpoint.controller)},
               {"bookmark", checkpoint.bookmark}};
     if (const Record& record = checkpoint.record; record.nonlinear)
@@ -364,6 +368,10 @@ std::optional<Checkpoint> read_checkpoint(const files::Path& folder, const Finge
     checkpoint.record = restore_record(head.at("record"));
     read_proof(head, checkpoint.record);
     read_decay(head, checkpoint.record);
+    if (head.contains("temperature"))
+      head.at("temperature").get_to(checkpoint.record.temperature);
+    else
+      checkpoint.record.temperature.cover_the_run = checkpoint.record.slabs == 0;
     if (head.contains("nonlinear")) {
       checkpoint.record.nonlinear = head.at("nonlinear").at("totals").get<estimate::NonlinearTotals>();
       head.at("nonlinear").at("newton_steps").get_to(checkpoint.record.newton_steps);

@@ -16,7 +16,7 @@ std::string item_lines(const std::vector<mesh::Item>& items, const char* pieces,
     lines += fmt::format("  {}{}: {} {}, {} {:.10g}, from {}\n",
                          item.title.empty() ? "in no group" : as_typed(item.title),
                          item.number ? fmt::format(" (number {})", *item.number) : "", item.pieces, pieces,
-                         measure_name(measured_dim), item.measure, span_of(item.low, item.high, dim));
+                         measure_name(measured_dim), item.measure, in_words(item.low, item.high, dim));
   return lines;
 }
 
@@ -30,7 +30,7 @@ std::string body_lines(const mesh::CoarseMesh& mesh) {
       for (const geometry::Group& group : mesh.materials[region]) titles.insert(as_typed(group.title()));
     lines += fmt::format("  {} cells, {} {:.10g}, from {}{}{}\n", bodies[b].pieces,
                          measure_name(mesh.is_axisymmetric ? 3 : mesh.dim()), bodies[b].measure,
-                         span_of(bodies[b].low, bodies[b].high, mesh.dim()), titles.empty() ? "" : ", of ",
+                         in_words(bodies[b].low, bodies[b].high, mesh.dim()), titles.empty() ? "" : ", of ",
                          text::excerpt(text::join({titles.begin(), titles.end()}, ", ")));
   }
   return count(bodies) > most_shown
@@ -51,8 +51,14 @@ const char* measure_name(int dim) {
   return std::array{"count", "length", "area", "volume"}[dim];
 }
 
+std::pair<Point, Point> span_of(const std::vector<mesh::Item>& items) {
+  std::pair<Point, Point> box{items.at(0).low, items.at(0).high};
+  for (const mesh::Item& item : items) box = {box.first.cwiseMin(item.low), box.second.cwiseMax(item.high)};
+  return box;
+}
+
 // Adding 0 turns −0 into 0.
-std::string span_of(const Point& low, const Point& high, int dim) {
+std::string in_words(const Point& low, const Point& high, int dim) {
   const Point from = low.array() + 0.0;
   const Point to = high.array() + 0.0;
   return fmt::format("({:g}) to ({:g})", fmt::join(from.data(), from.data() + dim, ", "),
@@ -67,17 +73,12 @@ std::string describe_file(const std::string& census, const mesh::CoarseMesh& mes
   const std::string used = fmt::format("{} {}", mesh.trees.size(), kind);
   const bool is_as_given = census == used || mesh.trees.size() == 1;
   const std::vector<mesh::Item> materials = list_materials(mesh);
-  Point low = materials[0].low;
-  Point high = materials[0].high;
-  for (const mesh::Item& item : materials) {
-    low = low.cwiseMin(item.low);
-    high = high.cwiseMax(item.high);
-  }
+  const auto [low, high] = span_of(materials);
   std::string lines =
       fmt::format("Dimension: {}{}\nCells: {}{}{}\nVertices: {}\nBounding box: {}\nTotal {}: {:.10g}\n", dim,
                   mesh.is_axisymmetric ? ", axisymmetric" : "", census,
                   is_as_given ? "" : ", which run as " + used, mesh.is_curved() ? ", curved" : "",
-                  mesh.vertices.size(), span_of(low, high, dim), measure_name(measured), mesh.volume());
+                  mesh.vertices.size(), in_words(low, high, dim), measure_name(measured), mesh.volume());
   lines += "Materials:\n" + item_lines(materials, "cells", measured, dim);
   lines += "Boundaries:\n" + item_lines(list_boundaries(mesh), "faces", measured - 1, dim);
   if (!mesh.surfaces.empty())

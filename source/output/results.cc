@@ -44,6 +44,25 @@ std::string slab_row(const Finished& finished, const Record& record, const data:
                      finished.has_errors ? field(std::sqrt(error)) : "", attempts);
 }
 
+/// Adds the multiples of an interval inside a step to some rising times, unless they are among those but for
+/// round-off.
+std::vector<double> with_multiples(std::vector<double> times, std::optional<double> interval,
+                                   const basis::Step& step) {
+  if (!interval) return times;
+  const auto given = static_cast<long>(times.size());
+  for (auto n = static_cast<long>(step.start / *interval); static_cast<double>(n) * *interval < step.end;
+       ++n) {
+    // So that 7 times 0.01 is written as 0.07.
+    const double t = text::number(fmt::format("{:.15g}", static_cast<double>(n) * *interval)).value_or(0);
+    const double round_off = limits::shortest_step * t;
+    const auto next = std::lower_bound(times.begin(), times.begin() + given, t - round_off);
+    if (t > step.start + round_off && next != times.begin() + given && *next > t + round_off)
+      times.push_back(t);
+  }
+  std::inplace_merge(times.begin(), times.begin() + given, times.end());
+  return times;
+}
+
 std::string probe_row(double time, const Matrix& values) {
   return fmt::format("{},{}\n", time, fmt::join(values.data(), values.data() + values.size(), ","));
 }
@@ -146,13 +165,13 @@ void Results::add(const Finished& finished, const scheme::Start* start, const Re
   const std::size_t wanted = times.size();
   if (times.empty() || times.back() < step.end * (1 - limits::shortest_step)) times.push_back(step.end);
   const Matrix values = probes_(finished.slab.mesh->grid(), finished.slab.on_cells);
-  for (std::size_t n = 0; n < times.size(); ++n) {
-    probe_rows += probe_row(
-        shown(times[n], model_),
-        algebra::times(basis::value_at(step.degree, (times[n] - step.start) / step.length()), values));
+  for (const double t : with_multiples(times, settings_.probe_interval, step))
+    probe_rows +=
+        probe_row(shown(t, model_),
+                  algebra::times(basis::value_at(step.degree, (t - step.start) / step.length()), values));
+  for (std::size_t n = 0; n < times.size(); ++n)
     if (every_slab || (settings_.fields == problem::Fields::times && n < wanted))
       add_frame(finished, times[n]);
-  }
 
   const estimate::Heat& heat = finished.indicators.heat;
   const double entered = std::accumulate(heat.entered.begin(), heat.entered.end(), 0.0);

@@ -2,6 +2,7 @@
 
 #include "equiflux/output/answers.h"
 #include "equiflux/output/results.h"
+#include "equiflux/output/temperature_range.h"
 #include "equiflux/support/parallel.h"
 #include "equiflux/support/text.h"
 
@@ -11,14 +12,6 @@
 
 namespace equiflux::output {
 namespace {
-
-/// Three digits, rounded up so that a bound stays one.
-std::string upper(double value) {
-  const std::string nearest = fmt::format("{:.2e}", value);
-  const double rounded = text::number(nearest).value_or(value);
-  return rounded >= value ? nearest
-                          : fmt::format("{:.2e}", rounded + std::pow(10, std::floor(std::log10(value)) - 2));
-}
 
 std::string list_of(const std::set<adapt::Limit>& limits) {
   std::vector<std::string> names;
@@ -68,14 +61,6 @@ void note_miss(Summary& summary, std::string sentence, const std::set<adapt::Lim
       summary.remedies += " " + remedy;
 }
 
-/// The answers at the end time.
-std::vector<goal::Answer> last_answers(const Summary& summary) {
-  std::vector<goal::Answer> last;
-  std::copy_if(summary.answers.begin(), summary.answers.end(), std::back_inserter(last),
-               [&](const goal::Answer& answer) { return answer.time == summary.answers.back().time; });
-  return last;
-}
-
 }  // namespace
 
 Summary summarize(const Record& record, const std::set<adapt::Limit>& limits,
@@ -98,6 +83,7 @@ Summary summarize(const Record& record, const std::set<adapt::Limit>& limits,
         record.stalls));
   if (record.time < settings.physics.end_time) return summary;
 
+  compare_with_data(summary, model, mesh, settings.physics.end_time);
   summary.bound = record.bound();
   summary.rms_bound = record.rms_bound(model);
   summary.mean_bound = record.mean_bound(model);
@@ -218,6 +204,15 @@ std::string to_json(const Summary& summary) {
     json["quantities"][answer.key] = {{"value", answer.value},
                                       {"lower", answer.interval ? Json(answer.interval->first) : Json()},
                                       {"upper", answer.interval ? Json(answer.interval->second) : Json()}};
+  json["temperature"] = Json();
+  const auto& [hottest, coldest] = record.temperature.overall;
+  for (const auto& [name, spot] :
+       {std::pair<std::string, Extremes::Spot>("max", hottest), {"min", coldest}}) {
+    if (!record.temperature.are_known()) break;
+    json["temperature"][name] = spot.value;
+    json["temperature"][name + "_at"] = std::vector(spot.place.begin(), spot.place.begin() + summary.dim);
+    json["temperature"][name + "_time"] = summary.is_steady ? 0 : spot.time;
+  }
   json["checks"] = {{"solution_jump", record.jumps.solution},
                     {"flux_jump", record.jumps.flux},
                     {"equilibration", record.equilibration}};
@@ -240,6 +235,24 @@ std::string to_json(const Summary& summary) {
   return json.dump(1, ' ', false, Json::error_handler_t::replace) + "\n";
 }
 
+std::string rounded_up(double value) {
+  const std::string nearest = fmt::format("{:.2e}", value);
+  const double rounded = text::number(nearest).value_or(value);
+  return rounded >= value ? nearest
+                          : fmt::format("{:.2e}", rounded + std::pow(10, std::floor(std::log10(value)) - 2));
+}
+
+const char* claim_of(const Summary& summary) {
+  return summary.assumptions.empty() ? "Guaranteed" : "If that holds";
+}
+
+std::vector<goal::Answer> last_answers(const Summary& summary) {
+  std::vector<goal::Answer> last;
+  std::copy_if(summary.answers.begin(), summary.answers.end(), std::back_inserter(last),
+               [&](const goal::Answer& answer) { return answer.time == summary.answers.back().time; });
+  return last;
+}
+
 std::string in_words(const Summary& summary) {
   const Record& record = summary.record;
   std::string words =
@@ -248,19 +261,21 @@ std::string in_words(const Summary& summary) {
                         record.seconds.total)
           : fmt::format("Solved to t = {:g} in {} slabs, with at most {} unknowns in space, in {:.1f} s.\n",
                         record.time, record.slabs, record.max_dofs, record.seconds.total);
+  words += extremes_in_words(summary);
   if (!summary.mean_bound) return words;
   for (const std::string& assumption : summary.assumptions)
     words += fmt::format("Assumed: {}.\n", assumption);
-  const char* claim = summary.assumptions.empty() ? "Guaranteed" : "If that holds";
+  const char* claim = claim_of(summary);
   if (summary.bound) {
-    words += fmt::format("{}: the error in the energy norm is at most {}", claim, upper(*summary.bound));
+    words += fmt::format("{}: the error in the energy norm is at most {}", claim, rounded_up(*summary.bound));
     const double norm = std::sqrt(record.energy);
-    words += norm > 0 ? fmt::format(" ({} of the solution's norm).\n", upper(*summary.bound / norm)) : ".\n";
+    words +=
+        norm > 0 ? fmt::format(" ({} of the solution's norm).\n", rounded_up(*summary.bound / norm)) : ".\n";
   }
   words += fmt::format("{}: the {} temperature error{} is at most {} degrees.\n", claim,
                        summary.rms_bound ? "root-mean-square" : "mean absolute",
                        summary.is_steady ? "" : fmt::format(" at t = {:g}", record.time),
-                       upper(*summary.mean_bound));
+                       rounded_up(*summary.mean_bound));
   if (summary.bound && summary.error && *summary.error > 0)
     words += fmt::format("The true error is {:.2e}; the bound is {:.2f} times that.\n", *summary.error,
                          *summary.bound / *summary.error);

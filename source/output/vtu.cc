@@ -1,5 +1,6 @@
 #include "equiflux/output/vtu.h"
 
+#include "equiflux/support/base64.h"
 #include "equiflux/support/text.h"
 
 #include <fmt/core.h>
@@ -10,21 +11,6 @@
 
 namespace equiflux::output {
 namespace {
-
-void append_base64(std::string_view bytes, std::string& text) {
-  constexpr std::string_view letters = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-  const auto byte = [&](std::size_t i) {
-    return i < bytes.size() ? static_cast<unsigned char>(bytes[i]) : 0U;
-  };
-  const std::size_t start = text.size();
-  text.resize(start + (bytes.size() + 2) / 3 * 4);
-  char* out = text.data() + start;
-  for (std::size_t i = 0; i < bytes.size(); i += 3) {
-    const unsigned group = byte(i) << 16 | byte(i + 1) << 8 | byte(i + 2);
-    for (const int shift : {18, 12, 6, 0}) *out++ = letters[group >> shift & 63];
-  }
-  std::fill(out - (3 - bytes.size() % 3) % 3, out, '=');
-}
 
 template <class T>
 std::string_view as_bytes(const std::vector<T>& values) {
@@ -61,8 +47,8 @@ void append_array(const char* type, const std::string& name, int components, con
                     : std::vector<std::uint64_t>{1, bytes.size(), bytes.size(), packed.size()};
   text += fmt::format(R"(<DataArray type="{}" Name="{}" NumberOfComponents="{}" format="binary">)", type,
                       name, components);
-  append_base64(as_bytes(header), text);
-  append_base64(packed, text);
+  text::append_base64(as_bytes(header), text);
+  text::append_base64(packed, text);
   text += "</DataArray>\n";
 }
 

@@ -234,6 +234,11 @@ const std::vector<Declaration>& declarations() {
          for (const Entry& point : e.parts(';')) s.output.probes.push_back(point.numbers(s.definitions));
          s.output.probes_entry = e;
        }},
+      {"Output/Probe interval", "none",
+       "The probes are also written at each multiple of this time. It shortens no step.",
+       read_probe_interval},
+      {"Output/Report", "true", "Whether to write report.html.",
+       [](E e, S s) { s.output.has_report = e.truth(); }},
       {"Output/Measure error", "true",
        "Whether to measure the error against the exact solution, if there is one.",
        [](E e, S s) { s.output.measure_error = e.truth(); }},

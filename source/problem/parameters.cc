@@ -30,6 +30,7 @@ void Parameters::read_file(const files::Path& path) {
 }
 
 void Parameters::read_text(const std::string& content, const files::Path& path) {
+  file_ = path;
   for (std::string& warning : read_parameter_file(content, path, *this))
     warnings_.push_back(std::move(warning));
 }

@@ -56,6 +56,18 @@ void read_time_points(E e, S s) {
   s.discretization.steps = 0;
 }
 
+void read_probe_interval(E e, S s) {
+  if (!e.has_value() || s.physics.is_steady) return;
+  const double interval = e.positive(s.definitions);
+  if (s.physics.end_time / interval > limits::probe_rows)
+    e.refuse("this would give {:.3g} rows; the limit is {}. Lengthen the interval.",
+             s.physics.end_time / interval, limits::probe_rows);
+  if (s.output.probes.empty())
+    s.warnings.push_back(fmt::format("{} has no effect, since there are no Output/Probes.", e.label()));
+  else
+    s.output.probe_interval = interval;
+}
+
 std::optional<double> fraction(E e, S s) {
   if (!e.has_value()) return std::nullopt;
   const double value = e.positive(s.definitions);

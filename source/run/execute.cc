@@ -1,11 +1,9 @@
-#include "equiflux/geometry/import.h"
-#include "equiflux/output/description.h"
 #include "equiflux/run/command_line.h"
+#include "equiflux/run/mesh_commands.h"
 #include "equiflux/run/process.h"
 #include "equiflux/run/simulation.h"
 #include "equiflux/run/study.h"
 #include "equiflux/support/interruption.h"
-#include "equiflux/support/parallel.h"
 #include "equiflux/support/text.h"
 
 namespace equiflux::run {
@@ -20,30 +18,6 @@ int check(const problem::Parameters& parameters) {
     if (description.empty()) description = output::describe_mesh(simulation.coarse_mesh());
   }
   terminal.say(description + "The input is valid.\n");
-  return 0;
-}
-
-/// The mesh that the command names, with all its groups.
-std::pair<std::string, mesh::CoarseMesh> census_and_mesh(const Command& command) {
-  problem::Parameters parameters;
-  parameters.set("Geometry/File", command.file, "the command line");
-  for (const std::string& assignment : command.assignments) parameters.assign(assignment);
-  problem::Geometry geometry = parameters.settings().geometry;
-  geometry.names_in_use.reset();
-  geometry::RawMesh raw = geometry::import_mesh(geometry);
-  geometry.is_axisymmetric = geometry.is_axisymmetric || raw.is_axisymmetric;
-  std::string census = raw.census;
-  return {std::move(census), mesh::make_coarse_mesh(std::move(raw), geometry)};
-}
-
-int describe(const Command& command) {
-  output::Terminal terminal(output::Verbosity::normal);
-  parallel::together([&] {
-    if (parallel::rank() != 0) return;
-    const auto [census, mesh] = census_and_mesh(command);
-    terminal.say(output::describe_file(census, mesh));
-    for (const std::string& warning : mesh.warnings) terminal.warn("Warning: " + warning);
-  });
   return 0;
 }
 
@@ -69,7 +43,7 @@ int simulate(const problem::Parameters& parameters, bool resume, output::Termina
 }  // namespace
 
 int execute(const Command& command) {
-  if (command.describe) return describe(command);
+  if (command.describe || command.start) return execute_on_mesh(command);
   problem::Parameters parameters;
   parameters.read_file(command.file);
   for (const std::string& assignment : command.assignments) parameters.assign(assignment);

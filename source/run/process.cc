@@ -22,9 +22,21 @@ namespace {
 std::optional<dealii::Utilities::MPI::MPI_InitFinalize> mpi;
 MPI_Comm for_errors = MPI_COMM_NULL;
 
-bool has_launcher() {
-  return std::getenv("OMPI_COMM_WORLD_SIZE") != nullptr || std::getenv("PMIX_RANK") != nullptr ||
-         std::getenv("PMI_RANK") != nullptr;
+/// Alone, Open MPI need not start its daemon, look for networks or survey the hardware. Without the daemon
+/// all runs would share one session folder, and remove it from under each other. It stops if it is asked for
+/// a component that its version lacks.
+void spare_the_network() {
+  for (const auto& [name, value] : {std::pair{"OMPI_MCA_pml", "ob1"},
+                                    {"OMPI_MCA_btl", "self"},
+                                    {"OMPI_MCA_coll", "basic,libnbc,self"},
+                                    {"HWLOC_COMPONENTS", "-pci,-opencl,-gl,-x86,-linuxio"}})
+    setenv(name, value, 0);
+#if defined(OMPI_MAJOR_VERSION) && OMPI_MAJOR_VERSION < 5
+  for (const auto& [name, value] : {std::pair{"OMPI_MCA_ess_singleton_isolated", "1"},
+                                    {"OMPI_MCA_orte_create_session_dirs", "0"},
+                                    {"OMPI_MCA_osc", "pt2pt"}})
+    setenv(name, value, 0);
+#endif
 }
 
 bool all_ranks_arrive() {
@@ -40,17 +52,7 @@ bool all_ranks_arrive() {
 }  // namespace
 
 Process::Process(int& argc, char**& argv) {
-  // Alone, Open MPI need not start its daemon, look for networks or survey the hardware.
-  // Without the daemon all runs would share one session folder, and remove it from under each other.
-  if (!has_launcher())
-    for (const auto& [name, value] : {std::pair{"OMPI_MCA_ess_singleton_isolated", "1"},
-                                      {"OMPI_MCA_orte_create_session_dirs", "0"},
-                                      {"OMPI_MCA_pml", "ob1"},
-                                      {"OMPI_MCA_btl", "self"},
-                                      {"OMPI_MCA_osc", "pt2pt"},
-                                      {"OMPI_MCA_coll", "basic,libnbc,self"},
-                                      {"HWLOC_COMPONENTS", "-pci,-opencl,-gl,-x86,-linuxio"}})
-      setenv(name, value, 0);
+  if (!launcher_rank()) spare_the_network();
   // Each slab allocates and frees the same large arrays. Keeping them spares the page faults.
   mallopt(M_MMAP_THRESHOLD, 32 << 20);
   mallopt(M_TRIM_THRESHOLD, 512 << 20);
@@ -74,6 +76,12 @@ int Process::report(const std::exception& error) {
                    : error.what());
   if (is_alone) MPI_Abort(MPI_COMM_WORLD, exit_code_for(error));
   return exit_code_for(error);
+}
+
+std::optional<std::string> launcher_rank() {
+  for (const char* name : {"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK"})
+    if (const char* rank = std::getenv(name)) return rank;
+  return std::nullopt;
 }
 
 int exit_code_for(const std::exception& error) {

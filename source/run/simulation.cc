@@ -3,9 +3,13 @@
 #include "equiflux/adapt/footprint.h"
 #include "equiflux/adapt/schedule.h"
 #include "equiflux/data/furnish.h"
+#include "equiflux/data/slips.h"
 #include "equiflux/mesh/prescription.h"
 #include "equiflux/mesh/tree_order.h"
 #include "equiflux/output/answers.h"
+#include "equiflux/output/hot_spot.h"
+#include "equiflux/output/report.h"
+#include "equiflux/problem/declarations.h"
 #include "equiflux/run/dual_rounds.h"
 #include "equiflux/run/process.h"
 #include "equiflux/run/tightening_rounds.h"
@@ -67,31 +71,40 @@ std::unique_ptr<mesh::Forest> plant(const problem::Settings& settings, Start sta
   return mesh::make_forest(std::move(coarse));
 }
 
+/// The name of the parameter file, or else that of the mesh.
+std::string title_of(const problem::Parameters& parameters, const problem::Settings& settings) {
+  return (parameters.file().empty() ? settings.geometry.file : parameters.file()).stem().string();
+}
+
 }  // namespace
 
-std::string repeatable(problem::Parameters parameters) {
-  const problem::Settings settings = parameters.settings();
+problem::Parameters repeatable(problem::Parameters parameters, const problem::Settings& settings) {
   if (!settings.geometry.file.empty())
     parameters.set("Geometry/File",
                    std::filesystem::absolute(settings.geometry.file).lexically_normal().string(), "--set");
   if (!settings.tables.empty())
     parameters.set("Problem/Tables", problem::with_absolute_paths(settings.tables), "--set");
   parameters.set("Output/Directory", ".", "--set");
-  return parameters.printed();
+  return parameters;
 }
 
 Simulation::Simulation(const problem::Parameters& parameters, output::Terminal& terminal, Start start)
     : start_(start),
       terminal_(terminal),
       settings_(parameters.settings()),
+      parameters_(repeatable(parameters, settings_)),
       forest_(plant(settings_, start)),
       model_(settings_.physics, coarse_mesh()),
-      results_(settings_.output, coarse_mesh(), model_, repeatable(parameters)),
+      results_(settings_.output, coarse_mesh(), model_, parameters_.printed()),
       fingerprint_(output::fingerprint(parameters, coarse_mesh())) {
   if (settings_.wants_answers() && model_.nonlinearity() != nullptr)
     rounds_ = std::make_unique<TighteningRounds>(settings_, model_, *forest_);
   else if (settings_.wants_answers())
     rounds_ = std::make_unique<DualRounds>(settings_, model_, *forest_);
+  const bool is_scale_given =
+      !parameters.entries()[problem::find_declaration("Geometry/Scale", "")].origin.empty();
+  for (std::string& warning : data::likely_slips(settings_, is_scale_given, coarse_mesh()))
+    settings_.warnings.push_back(std::move(warning));
   for (const auto* warnings : {&coarse_mesh().warnings, &std::as_const(settings_).warnings})
     for (const std::string& warning : *warnings) terminal.warn("Warning: " + warning);
 }
@@ -113,12 +126,35 @@ void Simulation::save(Sweep& sweep) {
   });
 }
 
+// Adaptivity leaves the first slabs after a shock as rough as the tolerance allows, so only its answers count
+// as shown.
+void Simulation::watch(const output::Finished& finished, const scheme::Start* start, output::Record& record) {
+  const double time = finished.slab.step.end;
+  const std::vector<double>& asked = settings_.output.times;
+  const bool is_last = time >= settings_.physics.end_time;
+  const bool is_shown =
+      is_last || !settings_.adapts() || std::binary_search(asked.begin(), asked.end(), time);
+  output::search_extremes(finished.slab, start, is_shown, record.temperature);
+  picture_.reset();
+  if (is_last && settings_.output.has_report) picture_ = output::picture_of(finished);
+}
+
+void Simulation::write_report(const output::Summary& summary) const {
+  if (!settings_.output.has_report) return;
+  const output::Report report{
+      title_of(parameters_, settings_), summary, settings_, parameters_, coarse_mesh(), model_,
+      picture_ ? &*picture_ : nullptr};
+  results_.folder().write("report.html",
+                          !picture_ && !earlier_report_.empty() ? earlier_report_ : output::to_html(report));
+}
+
 void Simulation::march(Sweep& sweep, const std::string& phase) try {
   output::Record& record = sweep.record();
   const auto write = [&](output::Finished finished, const scheme::Start* start, int attempts) {
     const auto goal = rounds_ ? rounds_->add(sweep, finished, start) : std::nullopt;
     if (goal) finished.goal = &*goal;
     results_.add(finished, start, record, attempts);
+    watch(finished, start, record);
   };
   Stopwatch since_saved;
   for (long saved = record.slabs; !sweep.is_done();) {
@@ -196,6 +232,7 @@ output::Summary Simulation::conclude(Sweep& sweep, std::optional<output::Status>
     results_.flush();
     if (!summary.answers.empty()) results_.folder().write("quantities.csv", output::to_csv(summary.answers));
     results_.folder().write("summary.json", output::to_json(summary));
+    write_report(summary);
   }
   return summary;
 }
@@ -204,6 +241,10 @@ output::Summary Simulation::run() {
   std::optional<output::Checkpoint> checkpoint;
   if (start_ == Start::from_checkpoint) {
     checkpoint = output::read_checkpoint(results_.folder().path(), fingerprint_);
+    if (const files::Path report = results_.folder().path() / "report.html";
+        checkpoint && checkpoint->record.time >= settings_.physics.end_time && parallel::rank() == 0 &&
+        results_.folder().owns(report))
+      earlier_report_ = files::read(report, SIZE_MAX);
     if (checkpoint)
       seconds_before_ = checkpoint->record.seconds.total;
     else

@@ -151,7 +151,7 @@ int run_study(const problem::Parameters& parameters, bool resume, output::Termin
         if (parallel::rank() != 0) return;
         if (!is_open && !(resume && folder.ledger_size() > 0)) {
           folder.roll_back();
-          folder.write("parameters.prm", repeatable(parameters));
+          folder.write("parameters.prm", repeatable(parameters, parameters.settings()).printed());
         }
         folder.enter_folder(folder_of(run));
       });

@@ -9,11 +9,13 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 PROGRAM = os.environ.get("EQUIFLUX", str(ROOT / "build/equiflux"))
+# These let Open MPI 4 and 5 start more ranks than there are cores.
+os.environ.update(OMPI_MCA_rmaps_base_oversubscribe="1", PRTE_MCA_rmaps_default_mapping_policy=":oversubscribe")
 SMALL = ("Problem/Source=1+x*t", "Discretization/Time steps=3")
 
 
 def command(prm, out, *settings, ranks=1):
-    launcher = ["mpirun", "--oversubscribe", "-np", str(ranks)] if ranks > 1 else []
+    launcher = ["mpirun", "-np", str(ranks)] if ranks > 1 else []
     words = [word for s in settings for word in ((s,) if s.startswith("--") else ("--set", s))]
     return [*launcher, PROGRAM, str(prm), "--output", str(out), *words]
 

@@ -29,7 +29,8 @@ class Files(ProgramTest):
         (self.out / "fields/mine.vtu").write_text("mine")
         self.solve(*SMALL, "Output/Fields=none")
         names = {str(path.relative_to(self.out)) for path in contents(self.out)}
-        self.assertEqual(names, {".equiflux-files", "parameters.prm", "slabs.csv", "heat.csv", "summary.json", "fields/mine.vtu"})
+        self.assertEqual(names, {".equiflux-files", "parameters.prm", "slabs.csv", "heat.csv", "summary.json", "report.html",
+                                 "fields/mine.vtu"})
 
     def test_a_full_disk_or_unusable_folder_is_a_failure_with_the_path(self):
         def limit():

@@ -2,6 +2,8 @@
 import importlib.util
 import math
 import random
+import shutil
+import subprocess
 import unittest
 
 from support import ROOT, ProgramTest
@@ -73,3 +75,15 @@ class ParaView(ProgramTest):
         self.assertEqual(times, [0, 0.5, 0.5000000001, 1])
         bounds = [tuple(grid.GetCell(n).GetBounds()[:2]) for n in range(grid.GetNumberOfCells())]
         self.assertTrue(0 < min(high - low for low, high in bounds) < 1e-10)
+
+    @unittest.skipUnless(shutil.which("xvfb-run") and shutil.which("pvpython"), "needs xvfb")
+    def test_view_py_draws_a_bright_solid_and_cuts_through_a_hidden_hot_spot(self):
+        from matplotlib.image import imread
+        self.solve("Dimension=3", "Problem/Steady=true", "Problem/Source=exp(-20*((x - 0.3)^2 + (y - 0.6)^2 + (z - 0.5)^2))")
+        subprocess.run(["xvfb-run", "-a", "-s", "-screen 0 1600x1200x24 -noreset", "pvpython", self.out / "view.py",
+                        self.out / "view.png"], check=True, capture_output=True)
+        pixels = imread(self.out / "view.png")[:, :, :3]
+        whole, cut = pixels[:440, :700], pixels[:440, 700:]
+        self.assertGreater(whole[whole.min(axis=2) < 0.9].max(axis=1).mean(), 0.5)
+        is_red = [((view[..., 0] > 0.55) & (view[..., 1] < 0.25)).any() for view in (whole, cut)]
+        self.assertEqual(is_red, [False, True])

@@ -30,6 +30,7 @@ class Project(ProgramTest):
                 self.assertLessEqual(summary(self.out)["error"] or 0, summary(self.out)["bound"] or 0)
                 self.assertIsNotNone(summary(self.out)["mean_bound"])
                 self.assertEqual(summary(self.out)["assumptions"], [])
+                self.assertEqual(summary(self.out)["warnings"], [])
 
     def test_studies_are_valid_and_their_first_runs_finish(self):
         for prm in sorted(ROOT.glob("prm/studies/*.prm")):

@@ -3,8 +3,8 @@
 #include "equiflux/geometry/arrays.h"
 #include "equiflux/geometry/listing.h"
 
-/// One reader for each format; doc/meshes.md says what they read, ignore and refuse. Text arrives decoded,
-/// with line feeds. `name` is what messages call the file.
+/// One reader for each format; doc/parameters.md says what they read, ignore and refuse. Text arrives
+/// decoded, with line feeds. `name` is what messages call the file.
 namespace equiflux::geometry {
 
 Listing read_gmsh(std::string_view content, const std::string& name);

@@ -14,7 +14,10 @@ std::string as_typed(const std::string& title);
 /// "length" or "count".
 const char* measure_name(int dim);
 
+/// The corners of the box around all of some items.
+std::pair<Point, Point> span_of(const std::vector<mesh::Item>& items);
+
 /// As in "(0, 0) to (1, 2)".
-std::string span_of(const Point& low, const Point& high, int dim);
+std::string in_words(const Point& low, const Point& high, int dim);
 
 }  // namespace equiflux::output

@@ -12,11 +12,17 @@ struct Extremes {
     std::array<double, 3> place{};
     double time = 0;
   };
-  Spot hottest{-std::numeric_limits<double>::infinity()}, coldest{std::numeric_limits<double>::infinity()};
+  struct Pair {
+    Spot hottest{-std::numeric_limits<double>::infinity()}, coldest{std::numeric_limits<double>::infinity()};
+  };
+  Pair overall;
+  /// At the times that users look at: the ends of the slabs, or where a tolerance sets those, the times of
+  /// the answers.
+  Pair shown;
   /// False after a checkpoint that lacks them.
   bool cover_the_run = true;
 
-  bool are_known() const { return cover_the_run && coldest.value <= hottest.value; }
+  bool are_known() const { return cover_the_run && overall.coldest.value <= overall.hottest.value; }
 };
 
 }  // namespace equiflux::output

@@ -29,6 +29,8 @@ struct Summary {
   Figure tolerance, bound, rms_bound, mean_bound, eta_x, eta_y, oscillation_y, error, reconstruction_error,
       effectivity, efficiency, local_efficiency;
   std::vector<goal::Answer> answers;  ///< by time, then by quantity
+  /// What the data allow, by the comparison principle; an open end is infinite.
+  std::pair<double, double> allowed{-HUGE_VAL, HUGE_VAL};
   int rounds = 0;
   bool is_steady = false;
   double volume = 0;
@@ -58,6 +60,15 @@ const char* name_of(Status status);
 std::vector<std::pair<std::string, Summary::Figure>> figures(const Summary& summary);
 
 std::string to_json(const Summary& summary);
+
+/// Three digits, rounded up so that a bound stays one.
+std::string rounded_up(double value);
+
+/// "Guaranteed", unless there are assumptions.
+const char* claim_of(const Summary& summary);
+
+/// Those at the end time.
+std::vector<goal::Answer> last_answers(const Summary& summary);
 
 /// The result in sentences that a user can quote.
 std::string in_words(const Summary& summary);

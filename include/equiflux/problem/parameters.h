@@ -24,13 +24,16 @@ class Parameters {
   /// Checks all values, one against the other too.
   Settings settings() const;
 
+  /// The one that was read; empty if none was.
+  const files::Path& file() const { return file_; }
   const std::vector<Entry>& entries() const { return entries_; }
 
   /// A parameter file with all values and their help.
   std::string printed() const;
 
  private:
-  std::vector<Entry> entries_;         ///< in the order of the declarations
+  std::vector<Entry> entries_;  ///< in the order of the declarations
+  files::Path file_;
   std::vector<std::string> warnings_;  ///< about how the files are written
 };
 

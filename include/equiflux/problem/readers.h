@@ -40,6 +40,7 @@ void read_questions(E e, S s, Question::Kind kind);
 std::vector<double> read_times(E e, S s);
 void read_breakpoints(E e, S s);
 void read_time_points(E e, S s);
+void read_probe_interval(E e, S s);
 std::optional<double> fraction(E e, S s);
 void read_study(E e, S s);
 

@@ -12,7 +12,8 @@ struct Command {
   std::string file;
   std::vector<std::string> assignments;
   std::optional<std::string> output;
-  bool describe = false;  ///< whether the file is a mesh, which is only to be described
+  /// With either of these the file is a mesh: to be described, or to get a parameter file.
+  bool describe = false, start = false;
   bool resume = false, check = false, quiet = false, verbose = false;
 };
 

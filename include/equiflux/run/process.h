@@ -1,6 +1,8 @@
 #pragma once
 
 #include <exception>
+#include <optional>
+#include <string>
 
 /// The process around a run: MPI, signals and the way out.
 namespace equiflux::run {
@@ -16,6 +18,9 @@ class Process {
   /// Prints an error once and returns the exit code for it. If not all ranks have one, it ends them all.
   static int report(const std::exception& error);
 };
+
+/// The rank that a launcher such as mpirun or srun has given this process. It is known before MPI starts.
+std::optional<std::string> launcher_rank();
 
 /// 2 for bad input, else 1.
 int exit_code_for(const std::exception& error);

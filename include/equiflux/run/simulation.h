@@ -1,5 +1,6 @@
 #pragma once
 
+#include "equiflux/output/picture.h"
 #include "equiflux/output/summary.h"
 #include "equiflux/output/terminal.h"
 #include "equiflux/problem/parameters.h"
@@ -31,24 +32,28 @@ class Simulation {
   void resume(Sweep& sweep, output::Checkpoint checkpoint);
   void march(Sweep& sweep, const std::string& phase);
   void save(Sweep& sweep);
+  void watch(const output::Finished& finished, const scheme::Start* start, output::Record& record);
+  void write_report(const output::Summary& summary) const;
   output::Summary conclude(Sweep& sweep, std::optional<output::Status> status, const std::string& reason);
 
   Stopwatch watch_;
   Start start_;
   output::Terminal& terminal_;
   problem::Settings settings_;
+  problem::Parameters parameters_;  ///< with paths that hold from any folder
   std::unique_ptr<mesh::Forest> forest_;
   data::Model model_;
   std::unique_ptr<Rounds> rounds_;  ///< if answers are wanted
   output::Results results_;
   output::Fingerprint fingerprint_;
   double seconds_before_ = 0;
+  std::optional<output::Picture> picture_;  ///< of the last slab
+  std::string earlier_report_;  ///< of a finished run that is resumed, which has no slab left to draw
 
   std::vector<output::RankLoad> by_rank_;
 };
 
-/// The text of parameters.prm: all values, with a mesh file's path such that it holds from the folder of
-/// results.
-std::string repeatable(problem::Parameters parameters);
+/// For parameters.prm: with the paths of files such that they hold from the folder of results.
+problem::Parameters repeatable(problem::Parameters parameters, const problem::Settings& settings);
 
 }  // namespace equiflux::run

@@ -1,0 +1,8 @@
+#pragma once
+
+namespace equiflux {
+
+/// The release's number.
+const char* version();
+
+}  // namespace equiflux

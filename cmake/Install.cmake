@@ -3,7 +3,7 @@ install(TARGETS equiflux-unpack DESTINATION libexec/equiflux)
 install(PROGRAMS scripts/equiflux-plot TYPE BIN)
 install(FILES doc/equiflux.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 install(DIRECTORY prm DESTINATION ${CMAKE_INSTALL_DATADIR}/equiflux PATTERN output EXCLUDE)
-install(FILES README.md DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/equiflux)
+install(FILES README.md CITATION.cff DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/equiflux)
 install(DIRECTORY doc DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/equiflux PATTERN equiflux.1 EXCLUDE)
 set_target_properties(equiflux equiflux-unpack PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 

@@ -45,15 +45,33 @@ struct Looks {
     return std::any_of(values.begin(), values.end(), [&](double value) { return range.holds(value); });
   }
 
-  /// A conductivity of exactly 1 marks a problem without units.
+  /// Problems without units have powers of ten, or a 1 beside other small numbers.
   bool has_real_conductivities() const {
-    return !conductivities.empty() &&
-           std::all_of(conductivities.begin(), conductivities.end(),
-                       [](double value) { return value != 1 && real_conductivities.holds(value); });
+    std::vector<double> uneven;
+    for (const double value : conductivities) {
+      if (!real_conductivities.holds(value)) return false;
+      if (std::abs(std::remainder(std::log10(value), 1)) > 1e-9) uneven.push_back(value);
+    }
+    return any_in(uneven, of_metals) || (!uneven.empty() && !any_in(conductivities, {1, 1}));
   }
 
   std::vector<double> conductivities, capacities;
 };
+
+/// Gases and foams do have capacities of that size, but hardly conduct.
+bool has_specific_heat(const Physics& physics, const Looks& looks) {
+  constexpr Range of_dense_solids{0.1, HUGE_VAL};
+  const Range suspect = Looks::any_in(looks.capacities, real_capacities) ? of_dense_solids : of_metals;
+  for (int c = 0; c < count(looks.capacities); ++c)
+    for (int k = 0; k < count(looks.conductivities); ++k) {
+      const bool is_same_material = looks.capacities.size() == 1 || looks.conductivities.size() == 1 ||
+                                    physics.heat_capacity.items[c].name == physics.conductivity.items[k].name;
+      if (is_same_material && specific_heats.holds(looks.capacities[c]) &&
+          suspect.holds(looks.conductivities[k]))
+        return true;
+    }
+  return false;
+}
 
 Warning of_capacity(const Physics& physics, const Looks& looks) {
   if (physics.is_steady || !looks.has_real_conductivities()) return std::nullopt;
@@ -63,9 +81,7 @@ Warning of_capacity(const Physics& physics, const Looks& looks) {
         "spreads about a million times too fast. Give density times specific heat (steel: 3.7e6), or set it "
         "to 1 if that is meant.",
         physics.conductivity.entry.label());
-  const auto is_specific_heat = [](double value) { return specific_heats.holds(value); };
-  if (Looks::any_in(looks.conductivities, of_metals) &&
-      std::all_of(looks.capacities.begin(), looks.capacities.end(), is_specific_heat))
+  if (has_specific_heat(physics, looks))
     return fmt::format(
         "{} looks like a specific heat, in J/(kg K). It is per volume: multiply it by the density.",
         physics.heat_capacity.entry.label());
@@ -130,7 +146,9 @@ Warning of_boundaries(const Physics& physics, const Looks& looks, bool is_from_f
         "No condition is given on the boundary {}, so it is insulated by default. Give it one, or confirm "
         "that with Boundary/Heat flux = all: 0.",
         names);
-  if (physics.exact || !is_from_file || !looks.has_real_conductivities()) return std::nullopt;
+  const bool is_real =
+      Looks::any_in(looks.capacities, real_capacities) || (is_from_file && looks.has_real_conductivities());
+  if (physics.exact || !is_real) return std::nullopt;
   return fmt::format(
       "No condition is given on any boundary ({}), so all of it is held at the temperature 0 by default. "
       "Give conditions, or confirm that with Boundary/Temperature = all: 0.",

@@ -8,6 +8,7 @@
 #include "equiflux/support/text.h"
 #include "equiflux/support/version.h"
 
+#include <boost/algorithm/string/predicate.hpp>
 #include <boost/algorithm/string/replace.hpp>
 #include <libdeflate.h>
 
@@ -45,9 +46,15 @@ Markup card(const std::string& subject, const std::string& figure, const std::st
   return element("div", content, is_proved ? "card proved" : "card");
 }
 
+/// A plane's heat flows are per depth, and a line's per area.
+const char* unit_of_flow(const mesh::CoarseMesh& mesh) {
+  return mesh.dim() == 3 || mesh.is_axisymmetric ? " W" : mesh.dim() == 2 ? " W/m" : " W/m²";
+}
+
 Markup card_of(const goal::Answer& answer, const Report& report) {
-  const std::string unit =
-      answer.kind == goal::Quantity::Kind::heat_flow ? " W" : temperature_unit(report.settings.physics);
+  const std::string unit = answer.kind == goal::Quantity::Kind::heat_flow
+                               ? unit_of_flow(report.mesh)
+                               : temperature_unit(report.settings.physics);
   const std::string subject = capitalised(boost::replace_last_copy(subject_of(answer) + "\n", ",\n", "\n"));
   if (!answer.interval)
     return card(subject, fmt::format("{:.5g}{}", answer.value, unit), "Not guaranteed: " + answer.failure,
@@ -74,7 +81,8 @@ Markup answers(const Report& report) {
     const Extremes::Spot& hottest = summary.record.temperature.overall.hottest;
     const std::string where = spot_in_words(hottest, summary);
     cards += card("The highest temperature," + where.substr(where.find(' ')),
-                  where.substr(0, where.find(' ')) + unit, "Not guaranteed", false);
+                  where.substr(0, where.find(' ')) + unit, "Not guaranteed. " + doubt_about_hottest(summary),
+                  false);
   }
   return cards;
 }
@@ -86,17 +94,20 @@ Markup status(const Summary& summary) {
           ? fmt::format("{} The limit was: {}.{}", text::join(summary.misses, " "), summary.reason,
                         summary.remedies)
       : summary.status == Status::no_bound
-          ? fmt::format("No bound is claimed: {}.", summary.reason)
+          ? fmt::format("{}: {}.", summary.mean_bound ? "Not all has a bound" : "No bound is claimed",
+                        summary.reason)
           : fmt::format("The run did not reach its end, so nothing is guaranteed. {}", summary.reason);
   return element("p", sentence, "alarm");
 }
 
-Markup guarantee(const Summary& summary) {
+Markup guarantee(const Report& report) {
+  const Summary& summary = report.summary;
   std::vector<std::string> proved;
   std::vector<std::string> assumed;
   std::vector<std::string> open;
   // The same sentences as in the terminal, so that the two cannot disagree.
-  for (const std::string& line : text::split(in_words(summary), '\n')) {
+  for (std::string line : text::split(in_words(summary), '\n')) {
+    if (boost::ends_with(line, " W.")) boost::replace_last(line, " W", unit_of_flow(report.mesh));
     const std::size_t colon = line.find(": ");
     const std::string label = line.substr(0, colon);
     std::vector<std::string>* list = label == claim_of(summary)  ? &proved
@@ -189,7 +200,7 @@ std::string to_html(const Report& report) {
                        {"style", {style}},
                        {"status", status(summary)},
                        {"answers", answers(report)},
-                       {"guarantee", guarantee(summary)},
+                       {"guarantee", guarantee(report)},
                        {"warnings", summary.warnings.empty() ? element("p", "There are none.")
                                                              : html::list(summary.warnings, "alarm")},
                        {"model", model_section(report)},

@@ -100,7 +100,11 @@ void add_probes(const Report& report, Json& charts) {
         curve(fmt::format("({:g})", fmt::join(output.probes[n], ", ")), columns[0], columns[n + 1]));
   charts.push_back(chart(
       "curves", "Temperature at the probes",
-      probes < output.probes.size() ? "Not guaranteed. probes.csv has further ones." : "Not guaranteed.",
+      fmt::format("Not guaranteed.{}{}",
+                  output.probe_interval || report.summary.is_steady
+                      ? ""
+                      : " Straight lines join the slabs' ends; Output/Probe interval adds points between.",
+                  probes < output.probes.size() ? " probes.csv has further probes." : ""),
       curves));
 }
 
@@ -130,12 +134,12 @@ void add_heat(const Report& report, Json& charts) {
         size_of(column) > negligible * scale && curves.size() + through.size() < most_curves)
       through.push_back(curve("through " + boundary.first, columns[time], column));
   if (through.size() > 1) curves.insert(curves.end(), through.begin(), through.end());
-  charts.push_back(
-      chart("curves", "Heat balance",
-            report.summary.is_steady
-                ? "Per time. What is supplied and what enters add up to 0."
-                : "Summed from the start. What is supplied and what has entered add up to what is stored.",
-            curves));
+  charts.push_back(chart("curves", "Heat balance",
+                         report.summary.is_steady
+                             ? "Per time. What is supplied and what enters add up to 0."
+                             : "Summed from the start to each slab's end, and joined by straight lines. What "
+                               "is supplied and what has entered add up to what is stored.",
+                         curves));
 }
 
 void add_bound(const Report& report, Json& charts) {
@@ -189,6 +193,7 @@ Json picture(const Report& report) {
               {"errors", packed<std::uint8_t>(errors, worst - decades, worst)},
               {"corners", text::base64({reinterpret_cast<const char*>(corners.data()),
                                         corners.size() * sizeof(std::uint32_t)})}};
+  if (!(worst > std::log10(tiny))) result.erase("errors");
   if (const Extremes& extremes = report.summary.record.temperature; extremes.are_known())
     for (int axis = 0; axis < 3; ++axis)
       result["hotSpot"].push_back(extremes.overall.hottest.place[axis] - origin[axis]);

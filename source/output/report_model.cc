@@ -27,7 +27,7 @@ std::string text_on(const mesh::Item& group, const Texts& texts) {
   for (const int region : group.regions)
     if (!texts[region].empty() && std::count(distinct.begin(), distinct.end(), texts[region]) == 0)
       distinct.push_back(texts[region]);
-  return text::join(distinct, distinct.size() > 1 ? "; in part " : "");
+  return (distinct.size() > 1 ? "in part " : "") + text::join(distinct, "; in part ");
 }
 
 double sum_on(const mesh::Item& group, const std::vector<double>& values) {
@@ -69,7 +69,9 @@ Rows materials(const Report& report, int measured_dim) {
     rows.push_back({group.title.empty() ? "in no group" : group.title, fmt::format("{:.5g}", group.measure)});
   for (const auto& [heading, parameter] : columns) {
     rows[0].emplace_back(heading);
-    const Texts texts = texts_of(*parameter, report.mesh.materials);
+    const Texts texts = parameter == &physics.initial_value && physics.starts_steady
+                            ? Texts(report.mesh.materials.size(), "steady")
+                            : texts_of(*parameter, report.mesh.materials);
     for (int g = 0; g < count(groups); ++g) rows[g + 1].push_back(text_on(groups[g], texts));
   }
   rows[0].emplace_back("Power in all");

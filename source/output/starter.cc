@@ -63,18 +63,23 @@ std::string comments_on(const Items& groups, int measured_dim, int dim) {
 }
 
 std::string geometry_section(const std::string& path, const mesh::CoarseMesh& mesh,
-                             const problem::Geometry& geometry) {
+                             const problem::Parameters& given) {
+  std::map<std::string, std::string> values;
+  for (const problem::Entry& entry : given.entries())
+    if (!entry.origin.empty()) values[entry.key.substr(entry.key.find('/') + 1)] = entry.text;
+  values.erase("File");
+  if (mesh.is_axisymmetric) values["Coordinates"] = "axisymmetric";
+  const auto line = [](const std::string& key, const std::string& value) {
+    return fmt::format("  set {} = {}\n", key, boost::replace_all_copy(value, "#", "\\#"));
+  };
+  std::string lines = "subsection Geometry\n" + line("File", path);
+  for (const auto& [key, value] : values) lines += line(key, value);
   const auto [low, high] = span_of(list_materials(mesh));
-  std::string lines =
-      fmt::format("subsection Geometry\n  set File = {}\n", boost::replace_all_copy(path, "#", "\\#"));
-  if (mesh.is_axisymmetric) lines += "  set Coordinates = axisymmetric\n";
-  if (!geometry.group_array.empty())
-    lines += fmt::format("  set Group array = \"{}\"\n", geometry.group_array);
-  if (geometry.scale != 1) return lines + fmt::format("  set Scale = {}\nend\n", geometry.scale);
-  return lines +
-         fmt::format(
-             "  # The mesh spans {}. If that is in millimetres, use this line:\n  # set Scale = 1e-3\nend\n",
-             in_words(low, high, mesh.dim()));
+  if (values.count("Scale") == 0)
+    lines += fmt::format(
+        "  # The mesh spans {}. If that is in millimetres, use this line:\n  # set Scale = 1e-3\n",
+        in_words(low, high, mesh.dim()));
+  return lines + "end\n";
 }
 
 std::string problem_section(const mesh::CoarseMesh& mesh, const Items& materials, int measured_dim) {
@@ -91,7 +96,11 @@ std::string problem_section(const mesh::CoarseMesh& mesh, const Items& materials
          "  # In W/(m K). Steel has 45, aluminium 200, copper 400, plastics about 0.2.\n" +
          entry("Conductivity", names, "45") +
          "  # Density times specific heat, in J/(m^3 K). Steel has 3.7e6, aluminium 2.4e6, copper 3.4e6.\n" +
-         entry("Heat capacity", names, "3.7e6") + "  # In watts, spread evenly over a material.\n" +
+         entry("Heat capacity", names, "3.7e6") +
+         fmt::format("  # In watts{}, spread evenly over a material.\n", measured_dim == 3 ? ""
+                                                                         : measured_dim == 2
+                                                                             ? " per metre of depth"
+                                                                             : " per square metre") +
          entry("Power", {smallest}, "1") + "end\n";
 }
 
@@ -117,7 +126,7 @@ std::string boundary_section(const mesh::CoarseMesh& mesh, const Items& boundari
 }  // namespace
 
 std::string starting_file(const std::string& path, const mesh::CoarseMesh& mesh,
-                          const problem::Geometry& geometry) {
+                          const problem::Parameters& given) {
   const int measured_dim = mesh.is_axisymmetric ? 3 : mesh.dim();
   const Items materials = nameable(list_materials(mesh));
   const Items boundaries = nameable(list_boundaries(mesh));
@@ -130,8 +139,8 @@ std::string starting_file(const std::string& path, const mesh::CoarseMesh& mesh,
   return "# The names below are the mesh's own. THE VALUES ARE STAND-INS, for steel in still air: replace "
          "them with yours.\n"
          "# The units are SI. equiflux --print-parameters explains all entries.\n\n" +
-         geometry_section(path, mesh, geometry) + "\n" + problem_section(mesh, materials, measured_dim) +
-         "\n" + boundary_section(mesh, boundaries, measured_dim - 1) +
+         geometry_section(path, mesh, given) + "\n" + problem_section(mesh, materials, measured_dim) + "\n" +
+         boundary_section(mesh, boundaries, measured_dim - 1) +
          fmt::format(
              "\nsubsection Quantities\n  # The number is how exactly you need the answer: the half-width of "
              "its guaranteed interval.\n"

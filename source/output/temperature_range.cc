@@ -60,25 +60,43 @@ void compare_with_data(Summary& summary, const data::Model& model, const mesh::C
 std::string spot_in_words(const Extremes::Spot& spot, const Summary& summary) {
   constexpr double negligible = 1e-6;
   const double size = std::pow(summary.volume, 1.0 / summary.dim);
-  std::vector<double> place(spot.place.begin(), spot.place.begin() + summary.dim);
-  for (double& x : place) x = std::abs(x) < negligible * size ? 0 : x;
-  return fmt::format("{} at ({:.4g}){}", shortened(spot.value, scale_of(summary)), fmt::join(place, ", "),
+  const std::vector<double> place(spot.place.begin(), spot.place.begin() + summary.dim);
+  std::vector<std::string> coordinates;
+  for (const double x : place) {
+    // A body far from the origin needs more digits.
+    const int digits = 4 + static_cast<int>(std::log10(std::max(std::abs(x) / size, 1.0)));
+    coordinates.push_back(fmt::format("{:.{}g}", std::abs(x) < negligible * size ? 0 : x, digits));
+  }
+  return fmt::format("{} at ({}){}", shortened(spot.value, scale_of(summary)), fmt::join(coordinates, ", "),
                      summary.is_steady ? "" : fmt::format(", t = {:.4g}", spot.time));
+}
+
+std::string doubt_about_hottest(const Summary& summary) {
+  const Extremes::Pair& found = summary.record.temperature.overall;
+  if (is_beyond(found.hottest.value, summary.allowed.second, 1, noticeable, found))
+    return fmt::format("It overshoots: the data allow no more than {}.",
+                       shortened(summary.allowed.second, scale_of(summary)));
+  const bool is_on_the_way = found.hottest.time > 0 && found.hottest.time < summary.record.time;
+  if (is_on_the_way && !summary.answers.empty() && !summary.tolerance)
+    return "The steps were not chosen for this peak, and may miss much of it. Adaptivity/Relative tolerance "
+           "makes them follow the whole run.";
+  return "";
 }
 
 std::string extremes_in_words(const Summary& summary) {
   const Extremes& extremes = summary.record.temperature;
   if (!extremes.are_known()) return "";
-  const auto line = [&](const char* which, const Extremes::Spot& spot, double limit, double sign) {
-    const bool overshoots = is_beyond(spot.value, limit, sign, noticeable, extremes.overall);
-    return fmt::format("Not guaranteed: the {} temperature is {}{}.\n", which, spot_in_words(spot, summary),
-                       overshoots
-                           ? fmt::format(", though the data allow no {} than {}", sign > 0 ? "more" : "less",
-                                         shortened(limit, scale_of(summary)))
-                           : "");
-  };
-  return line("highest", extremes.overall.hottest, summary.allowed.second, 1) +
-         line("lowest", extremes.overall.coldest, summary.allowed.first, -1);
+  const auto& [hottest, coldest] = extremes.overall;
+  const std::string doubt = doubt_about_hottest(summary);
+  const std::string undershoot =
+      is_beyond(coldest.value, summary.allowed.first, -1, noticeable, extremes.overall)
+          ? fmt::format(" It undershoots: the data allow no less than {}.",
+                        shortened(summary.allowed.first, scale_of(summary)))
+          : "";
+  return fmt::format(
+      "Not guaranteed: the highest temperature is {}.{}{}\nNot guaranteed: the lowest temperature is {}.{}\n",
+      spot_in_words(hottest, summary), doubt.empty() ? "" : " ", doubt, spot_in_words(coldest, summary),
+      undershoot);
 }
 
 }  // namespace equiflux::output

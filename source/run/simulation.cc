@@ -144,8 +144,10 @@ void Simulation::write_report(const output::Summary& summary) const {
   const output::Report report{
       title_of(parameters_, settings_), summary, settings_, parameters_, coarse_mesh(), model_,
       picture_ ? &*picture_ : nullptr};
-  results_.folder().write("report.html",
-                          !picture_ && !earlier_report_.empty() ? earlier_report_ : output::to_html(report));
+  const bool is_unchanged = !picture_ && !earlier_report_.empty() &&
+                            summary.status != output::Status::interrupted &&
+                            summary.status != output::Status::failed;
+  results_.folder().write("report.html", is_unchanged ? earlier_report_ : output::to_html(report));
 }
 
 void Simulation::march(Sweep& sweep, const std::string& phase) try {

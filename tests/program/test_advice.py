@@ -34,6 +34,11 @@ class HotSpot(ProgramTest):
         found = summary(self.out)["temperature"]
         self.assertTrue(1.3 * min(values) < found["min"] <= min(values) < max(values) <= found["max"] < 1.3 * max(values), found)
 
+    def test_a_doubtful_peak_says_why(self):
+        self.assertRegex(self.solve(prm=ROOT / "prm/quench.prm").stdout, "highest .* It overshoots: the data allow no more than 1\\.")
+        done = self.solve("Dimension=1", "Problem/Source=1 + sin(40*t)", "Quantities/Mean temperature=all: 0.01")
+        self.assertRegex(done.stdout, "highest .* The steps were not chosen for this peak")
+
     def test_a_resumed_run_remembers_an_early_peak(self):
         settings = ("Problem/Source=exp(-20*t)", "Discretization/Time steps=8", "Output/Checkpoint interval=0")
         self.solve(*settings)
@@ -67,6 +72,10 @@ class Slips(ProgramTest):
                 (("Problem/Conductivity=45", "Problem/Heat capacity=470", *COOLED), "by the density",
                  "Problem/Heat capacity=470*7850"),
                 (("Geometry/Corners=0, 0 : 80, 40", *STEEL, *COOLED), "Geometry/Scale = 1e-3", "Geometry/Scale=1e-3"),
+                (("Geometry/Subdivisions=2, 1", "Geometry/Materials=glass: x < 0.5; steel: 1",
+                  "Problem/Conductivity=glass: 1; steel: 45", "Problem/Heat capacity=glass: 840; steel: 3.7e6", *COOLED),
+                 "by the density", "Problem/Heat capacity=2e6"),
+                (STEEL, "held at the temperature 0", "Boundary/Temperature=all: 0"),
                 (("Geometry/Corners=0, 0 : 80, 40", *STEEL, *COOLED), "set it to 1", "Geometry/Scale=1"),
                 (("Boundary/Temperature=xmin: 0; xmax: 0; ymin: 0",), "boundary ymax,", "Boundary/Heat flux=all: 0"),
                 (shock, "below the 0 that the data allow", "Discretization/Refinement level=7")):
@@ -77,6 +86,9 @@ class Slips(ProgramTest):
 
     def test_correct_runs_stay_quiet(self):
         for settings in (SMALL, ("Problem/Conductivity=45", "Problem/Steady=true", "Problem/Source=1"),
+                         ("Problem/Conductivity=0.1", "Problem/Source=1"),
+                         ("Geometry/Subdivisions=2, 1", "Geometry/Materials=air: x < 0.5; steel: 1", *COOLED,
+                          "Problem/Conductivity=air: 0.026; steel: 45", "Problem/Heat capacity=air: 1200; steel: 3.7e6"),
                          ("Problem/Conductivity=3", "Problem/Exact solution=x*t"),
                          ("Geometry/Corners=0, 0 : 30, 20", "Problem/Conductivity=1.5", "Problem/Heat capacity=2e6",
                           "Problem/End time=3e7", *COOLED),
@@ -102,6 +114,12 @@ class StartingFile(ProgramTest):
         prm.write_text("mine")
         self.assertIn("exists already", self.start(mesh, code=2).stderr)
         self.assertEqual(prm.read_text(), "mine")
+
+    def test_it_keeps_the_geometry_that_was_set_and_refuses_the_rest(self):
+        mesh = shutil.copy(ROOT / "prm/meshes/roof.msh", self.folder / "roof.msh")
+        self.assertIn("only entries of Geometry", self.start(mesh, "--set", "Problem/Steady=true", code=2).stderr)
+        self.start(mesh, "--set", "Geometry/Scale=1e-3", "--set", "Geometry/Boundaries=sky: ny == 1; room: ny == -1")
+        self.assertRegex(self.solve("--check", prm=mesh.with_suffix(".prm")).stdout, r"(?s)volume 0\.02375.*sky")
 
     def test_awkward_names_and_none_give_valid_files(self):
         deck = "*Node\n1,0,0\n2,1,0\n3,0,1\n4,1,1\n*Element, type=CPS3\n1,1,2,3\n2,2,4,3\n"

@@ -109,6 +109,21 @@ class Report(ProgramTest):
         self.assertIn("xmax", self.text("#warnings"))
         self.assertIn("(1) 2", self.text("#curves tr"))
 
+    def test_a_thin_plane_is_visible_with_its_flow_per_depth_and_its_steady_start(self):
+        self.open("Geometry/Corners=0, 0 : 1, 0.0005", "Geometry/Subdivisions=20, 1", "Boundary/Temperature=xmin: 0; xmax: 1",
+                  "Problem/Initial value=steady", "Quantities/Heat flow=xmax")
+        red, blue = self.colours_across()
+        self.assertGreater(red, blue + 0.4)
+        self.assertRegex(self.text(".card.proved .figure"), " W/m$")
+        self.assertIn(" W/m.", self.text("#guarantee"))
+        self.assertIn("steady", self.text("#model td"))
+
+    def test_a_finished_run_that_is_resumed_keeps_its_picture(self):
+        settings = ("Problem/Source=1", "Quantities/Mean temperature=all: 1e-4", "Output/Checkpoint interval=0")
+        self.solve(*settings)
+        self.open(*settings, "--resume")
+        self.assertEqual((len(self.all("#temperature canvas")), len(self.all(".card.proved"))), (1, 1))
+
     def test_it_stays_small_on_a_large_mesh_and_a_long_curve(self):
         self.open(*SMALL, "Discretization/Refinement level=9", "Discretization/Space degree=1", "Discretization/Time steps=1",
                   "Output/Fields=none", "Output/Probes=0.5, 0.5", "Output/Probe interval=1e-5")

@@ -15,4 +15,7 @@ std::string spot_in_words(const Extremes::Spot& spot, const Summary& summary);
 /// Sentences on both extremes; none if they are not known.
 std::string extremes_in_words(const Summary& summary);
 
+/// A sentence on why the highest temperature may be far off; empty if there is no such sign.
+std::string doubt_about_hottest(const Summary& summary);
+
 }  // namespace equiflux::output

@@ -19,7 +19,7 @@ function lineStyle(number) {
 /** A range that holds the values, with a margin. */
 function rangeOf(values) {
   const low = values.reduce((a, b) => Math.min(a, b)), high = values.reduce((a, b) => Math.max(a, b));
-  const margin = Math.max(0.05 * (high - low), 1e-9 * Math.abs(high)) || 1;
+  const margin = Math.max(0.05 * (high - low), 1e-5 * Math.abs(high)) || 1;
   return [low - margin, high + margin];
 }
 

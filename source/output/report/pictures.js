@@ -52,9 +52,12 @@ function readSkin(picture) {
     least[n % 3] = Math.min(least[n % 3], x);
     most[n % 3] = Math.max(most[n % 3], x);
   });
-  const radius = Math.hypot(...most.map((x, axis) => x - least[axis])) / 2;
-  const centred = (x, n) => (x - (least[n % 3] + most[n % 3]) / 2) / radius;
+  const sizes = most.map((x, axis) => x - least[axis]), radius = Math.hypot(...sizes) / 2;
+  // A plane body that would be thinner than a few pixels is drawn wider.
+  const stretches = sizes.map((size, axis) => (picture.dimension === 2 && axis < 2 && size < radius / 40 ? radius / 4 / size : 1));
+  const centred = (x, n) => (x - (least[n % 3] + most[n % 3]) / 2) / radius * stretches[n % 3];
   return {
+    isStretched: stretches.some((stretch) => stretch > 1),
     places: places.map(centred),
     corners: unpack(picture.corners, Uint32Array),
     halfSize: most.map(centred),
@@ -207,6 +210,7 @@ function addPicture(parent, skin, field) {
   const redraw = () => draw(canvas, skin, field, camera);
   if (skin.isSolid) makeTurnable(figure, canvas, camera, redraw);
   const caption = append(figure, "figcaption", field.caption);
+  if (skin.isStretched) append(caption, "span", " The thickness is not to scale.");
   if (skin.isSolid) append(caption, "span", " Drag to turn it.", "on-screen");
   redraw();
 }
@@ -240,5 +244,5 @@ if (report.picture) {
   const skin = readSkin(report.picture);
   document.getElementById("temperature").hidden = false;
   addPicture(document.getElementById("temperature"), skin, temperatureField(report.picture, skin));
-  addPicture(document.getElementById("error-picture"), skin, errorField(report.picture, skin));
+  if (report.picture.errors) addPicture(document.getElementById("error-picture"), skin, errorField(report.picture, skin));
 }

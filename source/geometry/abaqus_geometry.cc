@@ -153,6 +153,13 @@ class GeometryReader {
                      "cell of type " + block.option("type"));
     // meshio calls every quadrilateral CAX4P.
     if (type->is_axisymmetric && !(model_.is_from_meshio && name == "cax4p")) listing_.is_axisymmetric = true;
+    if (!type->is_axisymmetric && type->family == ElementType::Family::solid && topology(type->kind).dim == 2)
+      model_.has_plane_solids = true;
+    if (listing_.is_axisymmetric && model_.has_plane_solids)
+      listing_.warn("revolved",
+                    fmt::format("{}: the deck mixes axisymmetric and plane elements. All are revolved, so "
+                                "ribs or blades become full rings. Mesh a sector in 3D instead.",
+                                block.line.place()));
     model_.spend(weight * count(block.data), block.line);
 
     std::optional<long> label;

@@ -2,6 +2,8 @@
 #include "equiflux/geometry/scanner.h"
 #include "equiflux/support/text.h"
 
+#include <algorithm>
+
 namespace equiflux::geometry::abaqus {
 namespace {
 
@@ -41,7 +43,34 @@ class GroupReader {
     for (const int group : groups_of(scope, block, Offer::always)) join(members, group);
   }
 
+  /// A material goes by its own name, unless a set of other cells has that. Call this last.
+  void add_materials() {
+    std::map<std::string, std::vector<int>> namesakes;
+    std::vector<std::vector<int>*> namesake_of(listing_.groups.size());
+    for (int g = 0; g < count(listing_.groups); ++g)
+      if (const std::string name = text::folded(listing_.groups[g].name); materials_.count(name) > 0)
+        namesake_of[g] = &namesakes[name];
+    for (int e = 0; e < count(listing_.elements); ++e)
+      for (const int g : listing_.elements[e].groups)
+        if (namesake_of[g] != nullptr && listing_.elements[e].dim() == dim_) namesake_of[g]->push_back(e);
+    for (const auto& [folded, material] : materials_) {
+      const bool clashes =
+          !namesakes[folded].empty() && cells_among(namesakes[folded]) != cells_among(material.elements);
+      const std::string name = clashes ? material.spelling + " (material)" : material.spelling;
+      if (clashes)
+        listing_.warn("namesake",
+                      fmt::format("{}: a set and a material of other cells are both called \"{}\". That name "
+                                  "stands for the set, and \"{}\" for the material.",
+                                  listing_.source, text::excerpt(material.spelling), text::excerpt(name)));
+      join(material.elements, listing_.group({name, {}}));
+    }
+  }
+
  private:
+  struct Material {
+    std::string spelling;  ///< the first
+    std::vector<int> elements;
+  };
   struct Name {
     std::string spelling;  ///< the first
     std::set<std::string> owners;
@@ -56,6 +85,16 @@ class GroupReader {
     const Group in_full{scope.name + "." + name.spelling, {}};
     if (name.owners.size() > 1) return {listing_.group(in_full, offer)};
     return {listing_.group({name.spelling, {}}, offer), listing_.group(in_full, Offer::spare)};
+  }
+
+  /// Sorted, and each once.
+  std::vector<int> cells_among(const std::vector<int>& elements) const {
+    std::vector<int> cells;
+    std::copy_if(elements.begin(), elements.end(), std::back_inserter(cells),
+                 [&](int e) { return listing_.elements[e].dim() == dim_; });
+    std::sort(cells.begin(), cells.end());
+    cells.erase(std::unique(cells.begin(), cells.end()), cells.end());
+    return cells;
   }
 
   void join(const std::vector<int>& elements, int group) {
@@ -73,15 +112,29 @@ class GroupReader {
 
   void read_section(const Scope& scope, const Block& block) {
     const std::vector<int> elements = sets_.named(scope, Item::element, block.required("elset"), block.line);
-    if (const std::string material = block.option("material"); !material.empty())
-      join(elements,
-           listing_.group({materials_.try_emplace(text::folded(material), material).first->second, {}}));
-    if (elements.empty() || dim_ == 3 || listing_.elements[elements[0]].dim() < dim_ ||
-        listing_.is_axisymmetric)
-      return;
+    if (const std::string typed = block.option("material"); !typed.empty()) {
+      Material& material = materials_.try_emplace(text::folded(typed), Material{typed, {}}).first->second;
+      listing_.group({material.spelling, {}});  // groups keep the deck's order
+      material.elements.insert(material.elements.end(), elements.begin(), elements.end());
+    }
+    if (!elements.empty()) warn_of_section(block, listing_.elements[elements[0]].dim());
+  }
+
+  /// `dim` is that of its elements.
+  void warn_of_section(const Block& block, int dim) {
+    if (dim < dim_ && block.keyword != "surfacesection")
+      listing_.warn("sheet", fmt::format("{}: {} is not applied. Sheets and wires beside fuller cells "
+                                         "conduct no heat here; mesh them as cells too.",
+                                         block.line.place(), block.title()));
+    if (block.has("composite"))
+      listing_.warn("layers", fmt::format("{}: the layers of this section are not applied. Give its set one "
+                                          "orthotropic conductivity, or mesh each layer.",
+                                          block.line.place()));
+    if (dim_ == 3 || dim < dim_ || listing_.is_axisymmetric) return;
     const std::vector<std::string_view> fields =
         block.data.empty() ? std::vector<std::string_view>() : fields_of(block.data[0]);
     if (block.has("nodalthickness")) warn_of_thickness(listing_, block.line.place(), "given by node");
+    if (block.keyword == "beamsection") warn_of_thickness(listing_, block.line.place(), "given by its shape");
     if (!fields.empty() && !fields[0].empty() && fortran_number(fields[0]) != 1.0)
       warn_of_thickness(listing_, block.line.place(), std::string(fields[0]));
   }
@@ -146,8 +199,8 @@ class GroupReader {
   Sets sets_;
   int dim_;
   std::map<std::pair<NameKind, std::string>, Name> names_;
-  std::map<std::string, std::string> materials_;  ///< their first spellings
-  std::map<int, int> node_set_of_;                ///< by group
+  std::map<std::string, Material> materials_;  ///< by their folded names
+  std::map<int, int> node_set_of_;             ///< by group
 };
 
 }  // namespace
@@ -156,6 +209,7 @@ void add_groups(const std::vector<Scope*>& scopes, Model& model) {
   GroupReader reader(scopes, model);
   for (const Scope* scope : scopes)
     for (const Block* block : scope->blocks) reader.read(*scope, *block);
+  reader.add_materials();
 }
 
 }  // namespace equiflux::geometry::abaqus

@@ -47,7 +47,8 @@ const std::map<std::string, Words>& applied_keywords() {
 bool is_harmless(const std::string& keyword) {
   static const Words known = words(
       // the model as a whole
-      "end amplitude distribution distributiontable filter fileformat initialconditions noanalysis normal "
+      "end refinemesh initialstrainincrease amplitude distribution distributiontable filter fileformat "
+      "initialconditions noanalysis normal "
       "nodalthickness orientation "
       "parameter parameterdependence physicalconstants preprint restart timepoints transform transformf "
       "unitsystem valuesatinfinity "

@@ -69,6 +69,7 @@ Listing read_container(std::string_view content, const std::string& name) {
 }
 
 Listing read_listing(std::string content, const std::string& name, const std::string& group_array) {
+  if (content.empty()) refuse("{} is empty. Export the mesh again.", name);
   const std::optional<Format> signed_as = format_by_signature(content);
   if (!signed_as && is_text(content)) content = text::decode(content);
   switch (signed_as ? *signed_as : format_by_words(content)) {

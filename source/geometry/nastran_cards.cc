@@ -62,13 +62,16 @@ class CardReader {
   CardReader(files::Includes& includes, const Visitor& visitor) : includes_(includes), visitor_(visitor) {}
 
   void read_deck(std::string_view content, const std::string& name) {
-    // Without this line, all of the file is bulk data.
-    bool has_start = false;
-    for_each_line(content, name, [&](const Line& line) { has_start = has_start || is_start(line); });
-    is_in_bulk_ = !has_start;
+    bool has_control = false;
+    for_each_line(content, name, [&](const Line& line) {
+      has_start_ = has_start_ || is_start(line);
+      has_control = has_control || boost::iequals(trimmed(line.text), "cend");
+    });
+    // Without either line, all of the file is bulk data. With only the second, an included file starts them.
+    is_in_bulk_ = !has_start_ && !has_control;
     read(content, name);
     close_card();
-    if (has_start && !has_ended_)
+    if (has_start_ && !has_ended_)
       refuse("{} lacks the line ENDDATA, so it may be cut off. Add that line if it is whole.", name);
   }
 
@@ -91,7 +94,7 @@ class CardReader {
     if (trimmed(line.text).empty()) return;
     if (is_start(line) && !has_cards_) {
       is_in_bulk_ = true;
-    } else if (!is_in_bulk_) {
+    } else if (!is_in_bulk_ && (has_start_ || !(path_ || opens_with(line.text, "include")))) {
       return;
     } else if (path_) {
       extend_path(line.text);
@@ -141,6 +144,7 @@ class CardReader {
 
   files::Includes& includes_;
   const Visitor& visitor_;
+  bool has_start_ = false;  ///< whether the main file has a line BEGIN BULK
   bool is_in_bulk_ = false, has_cards_ = false, has_ended_ = false;
   std::optional<Card> card_;
   std::string tail_;

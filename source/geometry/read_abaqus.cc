@@ -125,14 +125,14 @@ void Model::spend(double items, const Line& line) {
 // Outside the assembly, its own name may stand first.
 std::pair<const Scope*, std::string> Model::resolve(const Scope& scope, std::string_view name) const {
   const std::string whole = bare(name);
-  const std::size_t first_dot = whole.find('.');
-  for (const std::size_t start : {std::size_t{0}, first_dot + 1}) {
-    const std::size_t dot = whole.find('.', start);
-    if (dot == std::string::npos || &scope != &assembly) break;
-    if (const auto found = instances.find(text::folded(whole.substr(start, dot - start)));
-        found != instances.end())
-      return {found->second, whole.substr(dot + 1)};
-  }
+  constexpr std::size_t longest_name = 1000;
+  // The assembly's name may come first, and any name may hold dots.
+  for (const std::size_t start : {std::size_t{0}, whole.find('.') + 1})
+    for (std::size_t dot = whole.find('.', start); dot < longest_name && &scope == &assembly;
+         dot = whole.find('.', dot + 1))
+      if (const auto found = instances.find(text::folded(whole.substr(start, dot - start)));
+          found != instances.end())
+        return {found->second, whole.substr(dot + 1)};
   return {&scope, whole};
 }
 

@@ -4,6 +4,7 @@
 #include "equiflux/support/text.h"
 
 #include <cstdint>
+#include <set>
 
 namespace equiflux::geometry {
 namespace {
@@ -18,6 +19,10 @@ class GmshReader {
     while (!in_.at_end())
       if (const std::string_view word = in_.word(); word[0] == '$') read_section(std::string(word.substr(1)));
     if (!has_elements_) in_.refuse("the file is cut off, or holds no elements");
+    if (!meshed_partitions_.empty() && count(meshed_partitions_) < partitions_)
+      listing_.warn("piece", fmt::format("{} is one piece of a partitioned mesh. To solve on all of it, save "
+                                         "it without Mesh.PartitionSplitMeshFiles.",
+                                         listing_.source));
     list_model(std::move(model_), listing_);
     return std::move(listing_);
   }
@@ -116,7 +121,7 @@ class GmshReader {
 
   void read_partitions() {
     begin_data(Version::v4_0);
-    tag();
+    partitions_ = tag();
     for (long ghosts = size(); ghosts > 0; --ghosts) {
       integer();
       integer();
@@ -131,7 +136,7 @@ class GmshReader {
     for (int dim = 0; dim < 4; ++dim)
       for (long n = 0; n < counts[dim]; ++n) {
         const long number = integer();
-        if (are_parts && read_parent() != dim) model_.cuts.emplace(dim, number);
+        if (are_parts && read_parent({dim, number}) != dim) model_.cuts.emplace(dim, number);
         if (version_ == Version::v3 && dim > 0) integers();
         if (version_ != Version::v3) skip_reals(dim == 0 && version_ == Version::v4_1 ? 3 : 6);
         model_.physicals[{dim, number}] = integers();
@@ -140,10 +145,11 @@ class GmshReader {
   }
 
   /// Returns the dimension of the entity that a partitioned one is part of.
-  long read_parent() {
+  long read_parent(const GmshModel::Tag& entity) {
     const long dim = integer();
     integer();
-    integers();
+    if (const std::vector<long> partitions = integers(); partitions.size() == 1 && dim == entity.first)
+      partition_of_[entity] = partitions[0];
     return dim;
   }
 
@@ -233,7 +239,9 @@ class GmshReader {
       return;
     }
     for (long n = blocks(); n > 0; --n) {
-      const long entity = block_entity().second;
+      const GmshModel::Tag block = block_entity();
+      if (partition_of_.count(block) > 0) meshed_partitions_.insert(partition_of_.at(block));
+      const long entity = block.second;
       const long type = integer();
       for (long elements = size(); elements > 0; --elements) take_element(tag(), type, entity, std::nullopt);
     }
@@ -272,6 +280,9 @@ class GmshReader {
   Scanner in_;
   Listing listing_;
   GmshModel model_;
+  long partitions_ = 0;
+  std::map<GmshModel::Tag, long> partition_of_;  ///< for the entities that lie in only one
+  std::set<long> meshed_partitions_;
   Version version_ = Version::v1;
   bool has_binary_ = false, has_short_tags_ = false, has_elements_ = false;
   bool is_binary_ = false;  ///< at the place being read

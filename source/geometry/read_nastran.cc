@@ -5,6 +5,7 @@
 #include "equiflux/support/text.h"
 
 #include <regex>
+#include <set>
 
 namespace equiflux::geometry {
 namespace {
@@ -69,10 +70,10 @@ class NastranReader {
           fmt::format("the entry {} is not applied, and it may change the mesh. Remove it, or export a flat "
                       "deck without it.",
                       text::excerpt(card.name)));
-    if (opens_with_any(card.name, {"rbe2", "rbe3", "rbar", "mpc", "bgset", "bctset", "bctable"}))
+    if (opens_with_any(card.name,
+                       {"rbe", "rbar", "rspline", "rrod", "rsscon", "mpc", "bgset", "bctset", "bctable"}))
       warn_of_joint(listing_, card.line.place(), card.name);
-    if ((card.name == "pshell" || card.name == "prod") && fortran_number(card.field(2)).value_or(1) != 1)
-      thicknesses_.try_emplace(card.name == "pshell" ? 2 : 1, card.line.place(), card.field(2));
+    take_property(card);
   }
 
   /// HyperMesh, ANSA and Femap name properties in comments.
@@ -80,8 +81,8 @@ class NastranReader {
     static const std::array<std::regex, 3> patterns{
         std::regex(R"re(\$HMNAME PROP +(\d{1,9}) *"([^"]*)".*)re"),
         std::regex(R"(\$ANSA_NAME_COMMENT;(\d{1,9});P\w+;([^;]*);.*)"),
-        std::regex(R"(\$ Femap.* Property (\d{1,9}) : (.*))")};
-    const std::string text(trimmed(comment.substr(0, 200)));
+        std::regex(R"(\$ Femap.* Property (\d{1,9}) *: *(.*))", std::regex::icase)};
+    const std::string text = text::trim(text::plain(text::decode(comment.substr(0, 200))));
     std::smatch match;
     for (const std::regex& pattern : patterns)
       if (std::regex_match(text, match, pattern)) names_[std::stol(match[1])] = match[2];
@@ -93,8 +94,10 @@ class NastranReader {
       const int position =
           listing_.add(element.kind, find_nodes(listing_, numbering, element.nodes, element.label),
                        element.label, Convention::nastran);
-      if (element.property != 0)
-        listing_.elements[position].groups = {listing_.group({names_[element.property], element.property})};
+      // A blank property is the one with the element's number. Converters leave it blank, and define none.
+      const long property =
+          element.property == 0 && properties_.count(element.label) > 0 ? element.label : element.property;
+      if (property != 0) listing_.elements[position].groups = {listing_.group({names_[property], property})};
     }
     if (const auto found = thicknesses_.find(listing_.dim()); found != thicknesses_.end())
       warn_of_thickness(listing_, found->second.first, found->second.second);
@@ -107,6 +110,21 @@ class NastranReader {
     long label, property;
     std::vector<long> nodes;
   };
+
+  void take_property(const Card& card) {
+    // The dimension of its elements, and whether its third field is their thickness or area.
+    static const std::map<std::string, std::pair<int, bool>> properties{
+        {"psolid", {3, false}}, {"plsolid", {3, false}}, {"pshell", {2, true}},  {"pshear", {2, true}},
+        {"pcomp", {2, false}},  {"pcompg", {2, false}},  {"prod", {1, true}},    {"pbar", {1, true}},
+        {"pbeam", {1, true}},   {"pbarl", {1, false}},   {"pbeaml", {1, false}}, {"ptube", {1, false}}};
+    const auto found = properties.find(card.name);
+    if (found == properties.end()) return;
+    properties_.insert(card.whole(0));
+    const auto [dim, is_given] = found->second;
+    if (dim < 3 && (!is_given || fortran_number(card.field(2)).value_or(1) != 1))
+      thicknesses_.try_emplace(dim, card.line.place(),
+                               is_given ? std::string(card.field(2)) : "given by its shape or layers");
+  }
 
   void take_element(const Card& card, const ElementCard& type) {
     const bool has_property = card.name != "conrod";
@@ -121,6 +139,7 @@ class NastranReader {
   Listing listing_;
   nastran::Grids grids_;
   std::vector<Element> elements_;
+  std::set<long> properties_;
   std::map<long, std::string> names_;  ///< of properties
   std::map<int, std::pair<std::string, std::string>>
       thicknesses_;  ///< the place and value of the first, by dimension

@@ -17,13 +17,21 @@ struct Form {
 /// An element's descriptor tells its dimension, and the number of its nodes the rest.
 std::optional<Form> form_of(int dim, long nodes) {
   static const std::map<std::pair<int, long>, Form> forms{
-      {{1, 2}, {Kind::line, {}}},          {{1, 3}, {Kind::line, {0, 2}}},
-      {{2, 3}, {Kind::triangle, {}}},      {{2, 6}, {Kind::triangle, {0, 2, 4}}},
-      {{2, 4}, {Kind::quadrilateral, {}}}, {{2, 8}, {Kind::quadrilateral, {0, 2, 4, 6}}},
-      {{3, 4}, {Kind::tetrahedron, {}}},   {{3, 10}, {Kind::tetrahedron, {0, 2, 4, 9}}},
-      {{3, 5}, {Kind::pyramid, {}}},       {{3, 13}, {Kind::pyramid, {0, 2, 4, 6, 12}}},
-      {{3, 6}, {Kind::wedge, {}}},         {{3, 15}, {Kind::wedge, {0, 2, 4, 9, 11, 13}}},
-      {{3, 8}, {Kind::hexahedron, {}}},    {{3, 20}, {Kind::hexahedron, {0, 2, 4, 6, 12, 14, 16, 18}}}};
+      {{1, 2}, {Kind::line, {}}},
+      {{1, 3}, {Kind::line, {0, 2}}},
+      {{2, 3}, {Kind::triangle, {}}},
+      {{2, 6}, {Kind::triangle, {0, 2, 4}}},
+      {{2, 4}, {Kind::quadrilateral, {}}},
+      {{2, 8}, {Kind::quadrilateral, {0, 2, 4, 6}}},
+      {{2, 9}, {Kind::quadrilateral, {0, 2, 4, 6}}},
+      {{3, 4}, {Kind::tetrahedron, {}}},
+      {{3, 10}, {Kind::tetrahedron, {0, 2, 4, 9}}},
+      {{3, 5}, {Kind::pyramid, {}}},
+      {{3, 13}, {Kind::pyramid, {0, 2, 4, 6, 12}}},
+      {{3, 6}, {Kind::wedge, {}}},
+      {{3, 15}, {Kind::wedge, {0, 2, 4, 9, 11, 13}}},
+      {{3, 8}, {Kind::hexahedron, {}}},
+      {{3, 20}, {Kind::hexahedron, {0, 2, 4, 6, 12, 14, 16, 18}}}};
   const auto found = forms.find({dim, nodes});
   return found == forms.end() ? std::nullopt : std::optional(found->second);
 }
@@ -180,9 +188,13 @@ class UnvReader {
     const int dim = listing_.dim();
     bool has_materials = false;
     for (const Members& members : groups_) {
-      for (const long label : members.elements)
-        if (positions_.count(label) == 0 && listing_.warnings.count("extent") == 0)
-          warn_of_missing_element(listing_, listing_.source, label);
+      // Gmsh leaves out the elements of a group of points too, but then all of them.
+      const auto is_there = [&](long label) { return positions_.count(label) > 0; };
+      if (const auto missing = std::find_if_not(members.elements.begin(), members.elements.end(), is_there);
+          missing != members.elements.end() &&
+          std::any_of(members.elements.begin(), members.elements.end(), is_there) &&
+          listing_.warnings.count("extent") == 0)
+        warn_of_missing_element(listing_, listing_.source, *missing);
       for (const long label : members.elements)
         for (auto [entry, end] = positions_.equal_range(label); entry != end; ++entry) {
           Listing::Element& element = listing_.elements[entry->second];

@@ -1,6 +1,9 @@
 #include "equiflux/geometry/sides.h"
 
+#include <Eigen/Geometry>
+
 #include <algorithm>
+#include <set>
 
 namespace equiflux::geometry {
 namespace {
@@ -57,6 +60,8 @@ class NodeSetFaces {
     for (const Side& side : outer)
       for (const int node : side.key)
         if (node >= 0) is_outer[node] = true;
+    for (const Side& side : outer)
+      for (const Edge& edge : edges_of(side)) beside_.emplace(edge, &side);
     for (const RawMesh::Middle& middle : listing.middles) {
       is_middle_[middle.node] = true;
       if (middle.corners.size() == 2 && is_outer[middle.corners[0]] && is_outer[middle.corners[1]])
@@ -71,17 +76,54 @@ class NodeSetFaces {
     for (const int node : nodes) is_member_[node] = true;
     const bool has_middles =
         std::any_of(nodes.begin(), nodes.end(), [&](int node) { return is_middle_[node]; });
+    Faces held;
     for (const int node : nodes) {
       auto side =
           std::partition_point(outer_.begin(), outer_.end(), [&](const Side& s) { return s.key[0] < node; });
       for (; side != outer_.end() && side->key[0] == node; ++side)
-        if (holds(*side, has_middles))
-          listing_.add_side(side->element, corners_of(listing_, *side), set.group);
+        if (holds(*side, has_middles)) held.insert(&*side);
     }
+    for (const Side* side : held)
+      if (!is_ear(*side, held)) listing_.add_side(side->element, corners_of(listing_, *side), set.group);
     for (const int node : nodes) is_member_[node] = false;
   }
 
  private:
+  using Edge = std::pair<int, int>;
+  using Faces = std::set<const Side*>;
+
+  /// None, unless it is a triangle or a quadrilateral.
+  std::vector<Edge> edges_of(const Side& side) const {
+    const std::vector<int> corners = listing_.elements[side.element].nodes_at(corners_of(listing_, side));
+    std::vector<Edge> edges;
+    for (std::size_t c = 0; c < corners.size() && corners.size() > 2; ++c)
+      edges.emplace_back(std::minmax(corners[c], corners[(c + 1) % corners.size()]));
+    return edges;
+  }
+
+  Point normal_of(const Side& side) const {
+    const auto corner = [&](int c) { return listing_.nodes[side.key[c]]; };
+    return (corner(1) - corner(0)).cross(corner(2) - corner(0)).normalized();
+  }
+
+  /// Where two walls of a set meet a lid, the lid's triangle in that corner has all its nodes on them. It
+  /// shows itself by a sharp bend to both, and by lying flat with the rest of the lid.
+  bool is_ear(const Side& side, const Faces& held) const {
+    constexpr double sharp = 0.7, flat = 0.95;  // cosines, of about 45 and 18 degrees
+    if (side.key[2] < 0 || side.key[3] >= 0) return false;
+    int walls = 0;
+    int lids = 0;
+    for (const Edge& edge : edges_of(side))
+      for (auto [entry, end] = beside_.equal_range(edge); entry != end; ++entry) {
+        if (entry->second == &side || entry->second->key[2] < 0) continue;
+        const double cosine = std::abs(normal_of(side).dot(normal_of(*entry->second)));
+        const bool is_held = held.count(entry->second) > 0;
+        walls += static_cast<int>(is_held && cosine < sharp);
+        lids += static_cast<int>(!is_held && cosine > flat);
+      }
+    return walls == 2 && lids == 1;
+  }
+
   // The middles tell a face from one across the end of a thin part, whose corners are in the set too.
   bool holds(const Side& side, bool with_middles) const {
     const std::vector<int> corners = listing_.elements[side.element].nodes_at(corners_of(listing_, side));
@@ -96,7 +138,8 @@ class NodeSetFaces {
   Listing& listing_;
   const std::vector<Side>& outer_;
   std::vector<bool> is_member_, is_middle_;
-  std::map<std::pair<int, int>, int> middles_;  ///< by the ends of their edges
+  std::multimap<Edge, const Side*> beside_;
+  std::map<Edge, int> middles_;  ///< by the ends of their edges
 };
 
 }  // namespace
@@ -111,6 +154,7 @@ void add_faces_of_sets(Listing& listing) {
   if (listing.node_sets.empty() && listing.free_faces.empty()) return;
   const std::vector<Side> outer = outer_sides(listing);
   add_free_faces(listing, outer);
+  if (listing.node_sets.empty()) return;
   NodeSetFaces faces(listing, outer);
   for (const Listing::Set& set : listing.node_sets) faces.add(set);
 }

@@ -33,6 +33,29 @@ bool can_be_groups(const VtkGrid::Values& values, std::size_t cells) {
          std::all_of(values.numbers.begin(), values.numbers.end(), is_whole);
 }
 
+bool varies(const VtkGrid::Values& values) {
+  const auto differ = [](const auto& all) {
+    return std::adjacent_find(all.begin(), all.end(), std::not_equal_to<>()) != all.end();
+  };
+  return differ(values.numbers) || differ(values.words);
+}
+
+/// VTK marks the cells that are no part of the body: copies from another piece, refined ones and hidden ones.
+std::vector<bool> ghosts_of(const VtkGrid& grid, Listing& listing) {
+  constexpr long duplicate = 1, refined = 8, hidden = 32;
+  std::vector<bool> is_ghost(grid.types.size());
+  for (const CellArray& array : grid.arrays)
+    if (const VtkGrid::Values marks = array.name == "vtkGhostType" ? array.load() : VtkGrid::Values();
+        can_be_groups(marks, is_ghost.size()))
+      for (std::size_t c = 0; c < marks.numbers.size(); ++c)
+        is_ghost[c] = (static_cast<long>(marks.numbers[c]) & (duplicate | refined | hidden)) != 0;
+  if (const auto ghosts = std::count(is_ghost.begin(), is_ghost.end(), true); ghosts > 0)
+    listing.warn("piece", fmt::format("{}: {} cells are marked as hidden, or as copies from another piece, "
+                                      "and are left out. Check that this file holds the whole body.",
+                                      listing.source, ghosts));
+  return is_ghost;
+}
+
 VtkGrid::Values groups_by_name(const VtkGrid& grid, const std::string& name, const std::string& source) {
   std::vector<std::string> names;
   for (const CellArray& array : grid.arrays) {
@@ -53,15 +76,19 @@ VtkGrid::Values groups_by_name(const VtkGrid& grid, const std::string& name, con
 /// Those of the array with the strongest claim. A doubtful choice gets a warning.
 VtkGrid::Values likeliest_groups(const VtkGrid& grid, Listing& listing) {
   std::multimap<Claim, const CellArray*> candidates;
-  for (const CellArray& array : grid.arrays) candidates.emplace(claim_of(array), &array);
+  for (const CellArray& array : grid.arrays)
+    if (array.name != "vtkGhostType") candidates.emplace(claim_of(array), &array);
   for (auto chosen = candidates.begin(); chosen != candidates.end(); ++chosen) {
     VtkGrid::Values values = chosen->second->load();
     if (!can_be_groups(values, grid.types.size())) continue;
-    std::string doubt = chosen->first == Claim::bookkeeping ? "its name suggests something else" : "";
-    for (auto rival = std::next(chosen); rival != candidates.upper_bound(chosen->first) && doubt.empty();
-         ++rival)
+    std::string doubt = chosen->first >= Claim::reals ? "it may hold something else" : "";
+    // An array with one value throughout tells less than one with a weaker name.
+    const auto last =
+        candidates.upper_bound(varies(values) ? chosen->first : std::max(chosen->first, Claim::regions));
+    for (auto rival = std::next(chosen); rival != last && doubt.empty(); ++rival)
       if (const VtkGrid::Values others = rival->second->load();
-          can_be_groups(others, grid.types.size()) && others.numbers != values.numbers)
+          can_be_groups(others, grid.types.size()) && others.numbers != values.numbers &&
+          (rival->first == chosen->first || varies(others)))
         doubt = fmt::format("\"{}\" might hold them as well", text::excerpt(rival->second->name));
     if (!doubt.empty())
       listing.warn(
@@ -135,7 +162,9 @@ void list_cells(const VtkGrid& grid, const std::string& group_array, Listing& li
            listing.source);
   const VtkGrid::Values groups = group_array.empty() ? likeliest_groups(grid, listing)
                                                      : groups_by_name(grid, group_array, listing.source);
+  const std::vector<bool> is_ghost = ghosts_of(grid, listing);
   for (long c = 0; c < count(grid.types); ++c) {
+    if (is_ghost[c]) continue;
     if (!(grid.offsets[c] >= 0 && grid.offsets[c] <= grid.offsets[c + 1] &&
           grid.offsets[c + 1] <= count(grid.connectivity)))
       refuse("{}: element {} has too few nodes. Export the mesh again.", listing.source, c);

@@ -94,8 +94,9 @@ class FileReader {
   std::string continued(const std::vector<std::string>& lines, std::size_t& n, const std::string& place) {
     std::string line = lines[n];
     while (!line.empty() && line.back() == '\\' && n + 1 < lines.size()) {
+      const bool is_comment = lines[n].find('#') != std::string::npos || line[0] == '#';
       line.replace(line.size() - 1, 1, lines[++n]);
-      if (line[0] == '#' && looks_like_statement(lines[n]))
+      if (is_comment && looks_like_statement(lines[n]))
         warnings.push_back(
             fmt::format("{}: this comment ends in a backslash, so \"{}\" is a part of it. Remove the "
                         "backslash if that line should count.",

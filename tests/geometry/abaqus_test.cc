@@ -239,5 +239,41 @@ TEST(Abaqus, IncludesMayHoldKeywordsOrOnlyData) {
   EXPECT_THAT(mesh_refusal("*Include, input=ring.inp\n", main), HasSubstr("include itself"));
 }
 
+TEST(Abaqus, ASetAndAMaterialOfOneNameAreMergedOnlyIfTheyAgree) {
+  const std::string sets = strip + "*Elset, elset=A\n1\n*Elset, elset=B\n2\n";
+  const Measured crossed(sets + "*Solid Section, elset=B, material=A\n");
+  EXPECT_EQ(crossed.materials, (Measures{{"A", 1}, {"A (material)", 2}, {"B", 2}}));
+  EXPECT_THAT(crossed.warnings, HasSubstr("both called"));
+  const Measured agreeing(sets + "*Solid Section, elset=B, material=B\n");
+  EXPECT_EQ(agreeing.materials, (Measures{{"A", 1}, {"B", 2}}));
+  EXPECT_THAT(agreeing.warnings, IsEmpty());
+}
+
+TEST(Abaqus, WhatASectionOrTypeMeansAndIsNotAppliedGetsAWarning) {
+  const std::string solid = brick + "*Element, type=DC3D8, elset=A\n1, 1, 2, 3, 4, 5, 6, 7, 8\n";
+  for (const auto& [deck, words] : std::vector<std::pair<std::string, std::string>>{
+           {solid + "*Element, type=DS4, elset=B\n2, 1, 2, 3, 4\n*Shell Section, elset=B, material=M\n0.1\n",
+            "conduct no heat"},
+           {solid + "*Solid Section, elset=A, composite\n0.5, 1, M\n0.5, 1, N\n", "layers"},
+           {nodes + "*Element, type=CAX4\n1, 1, 2, 5, 4\n*Element, type=CPS4\n2, 2, 3, 6, 5\n", "revolved"},
+           {nodes + "*Element, type=B21, elset=A\n1, 1, 2\n*Beam Section, elset=A, section=RECT\n1, 0.01\n",
+            "its shape"}})
+    EXPECT_THAT(geometry::read_mesh(deck, "part.inp", {}).warnings, ElementsAre(HasSubstr(words)));
+}
+
+TEST(Abaqus, AnInstancesNameMayHoldDots) {
+  const std::string inside =
+      "*Instance, name=\"P v1.2\", part=P\n*End Instance\n*Elset, elset=X\n\"P v1.2\".2\n";
+  EXPECT_EQ(Measured(assembly(part("P", strip), inside)).materials.at("X"), 2);
+}
+
+TEST(Abaqus, ANodeSetOnTwoWallsLeavesOutTheCornersOfTheLids) {
+  const std::string prisms = brick + "*Element, type=DC3D6\n1, 1, 2, 4, 5, 6, 8\n2, 2, 3, 4, 6, 7, 8\n";
+  problem::Geometry geometry;
+  geometry.names_in_use.reset();
+  EXPECT_EQ(Measured(prisms + "*Nset, nset=N\n1, 2, 4, 5, 6, 8\n", geometry).boundaries.at("N"), 4 + 8);
+  EXPECT_EQ(Measured(prisms + "*Nset, nset=N\n1, 2, 4\n", geometry).boundaries.at("N"), 1);
+}
+
 }  // namespace
 }  // namespace equiflux::tests

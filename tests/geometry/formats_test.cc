@@ -264,5 +264,30 @@ TEST(Formats, AFileThatIsCutOffIsRefusedOrSaysSo) {
     }
 }
 
+TEST(Vtk, HiddenCellsAreLeftOutAndWeakArraysAreDoubted) {
+  const Measured hidden(vtk + array("vtkGhostType", "0 32", "unsigned_char"));
+  EXPECT_EQ(hidden.materials, (Measures{{"", 2}}));
+  EXPECT_THAT(hidden.warnings, HasSubstr("hidden"));
+  EXPECT_THAT(Measured(vtk + array("MaterialID", "0 0") + array("CellEntityIds", "1 2")).warnings,
+              HasSubstr("CellEntityIds"));
+  EXPECT_THAT(Measured(vtk + array("Temperature", "20 100", "double")).warnings, HasSubstr("something else"));
+}
+
+TEST(Nastran, ABlankPropertyIsTheElementsNumberAndAreasGetAWarning) {
+  const std::string grids = "GRID,1\nGRID,2,,1.\nGRID,3,,4.\n";
+  const Measured bars(grids + "$ FEMAP Property 7 : rod\nPBAR,7,1,0.01\nCBAR,7,,1,2\nCBAR,8,7,2,3\n");
+  EXPECT_EQ(bars.materials, (Measures{{"rod", 4}}));
+  EXPECT_THAT(bars.warnings, HasSubstr("(0.01)"));
+  EXPECT_EQ(Measured(grids + "CBAR,7,,1,2\nCBAR,8,,2,3\n").materials, (Measures{{"", 4}}));
+}
+
+TEST(Nastran, TheBulkDataMayBeginInAnIncludedFile) {
+  const ScratchFolder folder;
+  files::write(folder.path() / "bulk.inc",
+               "TITLE = A\nBEGIN BULK\nGRID,1\nGRID,2,,3.\nCBAR,1,5,1,2\nENDDATA\n");
+  EXPECT_EQ(Measured("SOL 153\nCEND\nINCLUDE 'bulk.inc'\n", {}, folder.path() / "main.bdf").materials,
+            (Measures{{"5", 3}}));
+}
+
 }  // namespace
 }  // namespace equiflux::tests

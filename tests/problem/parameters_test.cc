@@ -79,6 +79,7 @@ TEST(Parameters, IncludesStayWithinLimits) {
 
 TEST(Parameters, ABackslashContinuesAComment) {
   EXPECT_TRUE(read("# one \\\n two\n").settings().warnings.empty());
+  EXPECT_EQ(read("set Dimension = 1 # old \\\nset Problem/End time = 3\n").settings().warnings.size(), 1);
   const Settings settings = read("# C:\\meshes\\\nset Dimension = 3\n").settings();
   EXPECT_EQ(settings.geometry.dimension, 2);
   EXPECT_THAT(settings.warnings,

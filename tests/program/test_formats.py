@@ -53,6 +53,12 @@ class RoundTrips(FormatTest):
                 with self.subTest(partitioned=version, binary=binary):
                     self.assert_reads(write(self.folder / "part.msh", MshFileVersion=version, Binary=binary), BY_NAME)
 
+    def test_one_piece_of_a_partitioned_mesh_says_so(self):
+        with meshed("hexahedra") as gmsh:
+            gmsh.model.mesh.partition(2)
+            write(self.folder / "part.msh", PartitionSplitMeshFiles=1)
+        self.assertIn("one piece", describe(self.folder / "part_1.msh").stderr)
+
     def test_every_kind_of_cell_in_gmshs_other_formats(self):
         formats = (("msh", {}, BY_NAME), ("inp", {"SaveGroupsOfNodes": 1}, BY_NAME), ("unv", {"SaveGroupsOfNodes": 1}, BY_NAME),
                    ("vtk", {"Binary": 1}, UNNAMED), ("mesh", {"SaveElementTagType": 2}, BY_NUMBER),
@@ -80,6 +86,8 @@ class RoundTrips(FormatTest):
             with self.subTest(kind=kind), meshed(kind, 2):
                 self.assert_reads(write(self.folder / "part.msh"), BY_NAME)
                 self.assert_reads(write(self.folder / "part.vtk"), UNNAMED)
+        with meshed("quadrilaterals", 2):
+            self.assert_reads(write(self.folder / "part.unv"), BY_NAME)
         for kind in ("triangles", "tetrahedra"):
             with self.subTest(kind=kind), meshed(kind, 3):
                 self.assert_reads(write(self.folder / "part.msh"), BY_NAME, is_quiet=False)

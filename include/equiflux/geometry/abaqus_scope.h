@@ -37,6 +37,7 @@ struct Model {
   std::map<std::string, Scope*> instances;    ///< by their folded names
   std::vector<ElementType::Family> families;  ///< of the listing's elements
   bool is_from_meshio = false;
+  bool has_plane_solids = false;  ///< of plane stress or strain, or of plane conduction
 
   /// Counts what the deck generates, instances or gathers into sets. Throws an InputError at the limit.
   void spend(double items, const Line& line);

@@ -8,7 +8,7 @@ namespace equiflux::geometry {
 namespace {
 
 /// An element's kind, and where its corners stand among its nodes: those of second order go round with the
-/// middles between them.
+/// middles between them. Only Gmsh writes nine nodes, with the corners first.
 struct Form {
   Kind kind;
   Corners corners;
@@ -23,7 +23,7 @@ std::optional<Form> form_of(int dim, long nodes) {
       {{2, 6}, {Kind::triangle, {0, 2, 4}}},
       {{2, 4}, {Kind::quadrilateral, {}}},
       {{2, 8}, {Kind::quadrilateral, {0, 2, 4, 6}}},
-      {{2, 9}, {Kind::quadrilateral, {0, 2, 4, 6}}},
+      {{2, 9}, {Kind::quadrilateral, {}}},
       {{3, 4}, {Kind::tetrahedron, {}}},
       {{3, 10}, {Kind::tetrahedron, {0, 2, 4, 9}}},
       {{3, 5}, {Kind::pyramid, {}}},

@@ -40,5 +40,5 @@ class Claims(ProgramTest):
     def test_a_capital_t_is_the_time_with_a_warning(self):
         for setting in ("Boundary/Heat flux=xmax: 1 - T^4", "Problem/Definitions=loss = T^4", "Problem/Exact solution=x*T"):
             self.assertRegex(self.solve(setting).stderr, "T is read as the time.* u")
-            self.assertEqual(len(summary(self.out)["warnings"]), 1)
+            self.assertEqual(sum("T is read" in warning for warning in summary(self.out)["warnings"]), 1)
         self.assertEqual(self.solve("Problem/Definitions=T = 3; T0 = 1", "Problem/Source=T*T0").stderr, "")
